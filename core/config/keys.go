@@ -1,0 +1,149 @@
+package config
+
+import (
+	"slices"
+	"strings"
+)
+
+// The keys of be.ehealth.technicalconnector.properties.
+const (
+	KeyEnvironment         = "environment"
+	KeyClientID            = "timestamping.tsclientid"
+	KeyStoreDir            = "KEYSTORE_DIR"
+	KeyCredentials         = "credentials.location"
+	KeyCredentialsPassword = "credentials.password"
+	KeyCredentialsAlias    = "credentials.alias"
+	KeyTrust               = "timestamp.signature.keystore.path"
+	KeyTrustPassword       = "timestamp.signature.keystore.pwd"
+	KeyTrustAdded          = "timestamp.signature.added.dir"
+	KeyAuthority           = "endpoint.ts.authority"
+	KeyConsult             = "endpoint.ts.consult"
+	KeyProfile             = "timestamping.profile"
+	KeyConsultAction       = "timestamping.consult.soapaction"
+	KeyTimeout             = "timestamping.timeout"
+	KeyHTTPProxyHost       = "http.proxyHost"
+	KeyHTTPProxyPort       = "http.proxyPort"
+	KeyHTTPProxyUser       = "http.proxyUser"
+	KeyHTTPProxyPassword   = "http.proxyPassword"
+	KeyHTTPSProxyHost      = "https.proxyHost"
+	KeyHTTPSProxyPort      = "https.proxyPort"
+	KeyHTTPSProxyUser      = "https.proxyUser"
+	KeyHTTPSProxyPassword  = "https.proxyPassword"
+	KeyNonProxyHosts       = "http.nonProxyHosts"
+)
+
+// The keys of application.properties.
+const (
+	KeyHospital             = "hospital.name"
+	KeyZone                 = "hospital.timezone"
+	KeyLanguage             = "language"
+	KeyBufferURL            = "buffer.datasource.url"
+	KeyBufferUser           = "buffer.datasource.username"
+	KeyBufferPassword       = "buffer.datasource.password"
+	KeyBufferReadOnly       = "buffer.datasource.readonly"
+	KeyBufferTLS            = "buffer.datasource.tlsmin"
+	KeyArchiveURL           = "archive.datasource.url"
+	KeyArchiveUser          = "archive.datasource.username"
+	KeyArchivePassword      = "archive.datasource.password"
+	KeyArchiveReadOnly      = "archive.datasource.readonly"
+	KeyArchiveTLS           = "archive.datasource.tlsmin"
+	KeyAuditURL             = "audit.datasource.url"
+	KeyAuditUser            = "audit.datasource.username"
+	KeyAuditPassword        = "audit.datasource.password"
+	KeyAuditReadOnly        = "audit.datasource.readonly"
+	KeyAuditTLS             = "audit.datasource.tlsmin"
+	KeyMailHost             = "java.mail.host"
+	KeyMailPort             = "java.mail.port"
+	KeyMailUser             = "java.mail.username"
+	KeyMailPassword         = "java.mail.password"
+	KeyMailSecurity         = "java.mail.security"
+	KeyMailCA               = "java.mail.ca"
+	KeyMailFrom             = "mail.from"
+	KeyMailTo               = "mail.to"
+	KeyMailSubject          = "mail.subject"
+	KeyMailLimit            = "mail.limit"
+	KeyMailRepeat           = "mail.repeat"
+	KeySignInterval         = "sign.interval"
+	KeyMaxClockSkew         = "sign.max.clock.skew"
+	KeyMaxBagEntries        = "bag.max.entries"
+	KeySeal                 = "bag.seal"
+	KeyVerifyAt             = "verify.at"
+	KeyVerifyRolling        = "verify.rolling"
+	KeyRecordsTrust         = "records.truststore.path"
+	KeyRecordsTrustPassword = "records.truststore.password"
+	KeyRecordsCRLs          = "records.crl.dir"
+	KeyPharmacist           = "custody.pharmacist"
+	KeySteward              = "custody.steward"
+	KeyRenewAfterYears      = "renew.after.years"
+	KeyLogDir               = "log.dir"
+	KeyLogMegabytes         = "log.max.megabytes"
+	KeyLogFiles             = "log.max.files"
+)
+
+var connectorKeys = []string{
+	KeyEnvironment, KeyClientID, KeyStoreDir, KeyCredentials, KeyCredentialsPassword, KeyCredentialsAlias, KeyTrust,
+	KeyTrustPassword, KeyTrustAdded, KeyAuthority, KeyConsult, KeyProfile, KeyConsultAction, KeyTimeout,
+	KeyHTTPProxyHost, KeyHTTPProxyPort, KeyHTTPProxyUser, KeyHTTPProxyPassword,
+	KeyHTTPSProxyHost, KeyHTTPSProxyPort, KeyHTTPSProxyUser, KeyHTTPSProxyPassword, KeyNonProxyHosts,
+}
+
+var applicationKeys = []string{
+	KeyHospital, KeyZone, KeyLanguage,
+	KeyBufferURL, KeyBufferUser, KeyBufferPassword, KeyBufferReadOnly, KeyBufferTLS,
+	KeyArchiveURL, KeyArchiveUser, KeyArchivePassword, KeyArchiveReadOnly, KeyArchiveTLS,
+	KeyAuditURL, KeyAuditUser, KeyAuditPassword, KeyAuditReadOnly, KeyAuditTLS,
+	KeyMailHost, KeyMailPort, KeyMailUser, KeyMailPassword, KeyMailSecurity, KeyMailCA,
+	KeyMailFrom, KeyMailTo, KeyMailSubject, KeyMailLimit, KeyMailRepeat,
+	KeySignInterval, KeyMaxClockSkew, KeyMaxBagEntries, KeySeal, KeyVerifyAt, KeyVerifyRolling,
+	KeyRecordsTrust, KeyRecordsTrustPassword, KeyRecordsCRLs, KeyPharmacist, KeySteward, KeyRenewAfterYears,
+	KeyLogDir, KeyLogMegabytes, KeyLogFiles,
+}
+
+// spellings lists the names that a key goes by, the strongest first. The guide gives only the prefix of several
+// keys, and eHealth's connector keeps the version 1 address under the plain endpoint key.
+var spellings = map[string][]string{
+	KeyAuthority:     {KeyAuthority + ".v2", KeyAuthority},
+	KeyConsult:       {KeyConsult + ".v2", KeyConsult},
+	KeyNonProxyHosts: {KeyNonProxyHosts, "https.nonProxyHosts"},
+	KeyBufferURL:     {KeyBufferURL, "buffer.datasource.jdbc-url", "buffer.datasource.jdbcUrl"},
+	KeyArchiveURL:    {KeyArchiveURL, "archive.datasource.jdbc-url", "archive.datasource.jdbcUrl"},
+	KeyMailHost:      {KeyMailHost, "java.mail.smtp.host", "spring.mail.host"},
+	KeyMailPort:      {KeyMailPort, "java.mail.smtp.port", "spring.mail.port"},
+	KeyMailUser:      {KeyMailUser, "java.mail.user", "java.mail.smtp.user", "spring.mail.username"},
+	KeyMailPassword:  {KeyMailPassword, "java.mail.smtp.password", "spring.mail.password"},
+	KeyMailFrom:      {KeyMailFrom, "mail.sender"},
+	KeyMailTo:        {KeyMailTo, "mail.destination", "mail.recipient", "mail.recipients"},
+}
+
+// Keys gives every key that tsdesk reads, under its usual name.
+func Keys() []string { return slices.Concat(connectorKeys, applicationKeys) }
+
+// Usual gives the usual name of a key in any case or spelling, and whether tsdesk reads it.
+func Usual(name string) (string, bool) {
+	for _, key := range Keys() {
+		if slices.ContainsFunc(namesOf(key), func(n string) bool { return strings.EqualFold(n, name) }) {
+			return key, true
+		}
+	}
+	return name, false
+}
+
+// IsSecret reports whether a key's value must stay out of logs, screens and command lines.
+func IsSecret(key string) bool {
+	key = strings.ToLower(key)
+	return strings.Contains(key, "password") || strings.HasSuffix(key, "pwd") || strings.Contains(key, "secret")
+}
+
+func namesOf(key string) []string {
+	if names, ok := spellings[key]; ok {
+		return names
+	}
+	return []string{key}
+}
+
+// windowsStyle names the values in which people type single backslashes: paths, HOST\INSTANCE and DOMAIN\user.
+func windowsStyle(key string) bool {
+	key = strings.ToLower(key)
+	return slices.ContainsFunc([]string{"dir", "home", "path", "location", "url", "user", "username", ".ca"},
+		func(end string) bool { return strings.HasSuffix(key, end) })
+}
