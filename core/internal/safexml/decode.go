@@ -1,0 +1,77 @@
+package safexml
+
+import (
+	"bytes"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/net/html/charset"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// Decoded is text in UTF-8, without a byte-order mark.
+type Decoded struct {
+	Text     string
+	Encoding string // what the bytes were read as
+	Guessed  bool   // the bytes contradict the declared encoding, or nothing names a legacy one
+}
+
+const byteOrderMark = "\xef\xbb\xbf"
+
+var declaration = regexp.MustCompile(`^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"']*)["']`)
+
+// Decode turns bytes into text. It goes by the byte-order mark, then by the zero bytes of UTF-16, then by the XML
+// declaration. What is left is UTF-8 if it can be, and else Windows-1252.
+func Decode(content []byte) Decoded {
+	var label string
+	if m := declaration.FindSubmatch(content[:min(len(content), 256)]); m != nil {
+		label = string(m[1])
+	}
+	return DecodeAs(content, label)
+}
+
+// DecodeAs is Decode for text that names its encoding in some other way. The label may be empty.
+func DecodeAs(content []byte, label string) Decoded {
+	if wide, name := wideEncoding(content); wide != nil {
+		return Decoded{Text: strings.TrimPrefix(convert(wide, content), byteOrderMark), Encoding: name}
+	}
+	content, marked := bytes.CutPrefix(content, []byte(byteOrderMark))
+	declared, name := charset.Lookup(label)
+	// A declaration that could be read byte by byte is not UTF-16, whatever it says; .NET writes such files.
+	legacy := declared != nil && !marked && !strings.HasPrefix(name, "utf-") && name != "replacement"
+	switch {
+	case utf8.Valid(content):
+		// Legacy text with accents is valid UTF-8 only by rare chance; an editor that re-saved it is far likelier.
+		return Decoded{Text: string(content), Encoding: "UTF-8", Guessed: legacy && utf8.RuneCount(content) != len(content)}
+	case legacy:
+		return Decoded{Text: convert(declared, content), Encoding: name}
+	}
+	return Decoded{Text: convert(charmap.Windows1252, content), Encoding: "Windows-1252", Guessed: true}
+}
+
+// wideEncoding recognises UTF-16 and UTF-32. Without a mark it relies on text starting with ASCII, as markup does.
+func wideEncoding(b []byte) (encoding.Encoding, string) {
+	switch {
+	case len(b) < 4:
+		return nil, ""
+	case bytes.HasPrefix(b, []byte{0xff, 0xfe, 0, 0}):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), "UTF-32"
+	case bytes.HasPrefix(b, []byte{0, 0, 0xfe, 0xff}):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), "UTF-32"
+	case b[0] == 0xff && b[1] == 0xfe, b[0] != 0 && b[1] == 0 && b[2] != 0 && b[3] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16"
+	case b[0] == 0xfe && b[1] == 0xff, b[0] == 0 && b[1] != 0 && b[2] == 0 && b[3] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "UTF-16"
+	}
+	return nil, ""
+}
+
+func convert(from encoding.Encoding, content []byte) string {
+	// These decoders never fail: they put U+FFFD where the bytes mean nothing.
+	text, _ := from.NewDecoder().Bytes(content)
+	return string(text)
+}
