@@ -1,0 +1,134 @@
+package kit
+
+import (
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/dialog"
+
+	"tsdesk/internal/say"
+)
+
+// PickFile lets the user browse to an existing file.
+func (s *Stage) PickFile(picked func(path string)) {
+	s.browse(dialog.NewFileOpen(func(file fyne.URIReadCloser, err error) {
+		if err == nil && file != nil {
+			defer file.Close()
+			picked(filepath.FromSlash(file.URI().Path()))
+			s.Redraw()
+		}
+	}, s.Window))
+}
+
+// PickFolder lets the user browse to a folder.
+func (s *Stage) PickFolder(picked func(path string)) {
+	s.browse(dialog.NewFolderOpen(func(folder fyne.ListableURI, err error) {
+		if err == nil && folder != nil {
+			picked(filepath.FromSlash(folder.Path()))
+			s.Redraw()
+		}
+	}, s.Window))
+}
+
+func (s *Stage) browse(d *dialog.FileDialog) {
+	d.SetConfirmText(Words(say.T("Choose")))
+	d.SetDismissText(Words(say.T("Cancel")))
+	d.Show()
+	d.Resize(fyne.NewSize(860, 560))
+}
+
+// saving is the state of the save dialog. Fyne's own empties the chosen file before anything can be written to it.
+type saving struct {
+	stage        *Stage
+	folder, name string
+	write        func(context.Context, io.Writer) error
+	saved        Load[string]
+}
+
+// SaveFile asks where to save, writes off the UI thread and shows how that went. The file appears whole or not at all,
+// and replaces another only when the user says so.
+func (s *Stage) SaveFile(title say.Text, name string, write func(context.Context, io.Writer) error) {
+	if s.folder == "" {
+		s.folder = documents()
+	}
+	s.OpenDialog(title, (&saving{stage: s, folder: s.folder, name: name, write: write}).view)
+}
+
+func documents() string {
+	home, _ := os.UserHomeDir() // without one the field starts empty
+	if info, err := os.Stat(filepath.Join(home, "Documents")); err == nil && info.IsDir() {
+		return filepath.Join(home, "Documents")
+	}
+	return home
+}
+
+func (v *saving) view() Object {
+	s := v.stage
+	if v.saved.Ready {
+		return Column(Notice(Info, say.T("Saved"), say.Verbatim(v.saved.Value)), Buttons(Primary("", say.T("Close"), s.CloseDialog)))
+	}
+	var problem Object
+	if errors.Is(v.saved.Err, fs.ErrExist) {
+		problem = Notice(Warn, say.T("A file of that name exists already."), say.Text{}, Secondary("", say.T("Replace"), func() { v.save(true) }))
+	} else if v.saved.Err != nil {
+		problem = Notice(Bad, say.T("The file was not saved."), say.Explain(v.saved.Err))
+	}
+	save := func() { v.save(false) }
+	edited := func() { // leave to replace one file is not leave to replace another
+		if v.saved.Err != nil {
+			v.saved.Reset()
+			s.Redraw()
+		}
+	}
+	browse := Secondary(IconFolder, say.T("Browse…"), func() { s.PickFolder(func(path string) { v.folder = path; edited() }) })
+	return Column(
+		Field(say.T("File name"), NewInput(&v.name, say.Text{}).OnEnter(save).OnChange(edited), say.Text{}),
+		Field(say.T("Folder"), Row(Grow(NewInput(&v.folder, say.Text{}).OnEnter(save).OnChange(edited)), browse).Gap(8), say.Text{}),
+		problem,
+		Buttons(If(v.saved.Busy, Status(Busy, say.T("Saving…"))), s.CancelButton(), Primary(IconSave, say.T("Save"), save).Enabled(!v.saved.Busy)),
+	)
+}
+
+func (v *saving) save(replace bool) {
+	if v.saved.Busy {
+		return
+	}
+	folder, name := strings.TrimSpace(v.folder), strings.TrimSpace(v.name)
+	v.saved.Start(v.stage, func(ctx context.Context) (string, error) {
+		if info, err := os.Stat(folder); err != nil || !info.IsDir() {
+			return "", say.Errorf("The folder %s does not exist. Choose another.", folder)
+		}
+		if name == "" {
+			return "", say.Errorf("Give the file a name.")
+		}
+		path := filepath.Join(folder, name)
+		if _, err := os.Lstat(path); err == nil && !replace {
+			return "", fs.ErrExist
+		}
+		return path, writeWhole(path, func(w io.Writer) error { return v.write(ctx, w) })
+	}, func(string) {
+		v.stage.folder = folder
+		v.stage.Redraw()
+		Focus[control]()
+	})
+}
+
+func writeWhole(path string, write func(io.Writer) error) error {
+	file, err := os.CreateTemp(filepath.Dir(path), ".tsdesk-*")
+	if err != nil {
+		return err
+	}
+	if err = errors.Join(write(file), file.Sync(), file.Close()); err == nil {
+		err = os.Rename(file.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(file.Name()) // the first error is the one to report
+	}
+	return err
+}
