@@ -23,17 +23,24 @@ func ParseSetting(text string) (Setting, error) {
 	return Setting{key, value}, nil
 }
 
-var inlineSecret = regexp.MustCompile(`(?i)((?:password|pwd|secret)\s*=\s*)(?:\{(?:[^}]|\}\})*\}|[^;]*)|(^(?:[a-z]+://)?[^:/@;]+:)[^/].*(@)`)
+var (
+	secretOption = regexp.MustCompile(`(?i)((?:password|pwd|secret)\s*=\s*)(?:\{(?:[^}]|\}\})*\}|[^;]*)`)
+	secretLogin  = regexp.MustCompile(`^([^:]*:).*@`)
+)
 
 // String gives key=value with passwords hidden, also those inside an address.
 func (s Setting) String() string {
+	const hidden = "********"
 	if IsSecret(s.Key) && s.Value != "" {
-		return s.Key + "=********"
+		return s.Key + "=" + hidden
 	}
-	if strings.HasPrefix(s.Value, "jdbc:") {
-		return s.Key + "=jdbc:" + inlineSecret.ReplaceAllString(";"+s.Value[len("jdbc:"):], "$1$2********$3")[1:]
+	value := secretOption.ReplaceAllString(s.Value, "${1}"+hidden)
+	if kind, rest, ok := strings.Cut(value, "://"); !ok {
+		value = secretLogin.ReplaceAllString(value, "${1}"+hidden+"@")
+	} else if !strings.HasPrefix(kind, "jdbc:") {
+		value = kind + "://" + secretLogin.ReplaceAllString(rest, "${1}"+hidden+"@")
 	}
-	return s.Key + "=" + inlineSecret.ReplaceAllString(s.Value, "$1$2********$3")
+	return s.Key + "=" + value
 }
 
 // Written gives the settings that tsdesk reads and that have a value, as they stand: secrets in the clear, and

@@ -28,3 +28,18 @@ func WriteFile(path string, data []byte) error {
 	}
 	return nil
 }
+
+// Touch makes sure that a file exists, with the owner and rights that WriteFile would give it.
+func Touch(path string) error {
+	if err := MkdirAll(filepath.Dir(path)); err != nil {
+		return err
+	}
+	if _, err := os.Stat(path); err == nil {
+		return nil
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o600)
+	if err != nil {
+		return err
+	}
+	return errors.Join(restrict(file, ""), file.Close())
+}

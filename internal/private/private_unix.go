@@ -27,11 +27,20 @@ func MkdirAll(path string) error {
 	if _, err := os.Stat(path); err == nil {
 		return nil
 	}
-	mode := fs.FileMode(0o700)
-	if parent, err := os.Stat(filepath.Dir(path)); err == nil && parent.Mode()&fs.ModeSetgid != 0 {
-		mode = 0o770
+	parent, err := os.Stat(filepath.Dir(path))
+	if err != nil {
+		return os.MkdirAll(path, 0o700)
 	}
-	return os.MkdirAll(path, mode)
+	if err := os.MkdirAll(path, 0o700); err != nil {
+		return err
+	}
+	if owner, ok := parent.Sys().(*syscall.Stat_t); ok {
+		_ = os.Chown(path, int(owner.Uid), int(owner.Gid)) // only root can, and only root's folders need it
+	}
+	if parent.Mode()&fs.ModeSetgid != 0 {
+		return os.Chmod(path, 0o700|parent.Mode()&(fs.ModeSetgid|0o070))
+	}
+	return nil
 }
 
 // restrict gives file the owner of the one that it replaces, or else of its folder: root may be editing the
@@ -41,7 +50,7 @@ func restrict(file *os.File, replaces string) error {
 	model, err := os.Stat(replaces)
 	if err == nil && model.Mode()&0o004 == 0 {
 		mode = model.Mode() & 0o660
-	} else if folder, folderErr := os.Stat(filepath.Dir(replaces)); folderErr != nil {
+	} else if folder, folderErr := os.Stat(filepath.Dir(file.Name())); folderErr != nil {
 		return folderErr
 	} else {
 		if folder.Mode()&fs.ModeSetgid != 0 {
