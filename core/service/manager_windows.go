@@ -1,0 +1,130 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+
+	kardianos "github.com/kardianos/service"
+	"golang.org/x/sys/windows"
+	"golang.org/x/sys/windows/svc/mgr"
+)
+
+// Status asks the service manager. It needs no rights, which kardianos's own does.
+func Status(context.Context) (State, error) {
+	var status windows.SERVICE_STATUS
+	err := withService(windows.SERVICE_QUERY_STATUS, func(s *mgr.Service) error { return windows.QueryServiceStatus(s.Handle, &status) })
+	switch {
+	case errors.Is(err, windows.ERROR_SERVICE_DOES_NOT_EXIST):
+		return NotInstalled, nil
+	case status.CurrentState == windows.SERVICE_RUNNING, status.CurrentState == windows.SERVICE_START_PENDING:
+		return Running, err
+	}
+	return Stopped, err
+}
+
+func withService(access uint32, use func(*mgr.Service) error) error {
+	manager, err := windows.OpenSCManager(nil, nil, windows.SC_MANAGER_CONNECT)
+	if err != nil {
+		return err
+	}
+	defer windows.CloseServiceHandle(manager)
+	handle, err := windows.OpenService(manager, windows.StringToUTF16Ptr(name), access)
+	if err != nil {
+		return err
+	}
+	defer windows.CloseServiceHandle(handle)
+	return use(&mgr.Service{Name: name, Handle: handle})
+}
+
+func (r Request) apply(_ context.Context, state State) error {
+	service, err := r.definition(nil, kardianos.KeyValue{
+		"Password": r.Password, kardianos.OnFailure: kardianos.OnFailureRestart, kardianos.OnFailureDelayDuration: "30s",
+	})
+	if err == nil && r.Action == Uninstall && state == Running {
+		err = service.Stop()
+	}
+	switch {
+	case err != nil:
+		return err
+	case r.Action == Install && state != NotInstalled:
+		return withService(windows.SERVICE_CHANGE_CONFIG, r.repoint)
+	}
+	return kardianos.Control(service, string(r.Action))
+}
+
+// repoint gives an installed service this program and folder. Its account stays, unless another is asked for.
+func (r Request) repoint(s *mgr.Service) error {
+	var account, password *uint16
+	if r.Account != "" {
+		account, password = windows.StringToUTF16Ptr(r.Account), windows.StringToUTF16Ptr(r.Password)
+	}
+	return windows.ChangeServiceConfig(s.Handle, windows.SERVICE_NO_CHANGE, windows.SERVICE_AUTO_START, windows.SERVICE_NO_CHANGE,
+		windows.StringToUTF16Ptr(commandLine(program(), r.runArguments())), nil, nil, nil, account, password, nil)
+}
+
+func privileged() bool {
+	manager, err := mgr.Connect()
+	return err == nil && manager.Disconnect() == nil
+}
+
+// program is the console program, also when the windowed one beside it asks: a service has no OpenGL.
+func program() string {
+	self, _ := os.Executable()
+	console := filepath.Join(filepath.Dir(self), name+".exe")
+	if _, err := os.Stat(console); err != nil {
+		return self
+	}
+	return console
+}
+
+// runElevated passes the command in variables, so that PowerShell never reads a path as code.
+func runElevated(ctx context.Context, executable string, args []string) (consented bool, err error) {
+	const declined = 126
+	cmd := exec.CommandContext(ctx, "powershell.exe", "-NoProfile", "-NonInteractive", "-Command", fmt.Sprintf(
+		"try { exit (Start-Process -FilePath $env:TSDESK_PROGRAM -ArgumentList $env:TSDESK_ARGUMENTS -Verb RunAs -WindowStyle Hidden -Wait -PassThru -ErrorAction Stop).ExitCode } catch { exit %d }", declined))
+	cmd.Env = append(os.Environ(), "TSDESK_PROGRAM="+executable, "TSDESK_ARGUMENTS="+strings.TrimPrefix(commandLine("x", args), "x "))
+	cmd.SysProcAttr = &syscall.SysProcAttr{HideWindow: true}
+	err = cmd.Run()
+	return cmd.ProcessState != nil && cmd.ProcessState.ExitCode() != declined, err
+}
+
+func commandLine(executable string, args []string) string {
+	return windows.ComposeCommandLine(append([]string{executable}, args...))
+}
+
+// Host runs work until the service manager asks it to stop. Started from a console, it just runs it.
+func Host(ctx context.Context, work func(context.Context) error) error {
+	if kardianos.Interactive() {
+		return work(ctx)
+	}
+	// Windows tells all its services when a user logs off, and Go takes that for SIGTERM.
+	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	done := make(chan error, 1)
+	service, err := Request{}.definition(worker{
+		start: func() { go func() { done <- work(ctx) }() },
+		stop:  func() error { cancel(); return <-done },
+	}, nil)
+	if err != nil {
+		return err
+	}
+	return service.Run()
+}
+
+type worker struct {
+	start func()
+	stop  func() error
+}
+
+func (w worker) Start(kardianos.Service) error {
+	w.start()
+	return nil
+}
+
+func (w worker) Stop(kardianos.Service) error { return w.stop() }
