@@ -63,13 +63,15 @@ func Index(content []byte) Fields {
 	return fields(format, in)
 }
 
+var lineFeeds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+
 // Source gives the entry as text for display, with line feeds for line ends. It is not evidence; the bytes are.
 func Source(content []byte) string {
 	if len(content) > MaxSize {
 		return safexml.Decode(content[:MaxSize]).Text + "…"
 	}
 	in, _ := recognise(content)
-	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(in.Text)
+	return lineFeeds.Replace(in.Text)
 }
 
 func recognise(content []byte) (*record.Input, record.Format) {
