@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"crypto/x509"
 	"errors"
 	"net/http"
 	"net/url"
@@ -49,10 +50,12 @@ type Options struct {
 	Observe              func(Exchange) // called after each exchange, however it ended
 }
 
-// Exchange is one request and what came of it. It holds no secret.
+// Exchange is one request and what came of it. It holds no secret, and is the observer's to keep.
 type Exchange struct {
 	Operation, RequestID, URL string
 	Request, Reply            []byte
+	Status                    int               // of HTTP; 0 without a reply
+	Peer                      *x509.Certificate // the server's, over TLS
 	Sent, Received            time.Time
 	Err                       error
 }
@@ -102,7 +105,7 @@ func (c *Client) do(ctx context.Context, k call) (time.Time, error) {
 		return time.Time{}, settingsError(say.T("The hospital's key cannot sign the request (%s).", err))
 	}
 	answer, err := c.post(ctx, k, x.Request)
-	x.Reply, x.Received = answer.body, c.options.Now()
+	x.Reply, x.Status, x.Peer, x.Received = answer.body, answer.status, answer.peer, c.options.Now()
 	if err != nil {
 		x.Err = c.transportError(ctx, address.Host, err)
 	} else {

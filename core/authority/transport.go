@@ -3,6 +3,7 @@ package authority
 import (
 	"bytes"
 	"context"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
@@ -30,6 +31,7 @@ func (p proxyRefusal) Error() string { return fmt.Sprintf("proxy status %d", int
 
 type reply struct {
 	status int
+	peer   *x509.Certificate
 	date   time.Time
 	body   []byte
 }
@@ -76,9 +78,14 @@ func (c *Client) post(ctx context.Context, k call, message []byte) (reply, error
 	}
 	defer response.Body.Close()
 	r := reply{status: response.StatusCode}
+	if response.TLS != nil && len(response.TLS.PeerCertificates) > 0 {
+		r.peer = response.TLS.PeerCertificates[0]
+	}
 	r.date, _ = http.ParseTime(response.Header.Get("Date")) // zero without one
 	r.body, err = io.ReadAll(io.LimitReader(response.Body, k.maxReply+1))
 	switch {
+	case err != nil && r.status != http.StatusOK && r.status != http.StatusInternalServerError:
+		// A proxy that refuses a request may hang up on it. Its status says more than the broken line.
 	case err != nil:
 		return r, errors.Join(errCut, err)
 	case int64(len(r.body)) > k.maxReply:

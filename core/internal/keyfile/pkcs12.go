@@ -11,24 +11,15 @@ import (
 	"tsdesk/internal/say"
 )
 
-// decodePKCS12 tries each of the library's readers, as each takes only one layout.
 func decodePKCS12(data []byte, password string) (Contents, error) {
-	blocks, err := pkcs12.ToPEM(data, password) //nolint:staticcheck // the only reader that takes two keys
-	if err == nil {
+	if blocks, err := pkcs12.ToPEM(data, password); err == nil { //nolint:staticcheck // the only reader that takes two keys
 		return fromBlocks(blocks)
 	}
-	if errors.Is(err, pkcs12.ErrIncorrectPassword) {
-		return Contents{}, ErrPassword
+	c, err := regroup(data, password)
+	if err != nil && !errors.Is(err, ErrPassword) {
+		err = say.Errorf("this PKCS#12 file is damaged, or of a kind that cannot be read (%w); copy it again, or convert it to JKS with keytool -importkeystore", err)
 	}
-	if certs, err := pkcs12.DecodeTrustStore(data, password); err == nil {
-		return Contents{Certificates: certs}, nil
-	}
-	if key, leaf, issuers, err := pkcs12.DecodeChain(data, password); err == nil {
-		if signer, ok := key.(crypto.Signer); ok {
-			return Contents{Certificates: append(issuers, leaf), Keys: []Key{{Signer: signer}}}, nil
-		}
-	}
-	return Contents{}, say.Errorf("this PKCS#12 file is damaged or has a layout that cannot be read (%w); convert it to JKS with keytool -importkeystore, or its certificates to PEM with openssl pkcs12 -nokeys", err)
+	return c, err
 }
 
 func fromBlocks(blocks []*pem.Block) (Contents, error) {
