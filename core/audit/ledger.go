@@ -1,0 +1,137 @@
+package audit
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"tsdesk/core/internal/sqldb"
+	"tsdesk/internal/say"
+)
+
+// note is the part of a record that custody is worked out from. It is stored in records as JSON.
+type note struct {
+	State        *state     `json:"state,omitempty"`
+	ByHand       bool       `json:"byHand,omitempty"`    // the record's account only noticed the change
+	Custodians   custodians `json:"custodians,omitzero"` // as they were before the change
+	Signs        []string   `json:"signs,omitempty"`     // of damage to the trail
+	Acknowledges int64      `json:"acknowledges,omitempty"`
+}
+
+// custodians are the accounts of the pharmacist and the steward.
+type custodians [2]string
+
+var roles = [2]say.Text{say.T("the pharmacist"), say.T("the IT steward")}
+
+func (t *Trail) custodians() custodians {
+	return custodians{}.filled(custodians{clean(t.config.Custody.Pharmacist), clean(t.config.Custody.Steward)})
+}
+
+// filled gives each empty role its holder in other. One account never holds both.
+func (c custodians) filled(other custodians) custodians {
+	for role := range c {
+		if c[role] == "" && !sameAccount(other[role], c[1-role]) {
+			c[role] = other[role]
+		}
+	}
+	return c
+}
+
+func (c custodians) roleOf(account string) string {
+	for role, code := range []string{"pharmacist", "steward"} {
+		if sameAccount(c[role], account) {
+			return code
+		}
+	}
+	return "user"
+}
+
+// succession is how long a change waits for a custodian before the successor may acknowledge it instead.
+const succession = 30 * 24 * time.Hour
+
+// change is a change that is not fully acknowledged.
+type change struct {
+	Record
+	author     string // empty if unknown
+	custodians custodians
+	seenBy     [2]string
+}
+
+// waitsFor reports whether a role still has to acknowledge: each does, except the author's.
+func (c change) waitsFor(role int) bool {
+	return c.seenBy[role] == "" && !sameAccount(c.custodians[role], c.author)
+}
+
+// roleFor gives the role in which an account may acknowledge the change, or -1.
+func (c change) roleFor(account string, current custodians, at time.Time) int {
+	if sameAccount(account, c.author) {
+		return -1
+	}
+	for role := range roles {
+		holds := sameAccount(account, c.custodians[role]) || sameAccount(account, current[role]) && at.Sub(c.At) >= succession
+		if holds && c.waitsFor(role) && !sameAccount(account, c.seenBy[1-role]) {
+			return role
+		}
+	}
+	return -1
+}
+
+// ledger is what the trail says about custody, from records whose signatures hold.
+type ledger struct {
+	signers []certificate // the hospital's certificates, oldest first
+	places  map[string]state
+	latest  *state
+	open    []change
+	signs   []string
+}
+
+// readLedger replays the custody records. Each certificate signs one before it signs anything else, so the hospital's
+// certificates are the current one and those that the trail held before that. A later one is a stranger's.
+func (t *Trail) readLedger(ctx context.Context, s sqldb.Session) (ledger, error) {
+	l := ledger{places: map[string]state{}}
+	stored, err := rows(ctx, s, math.MaxInt32, `WHERE a.Kind IN (?, ?, ?) ORDER BY a.Id`, string(Settings), string(CustodyChange), string(Acknowledgement))
+	if err != nil {
+		return l, err
+	}
+	current := certificateOf(t.identity.Certificate)
+	for _, r := range readAll(stored) {
+		if !r.Damage.IsZero() || r.number != r.ID || r.note == nil {
+			continue
+		}
+		if !slices.Contains(l.signers, r.signer) {
+			if slices.Contains(l.signers, current) {
+				continue
+			}
+			l.signers = append(l.signers, r.signer)
+		}
+		l.apply(r)
+	}
+	return l, nil
+}
+
+func (l *ledger) apply(r Record) {
+	if s := r.note.State; s != nil {
+		l.places[s.Place], l.latest = *s, s
+	}
+	l.signs = append(l.signs, r.note.Signs...)
+	if r.Kind == CustodyChange {
+		c := change{Record: r, author: r.Account, custodians: r.note.Custodians}
+		if r.note.ByHand {
+			c.author = ""
+		}
+		l.open = append(l.open, c)
+	}
+	current := l.custodians()
+	for i := range l.open {
+		c := &l.open[i]
+		c.custodians = c.custodians.filled(current)
+		if role := c.roleFor(r.Account, current, r.At); c.ID == r.note.Acknowledges && role >= 0 {
+			c.seenBy[role] = r.Account
+		}
+	}
+	l.open = slices.DeleteFunc(l.open, func(c change) bool { return !c.waitsFor(0) && !c.waitsFor(1) && c.seenBy != [2]string{} })
+}
+
+func (l *ledger) custodians() custodians { return cmp.Or(l.latest, &state{}).Custodians }

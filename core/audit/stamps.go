@@ -1,0 +1,192 @@
+package audit
+
+import (
+	"context"
+	"encoding/xml"
+	"errors"
+	"math"
+	"time"
+
+	"tsdesk/core/bag"
+	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/store"
+	"tsdesk/core/token"
+)
+
+// headEntry is the content of a store.TypeAudit entry.
+type headEntry struct {
+	XMLName xml.Name `xml:"urn:tsdesk:audit:1 AuditHead"`
+	Record  string   `xml:"record,attr"`
+}
+
+func parseHead(content []byte) (bag.Link, bool) {
+	var h headEntry
+	if len(content) > 1024 || xml.Unmarshal(content, &h) != nil {
+		return bag.Link{}, false
+	}
+	return bag.ParseLink(h.Record)
+}
+
+// patience is how long records of access wait for a bag that is made anyway.
+const patience = time.Hour
+
+// BeforeRun is called at the start of a sign run. It takes note of changed settings and of a trail that was cut. When
+// records of access have gone unstamped for an hour, and no bag is about to carry the head, it adds an entry that does.
+func (t *Trail) BeforeRun(ctx context.Context, buffer *store.Buffer, archive *store.Archive, sealing bool) error {
+	stamped, err := t.Watch(ctx, archive)
+	if err != nil {
+		return err
+	}
+	db, err := t.storage.open(ctx)
+	if err != nil {
+		return err
+	}
+	// What tsdesk does by itself never asks for a bag, or no night would be quiet. The first record only opens the trail.
+	oldest, err := sqldb.Value[int64](ctx, db.Session(), db.First(1, `SELECT Happened FROM TSDESK_AUDIT WHERE Id > ? AND Kind NOT IN (?, ?, ?, ?) ORDER BY Id`),
+		max(stamped.ID, 1), string(Submission), string(Receipt), string(Verification), string(TrailCheck))
+	if err != nil || oldest == 0 || t.options.Now().Sub(time.UnixMilli(oldest)).Abs() < patience {
+		return err
+	}
+	if backlog, err := buffer.Backlog(ctx); err != nil || sealing && backlog.Bags > 0 {
+		return err
+	}
+	if waiting, _, err := buffer.Waiting(ctx, 1); err != nil || sealing && len(waiting) > 0 {
+		return err
+	}
+	if waiting, err := buffer.WaitingOfType(ctx, store.TypeAudit, 1); err != nil || len(waiting) > 0 {
+		return err
+	}
+	last, err := head(ctx, db.Session())
+	if err != nil {
+		return err
+	}
+	content, err := xml.Marshal(headEntry{Record: last.String()})
+	if err == nil {
+		_, err = buffer.Add(ctx, store.Entry{Type: store.TypeAudit, Content: content})
+	}
+	return err
+}
+
+// Watch takes note of changed settings, and gives the last record that the archive has a stamp for. If the trail no
+// longer has that record, the custodians are alerted before a new stamp makes it look whole, and the link is zero.
+func (t *Trail) Watch(ctx context.Context, archive *store.Archive) (bag.Link, error) {
+	stamped, err := lastStamped(ctx, archive)
+	if err != nil {
+		return bag.Link{}, err
+	}
+	if held, err := t.holds(ctx, stamped); !held {
+		return bag.Link{}, err
+	}
+	return stamped, nil
+}
+
+func lastStamped(ctx context.Context, archive *store.Archive) (link bag.Link, err error) {
+	last, err := archive.BagBefore(ctx, math.MaxInt64)
+	if errors.Is(err, store.ErrNotFound) {
+		return link, nil
+	} else if err != nil {
+		return link, err
+	}
+	if b, err := bag.Parse(last.Content); err == nil && b.Seal != nil && b.Seal.Trail.ID != 0 {
+		return b.Seal.Trail, nil
+	}
+	hits, err := archive.Find(ctx, store.Query{Type: store.TypeAudit, Limit: 1})
+	if len(hits) == 0 {
+		return link, err
+	}
+	e, err := archive.Entry(ctx, hits[0].ID)
+	if errors.Is(err, store.ErrNotFound) {
+		return link, nil
+	}
+	if named, ok := parseHead(e.Content); ok {
+		link = named
+	}
+	return link, err
+}
+
+// checkStamps holds the trail against the head in every seal and every store.TypeAudit entry.
+func (v *verifier) checkStamps(ctx context.Context) error {
+	period := store.Period{Start: v.scope.Since}
+	totals, err := v.archive.Totals(ctx, period)
+	if err != nil {
+		return err
+	}
+	next := int64(math.MinInt64)
+	if !v.scope.Since.IsZero() {
+		if next = totals.FirstBag; totals.Bags == 0 {
+			return nil
+		}
+	}
+	for done := int64(0); ; {
+		bags, err := v.archive.Bags(ctx, next, math.MaxInt64-1, 50)
+		if err != nil {
+			return err
+		} else if len(bags) == 0 {
+			return v.checkHeadEntries(ctx, period)
+		}
+		for _, stored := range bags {
+			if b, err := bag.Parse(stored.Content); err == nil && b.Seal != nil && b.Seal.Trail.ID != 0 {
+				if err := v.checkStamp(ctx, stored, b.Seal.Trail); err != nil {
+					return err
+				}
+			}
+		}
+		next, done = bags[len(bags)-1].ID+1, done+int64(len(bags))
+		v.scope.tell(0, 0.3, done, int64(totals.Bags))
+	}
+}
+
+func (v *verifier) checkHeadEntries(ctx context.Context, period store.Period) error {
+	for query := (store.Query{Type: store.TypeAudit, Period: period, Limit: page}); ; {
+		hits, err := v.archive.Find(ctx, query)
+		if len(hits) == 0 {
+			return err
+		}
+		for _, hit := range hits {
+			if err := v.checkHeadEntry(ctx, hit); err != nil {
+				return err
+			}
+		}
+		query.After = &hits[len(hits)-1]
+	}
+}
+
+func (v *verifier) checkHeadEntry(ctx context.Context, hit store.Hit) error {
+	e, err := v.archive.Entry(ctx, hit.ID)
+	var stored store.Bag
+	if err == nil {
+		stored, err = v.archive.Bag(ctx, hit.Bag)
+	}
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return err
+	}
+	b, _ := bag.Parse(stored.Content) // what is no bag lists no entry
+	if listed, ok := b.Find(e.ID); !ok || listed != bag.Sum(e.Content) {
+		v.found(BadToken, hit.Bag, hit.Bag)
+	} else if link, ok := parseHead(e.Content); ok {
+		return v.checkStamp(ctx, stored, link)
+	}
+	return nil
+}
+
+func (v *verifier) checkStamp(ctx context.Context, stored store.Bag, link bag.Link) error {
+	tok, err := token.Parse(stored.Response)
+	if err != nil || !tok.Covers(stored.Content) || v.checker.Check(tok).Status != token.Valid {
+		v.found(BadToken, stored.ID, stored.ID)
+		return nil
+	}
+	if v.firstStamped == 0 || link.ID < v.firstStamped {
+		v.firstStamped = link.ID
+	}
+	have, err := linkAt(ctx, v.trail, link.ID)
+	switch {
+	case err != nil:
+	case have.ID == 0:
+		v.found(Cut, link.ID, link.ID)
+	case have != link:
+		v.found(Rewritten, link.ID, link.ID)
+	case link.ID > v.Stamped.Record:
+		v.Stamped = Stamp{link.ID, stored.ID, tok.Time}
+	}
+	return err
+}

@@ -1,0 +1,113 @@
+package audit
+
+import (
+	"context"
+	"database/sql"
+	_ "embed"
+
+	"tsdesk/core/bag"
+	"tsdesk/core/config"
+	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/store/sqlite"
+	"tsdesk/internal/say"
+)
+
+//go:embed audit.sql
+var tables string
+
+// storage is the trail's database, opened on demand.
+type storage struct {
+	where   config.Database
+	opening lock
+	db      *sqldb.DB
+}
+
+func (s *storage) open(ctx context.Context) (db *sqldb.DB, err error) {
+	if err := s.opening.acquire(ctx); err != nil {
+		return nil, err
+	}
+	defer s.opening.release()
+	if s.db != nil && s.db.Current() {
+		return s.db, nil
+	}
+	if s.db != nil {
+		_ = s.db.Close() // its file is gone
+	}
+	s.db, err = connect(ctx, s.where)
+	return s.db, err
+}
+
+func connect(ctx context.Context, where config.Database) (*sqldb.DB, error) {
+	if where.ReadOnly {
+		return nil, say.Errorf("the audit trail cannot be read-only; remove the setting %s", config.KeyAuditReadOnly)
+	}
+	return sqlite.Open(ctx, where.Source, sqlite.Schema{Part: "audit", Steps: []string{tables}}, sqlite.Create)
+}
+
+func (s *storage) close() error {
+	if err := s.opening.acquire(context.Background()); err != nil {
+		return err
+	}
+	defer s.opening.release()
+	db := s.db
+	if s.db = nil; db == nil {
+		return nil
+	}
+	return db.Close()
+}
+
+// row is a record as it is stored. An administrator can put anything in a column, so they are read as text.
+type row struct {
+	id             int64
+	happened, kind string
+	content        []byte
+}
+
+const selectRows = `SELECT a.Id, a.Happened, a.Kind, a.Content FROM TSDESK_AUDIT a `
+
+// rows gives at most limit rows. The clauses follow the FROM.
+func rows(ctx context.Context, s sqldb.Session, limit int, clauses string, args ...any) ([]row, error) {
+	return sqldb.All(ctx, s, func(rows *sql.Rows) (r row, err error) {
+		err = rows.Scan(&r.id, &r.happened, &r.kind, &r.content)
+		return r, err
+	}, s.First(limit, selectRows+clauses), args...)
+}
+
+func head(ctx context.Context, s sqldb.Session) (bag.Link, error) {
+	return linkOf(rows(ctx, s, 1, `WHERE a.Id > 0 ORDER BY a.Id DESC`))
+}
+
+// linkAt gives the link to a record, or zero if the trail lacks it.
+func linkAt(ctx context.Context, s sqldb.Session, id int64) (bag.Link, error) {
+	return linkOf(rows(ctx, s, 1, `WHERE a.Id = ?`, id))
+}
+
+func linkOf(found []row, err error) (bag.Link, error) {
+	if len(found) == 0 {
+		return bag.Link{}, err
+	}
+	return bag.Link{ID: found[0].id, Hash: bag.Sum(found[0].content)}, nil
+}
+
+func insertRecord(ctx context.Context, tx sqldb.Session, r Record) error {
+	if _, err := tx.Exec(ctx, `INSERT INTO TSDESK_AUDIT (Id, Happened, Kind, Content) VALUES (?, ?, ?, ?)`,
+		r.number, r.At.UnixMilli(), string(r.Kind), r.Content); err != nil {
+		return err
+	}
+	terms := termsOf(r)
+	return tx.ExecEach(ctx, `INSERT INTO TSDESK_AUDIT_TERM (Term, RecordId) VALUES (?, ?)`, len(terms), func(i int) []any {
+		return []any{terms[i], r.number}
+	})
+}
+
+// storedTerms gives the terms of the records from first to last.
+func storedTerms(ctx context.Context, s sqldb.Session, first, last int64) (map[int64][]string, error) {
+	terms := map[int64][]string{}
+	return terms, s.Each(ctx, func(rows *sql.Rows) error {
+		var id int64
+		var term string
+		err := rows.Scan(&id, &term)
+		terms[id] = append(terms[id], term)
+		return err
+	}, `SELECT RecordId, Term FROM TSDESK_AUDIT_TERM WHERE RecordId >= ? AND RecordId <= ?`, first, last)
+}
