@@ -1,12 +1,12 @@
 package store
 
 import (
-	"bytes"
 	"context"
 	"database/sql"
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"tsdesk/core/internal/sqldb"
 	"tsdesk/internal/fault"
@@ -56,18 +56,17 @@ func (a *Archive) CheckOwner(ctx context.Context, want Owner, claim bool) error 
 // that id already it adds nothing, and reports so: false for the same content, ErrConflict for other content.
 func (a *Archive) Append(ctx context.Context, b Bag, entries []Entry, derived Derived) (added bool, err error) {
 	err = a.db.Transact(ctx, func(tx sqldb.Session) error {
-		held, err := sqldb.Column[[]byte](ctx, tx, `SELECT Content FROM BAG_ARCHIVE WHERE Id = ?`, b.ID)
-		if added = len(held) == 0; err != nil {
+		held, same, err := holdsBag(ctx, tx, b)
+		if added = !held; err != nil {
 			return err
 		}
-		if !added {
-			if !bytes.Equal(held[0], b.Content) {
+		if held {
+			if !same {
 				return fmt.Errorf("bag %d: %w", b.ID, ErrConflict)
 			}
 			return nil
 		}
-		if _, err := tx.Exec(ctx, `INSERT INTO BAG_ARCHIVE (Id, Content, DateCreated, DateSent, Response, TimestampId, TimestampDate)
-			VALUES (?, ?, ?, ?, ?, ?, ?)`, b.ID, b.Content, tx.Time(b.Created), tx.Time(b.Sent), b.Response, b.Serial, tx.Time(b.Stamped)); err != nil {
+		if err := insertBag(ctx, tx, b); err != nil {
 			return err
 		}
 		if err := insertEntries(ctx, tx, b.ID, entries); err != nil {
@@ -78,13 +77,41 @@ func (a *Archive) Append(ctx context.Context, b Bag, entries []Entry, derived De
 	return added && err == nil, err
 }
 
-func insertEntries(ctx context.Context, tx sqldb.Session, bagID int64, entries []Entry) error {
-	return tx.ExecEach(ctx, `INSERT INTO JOURNAL_ARCHIVE (Id, BagId, Type, Content) VALUES (?, ?, ?, ?)`, len(entries), func(i int) []any {
-		return []any{entries[i].ID, bagID, entries[i].Type, blob(entries[i].Content)}
+func insertBag(ctx context.Context, tx sqldb.Session, b Bag) error {
+	t := tx.Table(bagTable)
+	date := func(column string, at time.Time) any { return tx.Date(bagTable, column, at) }
+	err := tx.InsertWithIDs(ctx, bagTable, `(Id, Content, DateCreated, DateSent, Response, TimestampId, TimestampDate) VALUES (?, `+
+		t.Content.Write("?")+`, ?, ?, ?, ?, ?)`, 1, func(int) []any {
+		return []any{b.ID, t.Content.Value(b.Content), date("DateCreated", b.Created), date("DateSent", b.Sent),
+			responseValue(t.Response, b.Response), b.Serial, date("TimestampDate", b.Stamped)}
 	})
+	if err != nil {
+		return err
+	}
+	return checkBag(ctx, tx, b)
 }
 
-const selectBags = `SELECT Id, Content, Response, DateCreated, DateSent, TimestampId, TimestampDate FROM BAG_ARCHIVE`
+func insertEntries(ctx context.Context, tx sqldb.Session, bagID int64, entries []Entry) error {
+	form := tx.Table(entryTable).Content
+	err := tx.InsertWithIDs(ctx, entryTable, `(Id, BagId, Type, Content) VALUES (?, ?, ?, `+form.Write("?")+`)`, len(entries), func(i int) []any {
+		return []any{entries[i].ID, bagID, entries[i].Type, form.Value(entries[i].Content)}
+	})
+	if err != nil {
+		return err
+	}
+	return checkEntries(ctx, tx, entries)
+}
+
+// bags gives at most limit of the bags that a query's ending selects.
+func (a *Archive) bags(ctx context.Context, limit int, where string, args ...any) ([]Bag, error) {
+	t := a.db.Table(bagTable)
+	all, err := sqldb.All(ctx, a.db.Session(), scanBag, a.db.First(limit, `SELECT Id, `+t.Content.Read("Content")+`, `+t.Response.Read("Response")+
+		`, DateCreated, DateSent, TimestampId, TimestampDate FROM BAG_ARCHIVE `+where), args...)
+	for i := range all {
+		restoreBag(t, &all[i])
+	}
+	return all, err
+}
 
 func scanBag(rows *sql.Rows) (b Bag, err error) {
 	err = rows.Scan(idColumn{&b.ID}, &b.Content, &b.Response, dateColumn{&b.Created}, dateColumn{&b.Sent}, textColumn{&b.Serial}, dateColumn{&b.Stamped})
@@ -98,12 +125,12 @@ func (a *Archive) Bag(ctx context.Context, id int64) (Bag, error) {
 
 // Bags gives the bags with ids from first to last, both included, in order of id and at most limit.
 func (a *Archive) Bags(ctx context.Context, first, last int64, limit int) ([]Bag, error) {
-	return sqldb.All(ctx, a.db.Session(), scanBag, a.db.First(limit, selectBags+` WHERE Id >= ? AND Id <= ? ORDER BY Id`), first, last)
+	return a.bags(ctx, limit, `WHERE Id >= ? AND Id <= ? ORDER BY Id`, first, last)
 }
 
 // BagBefore gives the bag with the highest id below id, or ErrNotFound.
 func (a *Archive) BagBefore(ctx context.Context, id int64) (Bag, error) {
-	return only(sqldb.All(ctx, a.db.Session(), scanBag, a.db.First(1, selectBags+` WHERE Id < ? ORDER BY Id DESC`), id))
+	return only(a.bags(ctx, 1, `WHERE Id < ? ORDER BY Id DESC`, id))
 }
 
 // BagFrom gives the bag with the lowest id from id up, or ErrNotFound.
@@ -120,11 +147,17 @@ func (a *Archive) Entry(ctx context.Context, id int64) (Entry, error) {
 func (a *Archive) Entries(ctx context.Context, ids []int64) ([]Entry, error) {
 	var all []Entry
 	for part := range slices.Chunk(ids, sqldb.ListSize) {
-		found, err := sqldb.All(ctx, a.db.Session(), scanEntry, `SELECT `+entryColumns+` FROM JOURNAL_ARCHIVE WHERE Id IN (`+sqldb.Numbers(part)+`)`)
+		found, err := sqldb.All(ctx, a.db.Session(), scanEntry, selectEntries(a.db, entryTable)+` WHERE Id IN (`+sqldb.Numbers(part)+`)`)
 		if err != nil {
 			return nil, err
 		}
 		all = append(all, found...)
+	}
+	restorer := a.restorer()
+	for i := range all {
+		if err := restorer.restore(ctx, &all[i]); err != nil {
+			return nil, err
+		}
 	}
 	return all, nil
 }
@@ -135,13 +168,17 @@ func (a *Archive) EachEntry(ctx context.Context, first, last int64, visit func(E
 	var e Entry
 	var content sql.RawBytes
 	columns := []any{idColumn{&e.ID}, idColumn{&e.Bag}, textColumn{&e.Type}, &content}
+	restorer := a.restorer()
 	return a.db.Session().Each(ctx, func(rows *sql.Rows) error {
 		if err := rows.Scan(columns...); err != nil {
 			return err
 		}
 		e.Content = content
+		if err := restorer.restore(ctx, &e); err != nil {
+			return err
+		}
 		return visit(e)
-	}, `SELECT `+entryColumns+` FROM JOURNAL_ARCHIVE WHERE BagId >= ? AND BagId <= ? ORDER BY BagId, Id`, first, last)
+	}, selectEntries(a.db, entryTable)+` WHERE BagId >= ? AND BagId <= ? ORDER BY BagId, Id`, first, last)
 }
 
 // Strays gives, without their content, entries that no range of bag ids can reach: those whose BagId is empty, or

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"tsdesk/core/internal/sqldb"
 )
 
 // The guide names its columns but not their types, and an administrator can put anything in them. These scanners
@@ -26,8 +28,11 @@ func (c dateColumn) Scan(value any) error {
 	case []byte:
 		return c.Scan(string(v))
 	case string:
+		if ms, err := strconv.ParseInt(v, 10, 64); err == nil {
+			return c.Scan(ms)
+		}
 		for _, layout := range dateLayouts {
-			if t, err := time.Parse(layout, v); err == nil {
+			if t, err := time.Parse(layout, strings.TrimSpace(v)); err == nil {
 				*c.to = t.UTC()
 				break
 			}
@@ -79,17 +84,20 @@ func (c millisColumn) Scan(value any) error {
 	return err
 }
 
-const entryColumns = `Id, BagId, Type, Content`
+// The guide's tables.
+const (
+	stagingTable = "JOURNAL_STAGING"
+	journalTable = "JOURNAL"
+	bagTable     = "BAG_ARCHIVE"
+	entryTable   = "JOURNAL_ARCHIVE"
+)
+
+// selectEntries starts a query for scanEntry.
+func selectEntries(d sqldb.Dialect, table string) string {
+	return `SELECT Id, BagId, Type, ` + d.Table(table).Content.Read("Content") + ` FROM ` + table
+}
 
 func scanEntry(rows *sql.Rows) (e Entry, err error) {
 	err = rows.Scan(idColumn{&e.ID}, idColumn{&e.Bag}, textColumn{&e.Type}, &e.Content)
 	return e, err
-}
-
-// blob keeps empty content from being written as NULL.
-func blob(content []byte) []byte {
-	if content == nil {
-		return []byte{}
-	}
-	return content
 }

@@ -28,15 +28,30 @@ type Dialect interface {
 	WithID(insert string) string
 	// Time is how t is written to a date column of the guide's tables.
 	Time(t time.Time) driver.Value
-	// Transient reports whether the same work may succeed when it is tried again at once: a deadlock, a failover.
+	// Table says how one of the guide's tables keeps its values.
+	Table(name string) Table
+	// Batch is the number of rows that one INSERT should carry.
+	Batch() int
+	// Begin runs first in every transaction, and makes the writers of a database take turns.
+	Begin(ctx context.Context, tx Session) error
+	// Transient reports whether the same work may succeed when it is tried again soon: a deadlock, a failover.
 	Transient(err error) bool
+	// Explain puts an error of the database in words that name the next step, and that quote no stored value.
+	Explain(err error) error
 	// HasTable reports whether a table exists.
 	HasTable(ctx context.Context, db *sql.DB, name string) (bool, error)
 	// Reserve makes sure that no later row of JOURNAL_STAGING gets an id up to and including id.
 	Reserve(ctx context.Context, db *sql.DB, id int64) error
+	// ReserveBags makes sure that the old client makes no later bag with an id up to and including id, and gives the
+	// highest id that it will not use any more. That is 0 in a buffer that the old client never had.
+	ReserveBags(ctx context.Context, tx Session, id int64) (int64, error)
 	// Lock takes a lock that holds across processes until release is called or the process ends. It gives ErrLocked
 	// rather than wait.
 	Lock(ctx context.Context, db *sql.DB, name string) (release func(), err error)
+	// Confirm gives ErrLocked when a lock that this process took has since gone to another.
+	Confirm(ctx context.Context) error
+	// Inspect holds the tables and the account's rights against what tsdesk needs. It changes nothing.
+	Inspect(ctx context.Context, s Session) (Inspection, error)
 	// Current reports whether the connections still lead to the database that the settings name.
 	Current() bool
 }
@@ -44,7 +59,8 @@ type Dialect interface {
 // DB is an open database.
 type DB struct {
 	Dialect
-	Pool *sql.DB
+	Pool     *sql.DB
+	ReadOnly bool // by the settings, or because the account may not write
 }
 
 // Close closes every connection.
@@ -63,34 +79,48 @@ type Session struct {
 // Session gives a session in which each statement commits by itself.
 func (db *DB) Session() Session { return Session{db.Dialect, db.Pool} }
 
-const attempts = 4
-
 // Transact runs work in one transaction, which is durable when it returns nil. Work is run again after a transient
 // error, so it must not change anything outside the database that a second run would trip over.
 func (db *DB) Transact(ctx context.Context, work func(Session) error) error {
-	for attempt := 1; ; attempt++ {
-		err := db.transact(ctx, work)
-		if err == nil || attempt == attempts || !db.Transient(err) {
+	return db.Session().retry(ctx, func() (again bool, err error) {
+		tx, err := db.Pool.BeginTx(ctx, nil)
+		if err != nil {
+			return true, err
+		}
+		defer tx.Rollback()
+		s := Session{db.Dialect, tx}
+		if err := db.Begin(ctx, s); err != nil {
+			return true, err
+		}
+		if err := work(s); err != nil {
+			return true, err
+		}
+		// A commit whose answer was lost may have happened, and a second one would add the same entries twice.
+		return false, tx.Commit()
+	})
+}
+
+// attempts, with the pauses between them, last the quarter of a minute that a failover takes.
+const attempts = 8
+
+// retry runs attempt until it succeeds, fails for good, or says that it cannot be run again. Within a transaction
+// it runs once, since only the whole transaction can be repeated.
+func (s Session) retry(ctx context.Context, attempt func() (again bool, err error)) error {
+	_, inTransaction := s.conn.(*sql.Tx)
+	for n := 1; ; n++ {
+		again, err := attempt()
+		if err == nil || inTransaction {
 			return err
+		}
+		if !again || n == attempts || !s.Transient(err) {
+			return s.Explain(err)
 		}
 		select {
 		case <-ctx.Done():
-			return err
-		case <-time.After(time.Duration(attempt*attempt) * 100 * time.Millisecond):
+			return errors.Join(ctx.Err(), s.Explain(err))
+		case <-time.After(time.Duration(n*n) * 100 * time.Millisecond):
 		}
 	}
-}
-
-func (db *DB) transact(ctx context.Context, work func(Session) error) error {
-	tx, err := db.Pool.BeginTx(ctx, nil)
-	if err != nil {
-		return err
-	}
-	defer tx.Rollback()
-	if err := work(Session{db.Dialect, tx}); err != nil {
-		return err
-	}
-	return tx.Commit()
 }
 
 // Exec runs a statement and gives the number of rows that it changed.
@@ -107,6 +137,9 @@ func (s Session) ExecEach(ctx context.Context, statement string, n int, args fun
 	if n == 0 {
 		return nil
 	}
+	if head, row, insert := strings.Cut(statement, " VALUES "); insert && s.Batch() > 1 {
+		return s.insertRows(ctx, head, row, n, args)
+	}
 	prepared, err := s.conn.PrepareContext(ctx, s.Bind(statement))
 	if err != nil {
 		return err
@@ -122,11 +155,41 @@ func (s Session) ExecEach(ctx context.Context, statement string, n int, args fun
 	return nil
 }
 
+// maxParameters is SQL Server's 2,100, less the two that carry the statement and its declarations.
+const maxParameters = 2098
+
+// insertRows saves round trips by putting several rows in one INSERT.
+func (s Session) insertRows(ctx context.Context, head, row string, n int, args func(i int) []any) error {
+	most := min(s.Batch(), maxParameters/max(strings.Count(row, "?"), 1))
+	for first := 0; first < n; first += most {
+		rows := min(most, n-first)
+		var all []any
+		for i := range rows {
+			all = append(all, args(first+i)...)
+		}
+		if _, err := s.Exec(ctx, head+" VALUES "+row+strings.Repeat(", "+row, rows-1), all...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Stop ends Each early, without an error.
 var Stop = errors.New("no more rows wanted") //nolint:staticcheck // a signal, like fs.SkipDir
 
-// Each calls row for every row of a query.
+// Each calls row for every row of a query. After a transient error it starts again, unless row has been called.
 func (s Session) Each(ctx context.Context, row func(*sql.Rows) error, query string, args ...any) error {
+	return s.retry(ctx, func() (again bool, err error) {
+		again = true
+		err = s.each(ctx, func(rows *sql.Rows) error {
+			again = false
+			return row(rows)
+		}, query, args)
+		return again, err
+	})
+}
+
+func (s Session) each(ctx context.Context, row func(*sql.Rows) error, query string, args []any) error {
 	rows, err := s.conn.QueryContext(ctx, s.Bind(query), args...)
 	if err != nil {
 		return err
@@ -145,11 +208,14 @@ func (s Session) Each(ctx context.Context, row func(*sql.Rows) error, query stri
 // All gives the rows of a query, each read by scan.
 func All[T any](ctx context.Context, s Session, scan func(*sql.Rows) (T, error), query string, args ...any) ([]T, error) {
 	var all []T
-	err := s.Each(ctx, func(rows *sql.Rows) error {
-		one, err := scan(rows)
-		all = append(all, one)
-		return err
-	}, query, args...)
+	err := s.retry(ctx, func() (bool, error) {
+		all = nil
+		return true, s.each(ctx, func(rows *sql.Rows) error {
+			one, err := scan(rows)
+			all = append(all, one)
+			return err
+		}, query, args)
+	})
 	if err != nil {
 		return nil, err
 	}

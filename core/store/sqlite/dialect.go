@@ -16,8 +16,9 @@ import (
 )
 
 type dialect struct {
-	path string
-	file fs.FileInfo
+	path   string
+	file   fs.FileInfo
+	schema Schema
 }
 
 func (dialect) Bind(statement string) string { return statement }
@@ -29,6 +30,21 @@ func (dialect) Size(column string) string { return "octet_length(" + column + ")
 func (dialect) WithID(insert string) string { return insert + " RETURNING Id" }
 
 func (dialect) Time(t time.Time) driver.Value { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
+
+func (dialect) Table(string) sqldb.Table { return sqldb.Table{} }
+
+func (dialect) Batch() int { return 1 }
+
+// Begin has nothing to do: every transaction is an immediate one.
+func (dialect) Begin(context.Context, sqldb.Session) error { return nil }
+
+func (dialect) Explain(err error) error { return err }
+
+// ReserveBags has nothing to do: the old client does not run on SQLite.
+func (dialect) ReserveBags(context.Context, sqldb.Session, int64) (int64, error) { return 0, nil }
+
+// Confirm has nothing to do: a lock on a file lasts as long as the process.
+func (dialect) Confirm(context.Context) error { return nil }
 
 // Transient is never true: SQLite has already waited for a busy database by the time that it gives up.
 func (dialect) Transient(error) bool { return false }

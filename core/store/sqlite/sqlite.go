@@ -65,7 +65,7 @@ func Open(ctx context.Context, path string, schema Schema, access Access) (*sqld
 		return nil, err
 	}
 	pool.SetMaxIdleConns(8)
-	db := &sqldb.DB{Dialect: dialect{path, file}, Pool: pool}
+	db := &sqldb.DB{Dialect: dialect{path, file, schema}, Pool: pool, ReadOnly: access == ReadOnly}
 	if err := migrate(ctx, db, schema); err != nil {
 		return nil, errors.Join(say.Errorf("opening %s: %w", path, err), pool.Close())
 	}

@@ -1,0 +1,92 @@
+package sqlserver
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"strconv"
+	"strings"
+	"time"
+
+	"tsdesk/core/internal/sqldb"
+	"tsdesk/internal/fault"
+	"tsdesk/internal/say"
+)
+
+type dialect struct {
+	db           *sqldb.DB
+	part         Part
+	refuseWrites bool
+	layout       map[string]sqldb.Table
+	notes        []say.Text
+	locks        locks
+}
+
+// Bind numbers the parameters. A ? between quotes is text.
+func (*dialect) Bind(statement string) string {
+	var bound strings.Builder
+	n, quoted := 0, false
+	for _, r := range statement {
+		if quoted = quoted != (r == '\''); r == '?' && !quoted {
+			n++
+			bound.WriteString("@p" + strconv.Itoa(n))
+		} else {
+			bound.WriteRune(r)
+		}
+	}
+	return bound.String()
+}
+
+func (*dialect) First(n int, statement string) string {
+	start := "SELECT "
+	if strings.HasPrefix(statement, "SELECT DISTINCT ") {
+		start += "DISTINCT "
+	}
+	return start + "TOP (" + strconv.Itoa(n) + ") " + strings.TrimPrefix(statement, start)
+}
+
+func (*dialect) Size(column string) string { return "DATALENGTH(" + column + ")" }
+
+// WithID does without OUTPUT, which a table with triggers refuses, and the old client's tables have triggers.
+func (*dialect) WithID(insert string) string {
+	return insert + "; SELECT CAST(SCOPE_IDENTITY() AS bigint)"
+}
+
+func (*dialect) Time(t time.Time) driver.Value { return t.UTC().Truncate(time.Millisecond) }
+
+func (d *dialect) Table(name string) sqldb.Table { return d.layout[name] }
+
+// Batch is far below the server's 1,000 rows, since the time to compile a VALUES list grows faster than the list.
+func (*dialect) Batch() int { return 100 }
+
+// Begin gives the common SQL what it has on SQLite: one writer at a time. The hospital system does not wait for it.
+func (d *dialect) Begin(ctx context.Context, tx sqldb.Session) error {
+	if d.refuseWrites {
+		return fault.Usage(say.Errorf("the %s database is read-only here, by the setting %s.datasource.readonly", d.part, d.part))
+	}
+	result, err := sqldb.Value[int](ctx, tx, getLock, d.resource("write"), "Transaction", patience.Milliseconds())
+	if err = errors.Join(err, lockResult(result)); errors.Is(err, sqldb.ErrLocked) {
+		return d.errBusy()
+	}
+	return err
+}
+
+func (d *dialect) HasTable(ctx context.Context, _ *sql.DB, name string) (bool, error) {
+	id, err := sqldb.Value[int64](ctx, d.db.Session(), `SELECT OBJECT_ID(?)`, name)
+	return id != 0, err
+}
+
+func (d *dialect) Reserve(ctx context.Context, _ *sql.DB, id int64) error {
+	return d.db.Transact(ctx, func(tx sqldb.Session) error {
+		_, err := tx.Exec(ctx, `EXEC dbo.TSDESK_RESERVE_ENTRY_IDS ?`, id)
+		return err
+	})
+}
+
+func (*dialect) ReserveBags(ctx context.Context, tx sqldb.Session, id int64) (int64, error) {
+	return sqldb.Value[int64](ctx, tx, `EXEC dbo.TSDESK_RESERVE_BAG_IDS ?`, id)
+}
+
+// Current is always true: each new connection goes to the server that the settings name.
+func (*dialect) Current() bool { return true }

@@ -1,0 +1,82 @@
+package sqlserver
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"tsdesk/core/internal/sqldb"
+	"tsdesk/internal/say"
+)
+
+func (d *dialect) Inspect(ctx context.Context, s sqldb.Session) (sqldb.Inspection, error) {
+	version, err := sqldb.Value[string](ctx, s, `SELECT CAST(SERVERPROPERTY('ProductVersion') AS nvarchar(128))`)
+	if err != nil {
+		return sqldb.Inspection{}, err
+	}
+	found := sqldb.Inspection{Product: "SQL Server " + version, Notes: slices.Clone(d.notes)}
+	if found.CannotRead, err = d.checkRole(ctx, readerRole); err != nil {
+		return found, err
+	}
+	if found.CannotSign, err = d.checkRole(ctx, signerRole); err != nil {
+		return found, err
+	}
+	if d.refuseWrites {
+		found.CannotSign = []say.Text{say.Explain(d.Begin(ctx, s))}
+	}
+	for _, table := range d.part.tables() {
+		if unfit := d.layout[table].Unfit; unfit != nil && table != "JOURNAL" {
+			found.CannotSign = append(found.CannotSign, say.Explain(unfit))
+		}
+	}
+	if d.part == Archive {
+		return found, d.inspectArchive(ctx, s, &found)
+	}
+	return found, nil
+}
+
+func (d *dialect) checkRole(ctx context.Context, role string) ([]say.Text, error) {
+	lacking, err := d.lacking(ctx, d.part.rights(role))
+	if len(lacking) == 0 {
+		return nil, err
+	}
+	return []say.Text{say.T("The account lacks these rights: %s. Have the database administrator put it in the role %s, which the script of \"tsdesk schema %s\" makes.",
+		strings.Join(lacking, ", "), role, d.part)}, err
+}
+
+// lacking gives those of some rights that the account does not have.
+func (d *dialect) lacking(ctx context.Context, rights []right) ([]string, error) {
+	var lacking []string
+	for _, r := range rights {
+		allowed, err := sqldb.Value[bool](ctx, d.db.Session(), `SELECT HAS_PERMS_BY_NAME(?, 'OBJECT', ?)`, r.object, r.permission)
+		if err != nil {
+			return nil, err
+		}
+		if !allowed {
+			lacking = append(lacking, r.String())
+		}
+	}
+	return lacking, nil
+}
+
+func (d *dialect) inspectArchive(ctx context.Context, s sqldb.Session, found *sqldb.Inspection) error {
+	for _, table := range []string{"BAG_ARCHIVE", "JOURNAL_ARCHIVE"} {
+		lacking, err := d.lacking(ctx, []right{{"ALTER", table}, {"UPDATE", table}, {"DELETE", table}})
+		if err != nil {
+			return err
+		}
+		if d.layout[table].Identity && slices.Contains(lacking, "ALTER "+table) {
+			found.CannotSign = append(found.CannotSign, say.T("The column %s.Id is an identity, which takes tsdesk's ids only from an account that may alter the table. Have the database administrator run: GRANT ALTER ON %s TO tsdesk_signer", table, table))
+		}
+		if !slices.Contains(lacking, "UPDATE "+table) || !slices.Contains(lacking, "DELETE "+table) {
+			found.Notes = append(found.Notes, say.T("The account may change or remove rows of %s. tsdesk never does; an account in the role tsdesk_signer cannot.", table))
+		}
+	}
+	indexed, err := sqldb.Value[int](ctx, s, `SELECT COUNT(*) FROM sys.index_columns i
+		JOIN sys.columns c ON c.object_id = i.object_id AND c.column_id = i.column_id
+		WHERE i.object_id = OBJECT_ID(N'JOURNAL_ARCHIVE') AND i.key_ordinal = 1 AND c.name = N'BagId'`)
+	if err == nil && indexed == 0 {
+		found.Notes = append(found.Notes, say.T("JOURNAL_ARCHIVE has no index on BagId, so verifying and searching will be slow. The database administrator can add one: CREATE INDEX TSDESK_JOURNAL_BAG ON JOURNAL_ARCHIVE (BagId)"))
+	}
+	return err
+}
