@@ -1,5 +1,5 @@
 // Package specimen writes plainly fictional records in each format that tsdesk reads, for the demo and for benchmarks.
-// The same arguments give the same bytes.
+// For the unsigned formats, the same arguments give the same bytes.
 package specimen
 
 import (

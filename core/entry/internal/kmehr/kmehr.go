@@ -23,7 +23,7 @@ func (Format) Recognise(in *record.Input) bool {
 }
 
 // Read implements record.Format.
-func (Format) Read(in *record.Input, _ record.Options) record.Record {
+func (Format) Read(in *record.Input, options record.Options) record.Record {
 	var r reader
 	r.Title = say.T("KMEHR message")
 	folders := safexml.Children(in.Root, "folder")
@@ -37,6 +37,7 @@ func (Format) Read(in *record.Input, _ record.Options) record.Record {
 		r.note(record.Problem, "missing-patient", say.T("The message holds no patient folder."))
 	}
 	r.header(safexml.Child(in.Root, "header"))
+	r.CheckEnveloped(in.Root, options)
 	return r.Record
 }
 

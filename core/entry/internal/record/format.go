@@ -9,7 +9,7 @@ import (
 	"tsdesk/core/trust"
 )
 
-// Format is one kind of entry. Its methods keep no state, and leave the input as it is.
+// Format is one kind of entry. Its methods keep no state.
 type Format interface {
 	// Name is the format's name in output and in the archive's search fields.
 	Name() string
@@ -27,7 +27,7 @@ type Input struct {
 	Text  string
 	Root  *etree.Element // nil unless the entry is XML
 	// Encoding is what Text was read as, and Guessed says that the entry does not confirm it. A format that names its
-	// encoding in its own way clears Guessed.
+	// encoding in its own way sets all three anew when it recognises the entry.
 	Encoding string
 	Guessed  bool
 	// Err is why the entry could not be parsed. A format sets it when it declines what is plainly meant for it.

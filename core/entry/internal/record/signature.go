@@ -67,6 +67,9 @@ func (s Signature) Summary() say.Text {
 		}
 		return say.T("Validly signed by %s.", s.Signer)
 	case Untrusted:
+		if s.Certificate == nil {
+			return say.Join(" ", say.T("The record is signed, but the signer is unknown."), s.Reason)
+		}
 		return say.Join(" ", say.T("Signed in the name of %s, but this signer is not trusted.", s.Signer), s.Reason)
 	case Invalid:
 		return say.Join(" ", say.T("The record fails its own signature check."), s.Reason)

@@ -1,0 +1,88 @@
+// Package audit reads the records of the eHDSI audit trail profiles: RFC 3881 messages and ETSI REM evidence.
+package audit
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"tsdesk/core/entry/internal/record"
+	"tsdesk/internal/say"
+)
+
+// Format reads audit messages and evidence.
+type Format struct{}
+
+// Name implements record.Format.
+func (Format) Name() string { return "audit" }
+
+// Recognise implements record.Format.
+func (Format) Recognise(in *record.Input) bool {
+	return in.Root != nil && (in.Root.Tag == "AuditMessage" || in.Root.Tag == submission || in.Root.Tag == receipt)
+}
+
+// People gives a message's patients and the people who asked. Evidence names only systems.
+func (Format) People(in *record.Input) (patients, authors []record.Person) {
+	m := readMessage(in.Root)
+	for _, o := range m.patients() {
+		patients = append(patients, o.person())
+	}
+	for _, p := range m.withRole(human) {
+		authors = append(authors, p.person())
+	}
+	return patients, authors
+}
+
+// Read implements record.Format.
+func (Format) Read(in *record.Input, options record.Options) record.Record {
+	var r reader
+	r.CheckEnveloped(in.Root, options)
+	if r.Signature.Status == record.None {
+		r.Note(record.Problem, "missing-signature", say.T("The audit trail profile requires a signature on each record, and this one has none."))
+	}
+	if in.Root.Tag == "AuditMessage" {
+		m := readMessage(in.Root)
+		r.show(m)
+		r.checkMessage(m)
+	} else {
+		r.evidence(in.Root)
+	}
+	return r.Record
+}
+
+type reader struct{ record.Record }
+
+// The rules name elements and attributes as the profile does, since they are for whoever builds the sending system.
+
+func (r *reader) require(what, value string) bool {
+	if value == "" {
+		r.Note(record.Problem, "missing-field", say.T("%s is required, and missing.", what))
+	}
+	return value != ""
+}
+
+// expect wants a value that is there and fits. The rule is shown when it does not.
+func (r *reader) expect(what, value string, fits bool, rule string) {
+	if r.require(what, value) && !fits {
+		r.Note(record.Problem, "wrong-value", say.T("%s is %.80q, but must be: %s.", what, value, rule))
+	}
+}
+
+func (r *reader) expectOneOf(what, value string, allowed ...string) {
+	r.expect(what, value, slices.Contains(allowed, value), strings.Join(allowed, " | "))
+}
+
+func (r *reader) expectTime(what, value string) time.Time {
+	t, err := time.Parse(time.RFC3339, value)
+	if err != nil {
+		t, err = time.Parse("2006-01-02T15:04:05", value) // RFC 3881 times are UTC
+	}
+	r.expect(what, value, err == nil, "YYYY-MM-DDThh:mm:ssZ")
+	return t
+}
+
+func (r *reader) section(title say.Text, fields record.Fields, patient record.Person) {
+	if len(fields) > 0 {
+		r.Sections = append(r.Sections, record.Section{Title: title, Fields: fields, Patient: patient})
+	}
+}

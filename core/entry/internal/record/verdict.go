@@ -1,0 +1,151 @@
+package record
+
+import (
+	"crypto/rsa"
+	"crypto/x509"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/beevik/etree"
+
+	"tsdesk/core/internal/xmlsig"
+	"tsdesk/core/trust"
+	"tsdesk/internal/say"
+)
+
+// MaxSignatures is how many signatures one entry may hold. With more, none is checked and the verdict is Invalid.
+const MaxSignatures = 32
+
+// Verdict gathers the checks on one signature. It is Valid only once Signer has found the signer trusted.
+type Verdict struct {
+	signature Signature
+	trusted   bool
+	distrust  say.Text
+}
+
+// Check records a check that passed if err is nil, and else makes the signature invalid.
+func (v *Verdict) Check(name say.Text, err error) {
+	if err == nil {
+		v.add(name, Passed, say.Text{})
+		return
+	}
+	v.add(name, Failed, say.Explain(err))
+	if v.signature.Status != Invalid {
+		v.signature.Status, v.signature.Reason = Invalid, say.T("Reason: %s.", err)
+	}
+}
+
+// Intact records whether the signature holds over the data.
+func (v *Verdict) Intact(err error) { v.Check(say.T("The signed data are unchanged"), err) }
+
+// Skip records a check that could not be made.
+func (v *Verdict) Skip(name, why say.Text) { v.add(name, NotChecked, why) }
+
+// Failed reports whether any check so far made the signature invalid.
+func (v *Verdict) Failed() bool { return v.signature.Status == Invalid }
+
+func (v *Verdict) add(name say.Text, result Result, detail say.Text) {
+	v.signature.Checks = append(v.signature.Checks, Check{name, result, detail})
+}
+
+// Signer judges the certificate as of the time of stamping. others are what the record carries to build a chain with.
+func (v *Verdict) Signer(cert *x509.Certificate, others []*x509.Certificate, o Options) {
+	v.signature.Certificate, v.signature.Signer = cert, trust.Name(cert)
+	v.Check(say.T("The certificate is meant for signing"), mayNotSign(cert))
+
+	inTime, inTrust := say.T("The certificate was valid at the time"), say.T("The signer is trusted")
+	chain, err := o.Trust.Verify(cert, others, o.At)
+	if !trust.ValidAt(cert, o.At) {
+		v.Check(inTime, err)
+		return
+	}
+	v.Check(inTime, nil)
+	switch {
+	case len(o.Trust.Certificates()) == 0:
+		v.distrust = say.T("No trust store for signers of records was given.")
+		v.Skip(inTrust, v.distrust)
+	case err != nil:
+		v.distrust = say.T("Reason: %s.", err)
+		v.add(inTrust, Failed, say.Explain(err))
+	default:
+		v.trusted = true
+		v.Check(inTrust, nil)
+	}
+	v.revocation(cert, chain, slices.Concat(o.Trust.Certificates(), others), o)
+}
+
+func mayNotSign(cert *x509.Certificate) error {
+	if cert.KeyUsage != 0 && cert.KeyUsage&(x509.KeyUsageDigitalSignature|x509.KeyUsageContentCommitment) == 0 {
+		return say.Errorf("the certificate's key usage does not allow signatures")
+	}
+	return nil
+}
+
+// Signature gives the outcome.
+func (v *Verdict) Signature() Signature {
+	s := v.signature
+	switch {
+	case v.Failed():
+	case v.trusted:
+		s.Status = Valid
+	default:
+		s.Status, s.Reason = Untrusted, v.distrust
+	}
+	return s
+}
+
+// Refused gives the verdict on a signature that cannot be checked at all.
+func Refused(err error) Signature {
+	var v Verdict
+	v.Intact(err)
+	return v.Signature()
+}
+
+// TooManySignatures is the verdict on an entry past MaxSignatures.
+func TooManySignatures() Signature {
+	return Refused(say.Errorf("the entry holds more than %d signatures", MaxSignatures))
+}
+
+// Weakest gives the verdict on an entry with several signatures: that of the worst, with the checks of all.
+func Weakest(signatures []Signature) Signature {
+	order := []Status{Invalid, Untrusted, Valid, None}
+	worst := slices.MinFunc(signatures, func(a, b Signature) int { return slices.Index(order, a.Status) - slices.Index(order, b.Status) })
+	worst.Checks = nil
+	for _, s := range signatures {
+		worst.Checks = append(worst.Checks, s.Checks...)
+		if s.Status == Valid && worst.Status == Valid && s.Revocation != Passed {
+			worst.Revocation = NotChecked
+		}
+		if s.Status == Valid && worst.Status == Valid && !slices.Contains(strings.Split(worst.Signer, "; "), s.Signer) {
+			worst.Signer += "; " + s.Signer
+		}
+	}
+	return worst
+}
+
+// CheckEnveloped sets the verdict on an XML record whose signature, if it has one, must cover all of it.
+func (r *Record) CheckEnveloped(root *etree.Element, o Options) {
+	result, err := xmlsig.VerifyEnveloped(root)
+	if errors.Is(err, xmlsig.ErrUnsigned) {
+		r.Signature = Signature{Status: None}
+		return
+	}
+	var v Verdict
+	v.Intact(err)
+	if result.Certificate != nil {
+		v.Signer(result.Certificate, result.Others, o)
+		r.NoteWeakness(result.Certificate, result.UsesSHA1())
+	}
+	r.Signature = v.Signature()
+	if err == nil {
+		r.Signature.Scope = say.T("The signature covers the whole record.")
+	}
+}
+
+// NoteWeakness notes cryptography that old records have, and that is no longer enough for new ones.
+func (r *Record) NoteWeakness(cert *x509.Certificate, sha1 bool) {
+	if key, isRSA := cert.PublicKey.(*rsa.PublicKey); sha1 || isRSA && key.N.BitLen() < 2048 {
+		r.Note(Problem, "weak-algorithm", say.T("The record's signature uses SHA-1 or a short key, which is no longer considered safe."))
+	}
+}
