@@ -15,16 +15,18 @@ const (
 	maxTerm  = 60 // letters
 )
 
-// termsOf gives a subject's terms, in order: its number, each word of its name, and each ending of the name run
+// termsOf gives a subject's terms, in order: its numbers, each word of its name, and each ending of the name run
 // together, so that "Vandenberg" finds "An Van den Berg".
-func termsOf(role Role, number, name string) []string {
+func termsOf(role Role, name string, numbers []string) []string {
 	var terms []string
 	add := func(word string) {
 		if word != "" {
 			terms = append(terms, term(role, word))
 		}
 	}
-	add(strings.Join(words(number), ""))
+	for _, number := range numbers {
+		add(strings.Join(words(number), ""))
+	}
 	parts := words(name)
 	for i, word := range parts {
 		add(word)

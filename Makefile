@@ -1,0 +1,40 @@
+# make demo and make test install what they need on Debian or Ubuntu. Elsewhere, install it yourself first:
+# scripts/need names what is missing.
+
+WINDOW_PACKAGES := gcc pkg-config libgl1-mesa-dev libgl1-mesa-dri xorg-dev libxkbcommon-dev
+TEST_PACKAGES := openssl xmlsec1 libxml2-utils libbcpkix-java default-jdk-headless poppler-utils xvfb xauth xdotool \
+	imagemagick tinyproxy-bin sqlite3
+LINTER := bin/golangci-lint-v2.15.0
+
+.PHONY: demo build server test lint clean
+
+demo: build
+	bin/tsdesk demo
+
+build:
+	@scripts/need $(WINDOW_PACKAGES)
+	go build -o bin/tsdesk ./cmd/tsdesk
+
+# The whole program but its window, with no C library.
+server:
+	CGO_ENABLED=0 go build -o bin/tsdesk-server ./cmd/tsdesk
+
+test:
+	@scripts/need $(WINDOW_PACKAGES) $(TEST_PACKAGES)
+	go test ./...
+
+lint: $(LINTER)
+	@scripts/need $(WINDOW_PACKAGES)
+	go build ./...
+	go vet ./...
+	CGO_ENABLED=0 GOOS=windows go vet ./cmd/... ./core/... ./internal/...
+	$(LINTER) run
+
+$(LINTER):
+	GOBIN="$(CURDIR)/bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(subst bin/golangci-lint-,,$@)
+	mv bin/golangci-lint $@
+
+clean:
+	rm -rf bin dist
+
+include $(wildcard */*.mk)

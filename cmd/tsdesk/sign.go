@@ -1,0 +1,43 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"tsdesk/core/desk"
+	"tsdesk/core/sign"
+)
+
+func init() { register(signCommand) }
+
+func signCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:   "sign",
+		Short: "Stamp and archive what waits in the buffer",
+		Long: `Does one run: packs the waiting entries into bags, has the authority stamp them, checks the tokens and moves
+everything to the archive. When that fails the bags stay in the buffer with an incident report, and the next
+run sends them again. The service does this every five minutes.`,
+		Example: "  tsdesk sign --config /var/lib/tsdesk",
+		Args:    cobra.NoArgs,
+		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, _ []string) error {
+			return signOnce(ctx, c, d)
+		}),
+	}
+}
+
+func signOnce(ctx context.Context, c *cobra.Command, d *desk.Desk) error {
+	bar := newProgress()
+	result, err := d.Sign(ctx, func(r sign.Result) { bar.show("Stamped %d entries in %d bags", r.Entries, r.Bags) })
+	bar.done()
+	if result.Bags > 0 {
+		fmt.Fprintf(c.OutOrStdout(), "Stamped and archived %s in %s.\n", count(result.Entries, "entry", "entries"), count(result.Bags, "bag", "bags"))
+	} else if err == nil {
+		fmt.Fprintln(c.OutOrStdout(), "Nothing to stamp.")
+	}
+	if err != nil && result.Waiting > 0 {
+		fmt.Fprintf(c.OutOrStdout(), "Nothing is lost: %s in the buffer.\n", count(result.Waiting, "entry waits", "entries wait"))
+	}
+	return err
+}

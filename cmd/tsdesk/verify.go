@@ -1,0 +1,174 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"tsdesk/core/config"
+	"tsdesk/core/desk"
+	"tsdesk/core/store"
+	"tsdesk/core/verify"
+	"tsdesk/internal/fault"
+)
+
+func init() { register(verifyCommand) }
+
+type verifyFlags struct {
+	periodFlags
+	all, offline, json bool
+	rolling            time.Duration
+}
+
+func verifyCommand(a *app) *cobra.Command {
+	var f verifyFlags
+	c := &cobra.Command{
+		Use:   "verify [--start T] [--end T] [--offline] [--json]",
+		Short: "Check that the archive is intact and complete",
+		Long: `Checks the bags that were stamped in a period: that every entry is unchanged, that none is missing or added,
+that every token is genuine, and that the authority has no stamp that the archive lacks.
+
+Without --start and --end the period is today. With only one of them the other side is open.
+Exit codes: 0 ok; 1 there are findings; 3 incomplete, because a check could not run.`,
+		Example: "  tsdesk verify\n  tsdesk verify --start 2026-03-01 --end 2026-03-31 --json\n  tsdesk verify --all --offline",
+		Args:    cobra.NoArgs,
+		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, _ []string) error {
+			if f.rolling > 0 {
+				return verifyRolling(ctx, c, d, f.rolling)
+			}
+			return f.run(ctx, c, d)
+		}),
+	}
+	f.add(c)
+	c.Flags().BoolVar(&f.all, "all", false, "verify the whole archive")
+	c.Flags().BoolVar(&f.offline, "offline", false, "do not ask the authority, and so leave completeness unchecked")
+	c.Flags().BoolVar(&f.json, "json", false, "print JSON")
+	c.Flags().DurationVar(&f.rolling, "rolling", 0, "go on with re-checking the whole archive for this `long`, such as 10m")
+	c.MarkFlagsMutuallyExclusive("all", "start", "rolling")
+	c.MarkFlagsMutuallyExclusive("all", "end", "rolling")
+	c.MarkFlagsMutuallyExclusive("rolling", "json")
+	c.MarkFlagsMutuallyExclusive("rolling", "offline")
+	return c
+}
+
+func (f verifyFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) error {
+	period, err := f.period(d.Config.Zone)
+	if err != nil {
+		return err
+	}
+	if period == (store.Period{}) && !f.all {
+		period = store.Day(d.Now())
+	}
+	bar := newProgress()
+	report, err := d.Verify(ctx, verify.Request{Period: period, Offline: f.offline, Progress: func(p verify.Progress) {
+		bar.show("Verified %d bags and %d entries (%.0f%%)", p.Bags, p.Entries, 100*p.Fraction)
+	}})
+	bar.done()
+	if err != nil {
+		return err
+	}
+	if f.json {
+		err = writeJSON(c.OutOrStdout(), reportAsJSON(report, d.Config))
+	} else {
+		printReport(c.OutOrStdout(), report, d.Config.Zone)
+	}
+	if err != nil {
+		return err
+	}
+	return verdictError(report.Verdict)
+}
+
+func verifyRolling(ctx context.Context, c *cobra.Command, d *desk.Desk, budget time.Duration) error {
+	reports, err := d.VerifyRolling(ctx, budget)
+	if len(reports) == 0 && err == nil {
+		fmt.Fprintln(c.OutOrStdout(), "Nothing to do: every day before today was checked within the last week.")
+	}
+	for _, report := range reports {
+		printReport(c.OutOrStdout(), report, d.Config.Zone)
+		if report.Verdict == verify.VerdictFailed || err == nil {
+			err = verdictError(report.Verdict)
+		}
+	}
+	return err
+}
+
+func verdictError(verdict verify.Verdict) error {
+	switch verdict {
+	case verify.VerdictOK:
+		return nil
+	case verify.VerdictFailed:
+		return fault.Failed(errReported)
+	}
+	return fault.Unavailable(errReported)
+}
+
+func printReport(w io.Writer, r verify.Report, zone *time.Location) {
+	fmt.Fprintf(w, "From %s to %s: %s, %s\n", moment(r.Period.Start, zone), moment(r.Period.End, zone),
+		count(r.Bags, "bag", "bags"), count(r.Entries, "entry", "entries"))
+	for _, check := range r.Checks {
+		fmt.Fprintf(w, "  %-12s %s\n", check.Result.Label(), check.Name.Label())
+		if !check.Reason.IsZero() {
+			fmt.Fprintf(w, "  %-12s %s\n", "", oneLine(check.Reason.String()))
+		}
+	}
+	for _, f := range r.Findings {
+		fmt.Fprintf(w, "%s: %s\n", f.Kind, oneLine(f.Message.String()))
+	}
+	if more := r.FindingCount() - len(r.Findings); more > 0 {
+		fmt.Fprintf(w, "... and %d more; verify a shorter period to see them.\n", more)
+	}
+	for _, note := range r.Notes {
+		fmt.Fprintln(w, "Note:", oneLine(note.String()))
+	}
+	fmt.Fprintf(w, "Verdict: %s. %s\n", r.Verdict, r.Sentence())
+}
+
+type reportJSON struct {
+	Verdict     verify.Verdict     `json:"verdict"`
+	Bags        int                `json:"bags"`
+	Entries     int                `json:"entries"`
+	Findings    []findingJSON      `json:"findings"`
+	Checks      []checkJSON        `json:"checks"`
+	Notes       []string           `json:"notes"`
+	Start       time.Time          `json:"start"`
+	End         time.Time          `json:"end"`
+	Offline     bool               `json:"offline"`
+	Environment config.Environment `json:"environment"`
+}
+
+type findingJSON struct {
+	Kind    verify.Kind `json:"kind"`
+	Bag     int64       `json:"bag"`
+	Entry   int64       `json:"entry"`
+	Message string      `json:"message"`
+}
+
+type checkJSON struct {
+	Name     verify.CheckName `json:"name"`
+	Result   verify.Result    `json:"result"`
+	Findings int              `json:"findings"`
+	Reason   string           `json:"reason,omitempty"`
+}
+
+func reportAsJSON(r verify.Report, c *config.Config) reportJSON {
+	out := reportJSON{
+		Verdict: r.Verdict, Bags: r.Bags, Entries: r.Entries, Findings: []findingJSON{}, Notes: []string{},
+		Start: r.Period.Start.UTC(), End: r.Period.End.UTC(), Offline: r.Offline, Environment: c.Environment,
+	}
+	for _, f := range r.Findings {
+		out.Findings = append(out.Findings, findingJSON{f.Kind, f.Bag, f.Entry, f.Message.String()})
+	}
+	for _, check := range r.Checks {
+		out.Checks = append(out.Checks, checkJSON{check.Name, check.Result, check.Findings, check.Reason.String()})
+	}
+	for _, note := range r.Notes {
+		out.Notes = append(out.Notes, note.String())
+	}
+	if c.Environment == config.Sandbox {
+		out.Notes = append(out.Notes, sandboxNotice)
+	}
+	return out
+}

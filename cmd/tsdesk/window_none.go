@@ -1,0 +1,7 @@
+package main
+
+import "context"
+
+func openWindow(context.Context, string, []string) error {
+	return usagef("this build has no window; use the desktop build, or see tsdesk --help for the commands")
+}

@@ -1,0 +1,106 @@
+package bundle
+
+import (
+	"archive/zip"
+	"bytes"
+	"encoding/json"
+	"io"
+	"path"
+	"strings"
+
+	"tsdesk/core/store"
+	"tsdesk/core/token"
+	"tsdesk/core/verify"
+	"tsdesk/internal/say"
+)
+
+// The limits on what is read. A bundle is only ever read into memory, so no name in it becomes a path.
+const (
+	MaxSize         = 64 << 20
+	maxFiles        = 100
+	maxManifestSize = 64 << 10
+	maxBagSize      = 16 << 20
+)
+
+// Read gives the evidence in a bundle, unchecked. The bundle's certificate is left out, since it earns no trust. A
+// bundle that was unpacked and zipped again, inside a folder, reads the same.
+func Read(data []byte) (verify.Evidence, error) {
+	files, err := open(data)
+	if err != nil {
+		return verify.Evidence{}, err
+	}
+	description, err := files.read(manifestFile, maxManifestSize)
+	if err != nil {
+		return verify.Evidence{}, err
+	}
+	var m manifest
+	if err := json.Unmarshal(bytes.TrimPrefix(description, []byte("\ufeff")), &m); err != nil {
+		return verify.Evidence{}, say.Errorf("%s cannot be read: %w", manifestFile, err)
+	}
+	if m.Format != format {
+		return verify.Evidence{}, say.Errorf("it has format %d, which needs a newer tsdesk", m.Format)
+	}
+	e := verify.Evidence{EntryID: m.Entry, BagID: m.Bag}
+	// Otherwise a forged entry could lie under the usual name, while the manifest points to the real one elsewhere.
+	for name := range files {
+		if name != strings.ToLower(m.File) && strings.HasPrefix(name, "entry-") || !strings.HasPrefix(m.File, "entry-") {
+			return e, say.Errorf("it is not clear which file is the entry: %s names %.80q", manifestFile, m.File)
+		}
+	}
+	if e.Entry, err = files.read(m.File, store.MaxEntrySize); err != nil {
+		return e, err
+	}
+	if e.Bag, err = files.read(bagFile, maxBagSize); err != nil {
+		return e, err
+	}
+	e.Response, err = files.read(tokenFile, token.MaxSize)
+	return e, err
+}
+
+// contents are a bundle's files by their names, in lower case and without folders.
+type contents map[string]*zip.File
+
+func open(data []byte) (contents, error) {
+	if len(data) > MaxSize {
+		return nil, say.Errorf("it is larger than the limit of %d MiB", MaxSize>>20)
+	}
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return nil, say.Errorf("it is not a whole zip file")
+	}
+	if len(archive.File) > maxFiles {
+		return nil, say.Errorf("it holds more than %d files", maxFiles)
+	}
+	files := contents{}
+	for _, f := range archive.File {
+		if f.FileInfo().IsDir() {
+			continue
+		}
+		name := strings.ToLower(path.Base(strings.ReplaceAll(f.Name, `\`, "/")))
+		if files[name] != nil {
+			return nil, say.Errorf("it holds two files named %.80q", name)
+		}
+		files[name] = f
+	}
+	return files, nil
+}
+
+func (c contents) read(name string, limit uint64) ([]byte, error) {
+	f := c[strings.ToLower(name)]
+	if f == nil {
+		return nil, say.Errorf("it holds no file %.80q", name)
+	}
+	if f.UncompressedSize64 > limit { // package zip refuses a file that is longer than it says
+		return nil, say.Errorf("%.80q is larger than its limit of %d KiB", name, limit>>10)
+	}
+	r, err := f.Open()
+	var content []byte
+	if err == nil {
+		defer r.Close()
+		content, err = io.ReadAll(r)
+	}
+	if err != nil {
+		return nil, say.Errorf("%s cannot be read: %w", name, err)
+	}
+	return content, nil
+}

@@ -1,0 +1,126 @@
+// Package consult asks the authority whether it gave out stamps that the archive does not hold (guide §4.11).
+package consult
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"tsdesk/core/authority"
+	"tsdesk/core/store"
+	"tsdesk/core/token"
+	"tsdesk/internal/say"
+)
+
+// Authority is what a comparison needs of authority.Client.
+type Authority interface {
+	Missing(ctx context.Context, start, end time.Time, held []authority.Stamp) ([]authority.Stamp, error)
+	Fetch(ctx context.Context, stamps []authority.Stamp) ([]authority.Kept, error)
+}
+
+// OnlineYears is how long the authority answers for its stamps.
+const OnlineYears = 5
+
+// window is the longest period that the authority answers for at once.
+const window = 24 * time.Hour
+
+// Gap is a stamp that the authority has and that was not among those held.
+type Gap struct {
+	Stamp authority.Stamp
+	Kept  *authority.Kept // the authority's copy of document and token; nil when it did not give one
+}
+
+// Comparison walks through a period in windows of 24 hours, so that only a few windows' stamps are in memory.
+type Comparison struct {
+	authority Authority
+	next, end time.Time // what has not been asked about yet
+	held      []authority.Stamp
+	found     func(Gap) error
+	tooOld    time.Time
+	failure   error
+}
+
+// Compare starts a comparison of a period with both ends set. Each gap goes to found.
+func Compare(a Authority, p store.Period, now time.Time, found func(Gap) error) *Comparison {
+	c := &Comparison{authority: a, next: p.Start, end: p.End, found: found}
+	if oldest := now.AddDate(-OnlineYears, 0, 0); c.next.Before(oldest) {
+		c.next, c.tooOld = oldest, oldest.In(p.Start.Location())
+	}
+	return c
+}
+
+// Hold notes a stamp that the archive has. One that comes after its window was asked about shows up as a gap, whose
+// document is then found in the archive after all.
+func (c *Comparison) Hold(s authority.Stamp) {
+	if c.failure == nil && !s.Time.Before(c.next) && s.Time.Before(c.end) {
+		c.held = append(c.held, s)
+	}
+}
+
+// AskUntil asks about every window that ends by t. An authority that fails is no error, but the reason why the
+// comparison is not Checked.
+func (c *Comparison) AskUntil(ctx context.Context, t time.Time) error {
+	for c.failure == nil && c.next.Before(c.end) {
+		p := store.Period{Start: c.next, End: c.next.Add(window)}
+		if p.End.After(c.end) {
+			p.End = c.end
+		}
+		if p.End.After(t) {
+			break
+		}
+		var held []authority.Stamp
+		c.held = slices.DeleteFunc(c.held, func(s authority.Stamp) bool {
+			if p.Contains(s.Time) {
+				held = append(held, s)
+			}
+			return p.Contains(s.Time)
+		})
+		if err := c.ask(ctx, p, held); err != nil {
+			return err
+		}
+		c.next = p.End
+	}
+	return ctx.Err()
+}
+
+func (c *Comparison) ask(ctx context.Context, p store.Period, held []authority.Stamp) error {
+	missing, err := c.authority.Missing(ctx, p.Start, p.End.Add(-time.Millisecond), held)
+	if err != nil {
+		c.failure = err
+		return nil
+	}
+	for part := range slices.Chunk(missing, 10) {
+		copies := map[string]*authority.Kept{}
+		kept, err := c.authority.Fetch(ctx, part)
+		if err != nil {
+			// Without the document a lost bag cannot be told from a lost reply, which is harmless.
+			c.failure = say.Errorf("it lists %d stamps that the archive lacks, but did not give their bags: %w", len(missing), err)
+			return nil
+		}
+		for i := range kept {
+			if t, err := token.Parse(kept[i].Response); err == nil {
+				copies[t.Serial.String()] = &kept[i]
+			}
+		}
+		for _, s := range part {
+			if err := errors.Join(ctx.Err(), c.found(Gap{s, copies[s.Serial]})); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Checked reports whether the authority has answered for the whole period, and otherwise why not.
+func (c *Comparison) Checked() (bool, say.Text) {
+	switch {
+	case c.failure != nil:
+		return false, say.T("The authority could not be consulted: %w", c.failure)
+	case !c.tooOld.IsZero():
+		return false, say.T("The authority keeps five years online, so nothing before %s could be compared.", c.tooOld.Format(say.Date))
+	case c.next.Before(c.end):
+		return false, say.T("The comparison with the authority was not finished.")
+	}
+	return true, say.Text{}
+}

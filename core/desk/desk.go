@@ -1,0 +1,46 @@
+// Package desk is the one door to a hospital's buffer, archive and authority. The window, the commands and the
+// service all come through it, so they cannot disagree, and none of them can show patient data without a record in
+// the audit trail.
+package desk
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"tsdesk/core/config"
+)
+
+// Options are all optional.
+type Options struct {
+	Now    func() time.Time
+	NoLock bool // sign without making sure that no other signer is at work
+}
+
+// Desk is safe for concurrent use. It opens each database when it first needs it and again after it went away, so
+// one Desk serves for as long as the settings stay the same.
+type Desk struct {
+	Config  *config.Config
+	options Options
+
+	buffer, archive database
+	link            link
+	signing         sync.Mutex
+}
+
+// Open makes a desk for some settings. It opens no database and no key store yet.
+func Open(_ context.Context, c *config.Config, options Options) (*Desk, error) {
+	if options.Now == nil {
+		options.Now = time.Now
+	}
+	return &Desk{Config: c, options: options}, nil
+}
+
+// Close closes whatever was opened.
+func (d *Desk) Close() error {
+	return errors.Join(d.link.close(), d.buffer.close(), d.archive.close())
+}
+
+// Now gives the time in the hospital's zone.
+func (d *Desk) Now() time.Time { return d.options.Now().In(d.Config.Zone) }

@@ -1,0 +1,34 @@
+package desk
+
+import (
+	"cmp"
+	"context"
+
+	"tsdesk/core/verify"
+)
+
+// Proof is an entry with its three steps, computed from the bytes when it was asked for.
+type Proof struct {
+	verify.Proof
+	View EntryView
+}
+
+// Prove takes the three steps for an entry. A proof that does not hold is no error.
+func (d *Desk) Prove(ctx context.Context, id int64) (Proof, error) { return d.prove(ctx, id, proved) }
+
+func (d *Desk) prove(ctx context.Context, id int64, why action) (Proof, error) {
+	checker, err := d.checker()
+	if err != nil {
+		return Proof{}, err
+	}
+	view, row, err := d.entryAndBag(ctx, id)
+	p := Proof{View: view}
+	if err == nil {
+		p.Proof = verify.Prove(verify.Evidence{EntryID: id, BagID: view.Bag, Entry: view.Content, Bag: row.Content, Response: row.Response}, checker)
+	}
+	seen := access{action: why, entries: []int64{id}, patients: view.Record.Patients, proof: &p.Proof, err: err}
+	if err := cmp.Or(err, d.record(ctx, seen)); err != nil {
+		return Proof{}, err
+	}
+	return p, nil
+}

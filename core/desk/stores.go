@@ -1,0 +1,149 @@
+package desk
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"sync"
+
+	"tsdesk/core/config"
+	"tsdesk/core/incident"
+	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/store"
+	"tsdesk/core/store/sqlite"
+	"tsdesk/internal/fault"
+	"tsdesk/internal/say"
+)
+
+// database is a connection that is made when it is needed.
+type database struct {
+	mu sync.Mutex
+	db *sqldb.DB
+}
+
+func (h *database) get(open func() (*sqldb.DB, error)) (db *sqldb.DB, err error) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.db != nil && !h.db.Current() {
+		_ = h.db.Close() // its file is gone, and opening it again will say so
+		h.db = nil
+	}
+	if h.db == nil {
+		h.db, err = open()
+	}
+	return h.db, err
+}
+
+func (h *database) close() (err error) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.db != nil {
+		err, h.db = h.db.Close(), nil
+	}
+	return err
+}
+
+func openDatabase(ctx context.Context, where config.Database, schema sqlite.Schema, create bool) (*sqldb.DB, error) {
+	if where.Driver != config.SQLite {
+		return nil, fault.Usage(say.Errorf("%s is not supported", where))
+	}
+	access := sqlite.ReadWrite
+	if where.ReadOnly {
+		access = sqlite.ReadOnly
+	} else if create {
+		access = sqlite.Create
+	}
+	return sqlite.Open(ctx, where.Source, schema, access)
+}
+
+// Buffer gives the buffer. It stays the Desk's: do not close it.
+func (d *Desk) Buffer(ctx context.Context) (*store.Buffer, error) {
+	db, err := d.buffer.get(func() (*sqldb.DB, error) { return openDatabase(ctx, d.Config.Buffer, sqlite.Buffer, false) })
+	if err != nil {
+		return nil, err
+	}
+	return store.NewBuffer(db), nil
+}
+
+// Archive gives the archive. It stays the Desk's: do not close it.
+func (d *Desk) Archive(ctx context.Context) (*store.Archive, error) {
+	db, err := d.archive.get(func() (*sqldb.DB, error) {
+		db, err := openDatabase(ctx, d.Config.Archive, sqlite.Archive, false)
+		if err != nil {
+			return nil, err
+		}
+		if err := store.NewArchive(db).CheckOwner(ctx, d.owner(), false); err != nil {
+			return nil, errors.Join(err, db.Close())
+		}
+		return db, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return store.NewArchive(db), nil
+}
+
+func (d *Desk) owner() store.Owner {
+	return store.Owner{ClientID: d.Config.ClientID, Environment: string(d.Config.Environment)}
+}
+
+// CreateStores makes the embedded databases that are not there yet. It does not make an archive beside a buffer that
+// has had bags: that archive is lost or out of reach, and an empty one would hide it.
+func (d *Desk) CreateStores(ctx context.Context) error {
+	noBuffer, noArchive := absent(d.Config.Buffer), absent(d.Config.Archive)
+	if noBuffer {
+		if err := d.createBuffer(ctx, !noArchive); err != nil {
+			return err
+		}
+	}
+	if !noArchive {
+		return nil
+	}
+	buffer, err := d.Buffer(ctx)
+	if err != nil {
+		return err
+	}
+	if last, err := buffer.LastBag(ctx); err != nil || last.ID > 0 {
+		return err
+	}
+	db, err := openDatabase(ctx, d.Config.Archive, sqlite.Archive, true)
+	if err != nil {
+		return err
+	}
+	return db.Close()
+}
+
+// createBuffer makes a buffer. Beside an archive that has entries it goes on from their ids, and reports that the
+// old buffer is gone.
+func (d *Desk) createBuffer(ctx context.Context, hasArchive bool) error {
+	var lastEntry int64
+	if hasArchive {
+		archive, err := d.Archive(ctx)
+		if err == nil {
+			lastEntry, err = archive.LastEntry(ctx)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	db, err := openDatabase(ctx, d.Config.Buffer, sqlite.Buffer, true)
+	if err != nil {
+		return err
+	}
+	buffer := store.NewBuffer(db)
+	if err = buffer.Prepare(ctx, lastEntry); err == nil && lastEntry > 0 {
+		const message = "The buffer database was not there, so a new one was made. Entries that waited in the old one are not stamped."
+		report := incident.Incident{At: d.Now(), Code: "DB_BUFFER_NEW", Type: "DATABASE", Message: message, Description: message}
+		_, err = buffer.Add(ctx, store.Entry{Type: store.TypeIncident, Content: report.Bytes()})
+	}
+	return errors.Join(err, buffer.Close())
+}
+
+func absent(where config.Database) bool {
+	if where.Driver != config.SQLite {
+		return false
+	}
+	_, err := os.Stat(where.Source)
+	return errors.Is(err, fs.ErrNotExist)
+}

@@ -1,0 +1,131 @@
+package sign
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"tsdesk/core/bag"
+	"tsdesk/core/internal/index"
+	"tsdesk/core/internal/search"
+	"tsdesk/core/store"
+)
+
+// parcel is a bag that is durable in the buffer, with all that goes to the archive beside it.
+type parcel struct {
+	bag     store.Bag
+	entries []store.Entry
+	fields  search.Fields
+}
+
+// pack makes a bag of the oldest waiting entries, or gives nil when there are none. More reports whether others may
+// be waiting.
+func (r *run) pack(ctx context.Context) (p *parcel, more bool, err error) {
+	waiting, more, err := r.Buffer.Waiting(ctx, r.MaxEntries)
+	if err != nil {
+		return nil, false, bufferError(err)
+	}
+	entries, held, err := r.sortOut(ctx, waiting)
+	if err == nil && len(held) > 0 { // the buffer was put back from a backup
+		err = bufferError(r.Buffer.Drop(ctx, held))
+	}
+	if err != nil || len(entries) == 0 {
+		return nil, more, err
+	}
+	previous, err := r.previous(ctx)
+	if err != nil {
+		return nil, false, err
+	}
+
+	p = &parcel{entries: entries, fields: index.Fields(entries)}
+	p.bag = store.Bag{ID: previous.ID + 1, Created: r.Now().Truncate(time.Millisecond)}
+	b := bag.Bag{ID: p.bag.ID, ClientID: r.ClientID}
+	for _, e := range entries {
+		b.Items = append(b.Items, bag.Item{ID: e.ID, Hash: bag.Sum(e.Content)})
+	}
+	if r.Seal {
+		salt := index.SaltOf(entries[0].Content)
+		b.Seal = &bag.Seal{Created: p.bag.Created, Previous: previous, Types: salt.Types(entries), Fields: salt.Fields(p.fields.Mentions)}
+		if r.Trail != nil {
+			b.Seal.Trail = r.Trail(ctx)
+		}
+	}
+	p.bag.Content = b.Bytes()
+	return p, more, bufferError(r.Buffer.Pack(ctx, p.bag, ids(entries)))
+}
+
+// previous names the newest bag. The archive's is newer than the buffer's when the buffer is new or was put back, or
+// when another client program has signed in between.
+func (r *run) previous(ctx context.Context) (bag.Link, error) {
+	link, err := r.Buffer.LastBag(ctx)
+	if err != nil {
+		return link, bufferError(err)
+	}
+	last, err := r.Archive.BagBefore(ctx, math.MaxInt64)
+	if errors.Is(err, store.ErrNotFound) {
+		return link, nil
+	}
+	if last.ID > link.ID {
+		link = bag.Link{ID: last.ID, Hash: bag.Sum(last.Content)}
+	}
+	return link, archiveError(err)
+}
+
+// sortOut tells the entries that are new to the archive from those that it holds byte for byte. An id that it holds
+// with other content is an error.
+func (r *run) sortOut(ctx context.Context, entries []store.Entry) (fresh []store.Entry, held []int64, err error) {
+	archived, err := r.Archive.Entries(ctx, ids(entries))
+	if err != nil {
+		return nil, nil, archiveError(err)
+	}
+	content := make(map[int64][]byte, len(archived))
+	for _, e := range archived {
+		content[e.ID] = e.Content
+	}
+	for _, e := range entries {
+		switch theirs, taken := content[e.ID]; {
+		case !taken:
+			fresh = append(fresh, e)
+		case bytes.Equal(theirs, e.Content):
+			held = append(held, e.ID)
+		default:
+			return nil, nil, entryConflict(e.ID)
+		}
+	}
+	return fresh, held, nil
+}
+
+// reopen gathers a pending bag's entries again. It gives nil for a bag that needs no sending.
+func (r *run) reopen(ctx context.Context, pending store.Bag) (*parcel, error) {
+	entries, err := r.Buffer.Packed(ctx, pending.ID)
+	if err != nil {
+		return nil, bufferError(err)
+	}
+	switch archived, err := r.Archive.Bag(ctx, pending.ID); {
+	case err == nil && bytes.Equal(archived.Content, pending.Content):
+		return nil, r.settleArchived(ctx, pending.ID, entries)
+	case err == nil:
+		return nil, bagConflict(pending.ID)
+	case !errors.Is(err, store.ErrNotFound):
+		return nil, archiveError(err)
+	}
+
+	// What no longer matches the bag stays in the buffer, and gets a bag and a stamp of its own.
+	b, err := bag.Parse(pending.Content)
+	if err != nil || b.ID != pending.ID {
+		r.note(changedInBuffer(pending.ID))
+		return nil, bufferError(r.Buffer.Settle(ctx, pending.ID, nil))
+	}
+	listed := make(map[int64]bag.Hash, len(b.Items))
+	for _, item := range b.Items {
+		listed[item.ID] = item.Hash
+	}
+	entries = slices.DeleteFunc(entries, func(e store.Entry) bool { return listed[e.ID] != bag.Sum(e.Content) })
+	if len(entries) != len(b.Items) {
+		r.note(changedInBuffer(pending.ID))
+	}
+	return &parcel{pending, entries, index.Fields(entries)}, nil
+}

@@ -1,0 +1,126 @@
+package sign
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"tsdesk/core/authority"
+	"tsdesk/core/store"
+)
+
+// patience is the number of bags that may fail in a row, once the authority has shown that it is up.
+const patience = 10
+
+type run struct {
+	*Signer
+	result   Result
+	failures []error
+	tried    map[int64]bool // the bags that failed in this run
+	misses   int            // failures in a row that may be the authority's own
+}
+
+// work does the run. It gives the error that ended it early; a bag that was not stamped is only noted.
+func (r *run) work(ctx context.Context) error {
+	lastArchived, err := r.Archive.LastEntry(ctx)
+	if err != nil {
+		return archiveError(err)
+	}
+	if err := r.Buffer.Prepare(ctx, lastArchived); err != nil {
+		return bufferError(err)
+	}
+	if err := r.sendPending(ctx, 1); err != nil {
+		return err
+	}
+	interrupted := r.misses > 0
+
+	// The first new bag is sent even after a failure: it tells an authority that is down from one bad bag.
+	for first, more := true, true; more; first = false {
+		var p *parcel
+		if p, more, err = r.pack(ctx); err != nil {
+			return err
+		}
+		if p != nil && (first || r.misses == 0) {
+			if err := r.deliver(ctx, p); err != nil {
+				return err
+			}
+		}
+	}
+	if interrupted && r.misses == 0 {
+		if err := r.sendPending(ctx, patience); err != nil {
+			return err
+		}
+	}
+	return r.noteOversized(ctx)
+}
+
+// sendPending sends the bags of earlier runs, oldest first, until too many fail in a row.
+func (r *run) sendPending(ctx context.Context, giveUpAfter int) error {
+	for after := int64(math.MinInt64); r.misses < giveUpAfter; {
+		pending, err := r.Buffer.NextPending(ctx, after)
+		if errors.Is(err, store.ErrNotFound) {
+			return nil
+		} else if err != nil {
+			return bufferError(err)
+		}
+		if after = pending.ID; r.tried[pending.ID] {
+			continue
+		}
+		p, err := r.reopen(ctx, pending)
+		if err == nil && p != nil {
+			err = r.deliver(ctx, p)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// deliver has a bag stamped and moves it to the archive.
+func (r *run) deliver(ctx context.Context, p *parcel) error {
+	if err := r.stamp(ctx, &p.bag); err != nil {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		r.note(err)
+		r.tried[p.bag.ID] = true
+		if refusal, ok := errors.AsType[*authority.Error](err); !ok || !refusal.Refused {
+			r.misses++
+		}
+		return nil
+	}
+	r.misses = 0
+	added, err := r.Archive.Append(ctx, p.bag, p.entries, store.Derive(p.bag, p.entries, p.fields))
+	if errors.Is(err, store.ErrConflict) {
+		return bagConflict(p.bag.ID)
+	} else if err != nil {
+		return archiveError(err)
+	}
+	if !added {
+		return r.settleArchived(ctx, p.bag.ID, p.entries)
+	}
+	r.result.Bags++
+	r.result.Entries += len(p.entries)
+	if r.Progress != nil {
+		r.Progress(r.result)
+	}
+	return bufferError(r.Buffer.Settle(ctx, p.bag.ID, ids(p.entries)))
+}
+
+// settleArchived clears the buffer of a bag that an earlier run archived.
+func (r *run) settleArchived(ctx context.Context, bagID int64, entries []store.Entry) error {
+	_, held, err := r.sortOut(ctx, entries)
+	if err != nil {
+		return err
+	}
+	return bufferError(r.Buffer.Settle(ctx, bagID, held))
+}
+
+func ids(entries []store.Entry) []int64 {
+	all := make([]int64, len(entries))
+	for i, e := range entries {
+		all[i] = e.ID
+	}
+	return all
+}

@@ -1,0 +1,38 @@
+package sign
+
+import (
+	"context"
+	"time"
+
+	"tsdesk/core/store"
+	"tsdesk/core/token"
+	"tsdesk/internal/say"
+)
+
+// stamp sends a bag, checks the token, and only then fills in the bag's response and dates.
+func (r *run) stamp(ctx context.Context, b *store.Bag) error {
+	sent := r.Now()
+	response, err := r.Authority.Stamp(ctx, b.Content)
+	if err != nil {
+		return say.Errorf("Bag %d was not stamped: %w", b.ID, err)
+	}
+	t, err := token.Parse(response)
+	if err != nil {
+		return tokenError("TOK_UNREADABLE", say.T("The authority's token for bag %d cannot be read: %w. If this goes on, report it to eHealth.", b.ID, err))
+	}
+	if !t.Covers(b.Content) {
+		return tokenError("TOK_IMPRINT", say.T("The authority's token is not for bag %d. If this goes on, report it to eHealth.", b.ID))
+	}
+	switch check := r.Checker.Check(t); check.Status {
+	case token.Valid:
+	case token.Untrusted:
+		return tokenError("TOK_UNTRUSTED", say.T("The token for bag %d is from an unknown signer: %s. If eHealth has renewed its certificate, download it from the eHealth portal and add it under Set-up, or with tsdesk trust add.", b.ID, check.Reason))
+	default:
+		return tokenError("TOK_INVALID", say.T("The token for bag %d is not valid: %s. If this goes on, report it to eHealth.", b.ID, check.Reason))
+	}
+	if t.Time.Before(sent.Add(-r.MaxClockSkew)) || t.Time.After(r.Now().Add(r.MaxClockSkew)) {
+		return tokenError("TOK_TIME", say.T("The time in the token for bag %d is %s away from this machine's. Check this machine's clock.", b.ID, t.Time.Sub(sent).Abs().Round(time.Second)))
+	}
+	b.Response, b.Sent, b.Serial, b.Stamped = response, sent, t.Serial.String(), t.Time
+	return nil
+}

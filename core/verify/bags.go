@@ -1,0 +1,125 @@
+package verify
+
+import (
+	"math/big"
+	"time"
+
+	"tsdesk/core/bag"
+	"tsdesk/core/internal/index"
+	"tsdesk/core/internal/search"
+	"tsdesk/core/store"
+	"tsdesk/core/token"
+	"tsdesk/internal/say"
+)
+
+// examined is a bag under verification.
+type examined struct {
+	row   store.Bag
+	hash  bag.Hash
+	bag   bag.Bag      // empty when it cannot be read
+	token *token.Token // nil when it cannot be read
+	at    time.Time    // the token's time, or else the column's
+
+	genuine  bool // the token is valid
+	proven   bool // and it is for these bytes, which are a bag
+	wanted   bool // the bag belongs to the period, or may
+	findings []Finding
+
+	entries   []store.Entry // without content
+	salt      index.Salt
+	intact    bool // the entries are exactly those that the bag lists
+	unindexed bool
+	mentions  []search.Mention
+}
+
+// sound reports whether the bag is proven, under its own id.
+func (b *examined) sound() bool { return b.proven && b.bag.ID == b.row.ID }
+
+func (b *examined) find(kind Kind, entry int64, message say.Text) {
+	b.findings = append(b.findings, Finding{kind, b.row.ID, entry, b.at, message})
+}
+
+// open checks a bag against its token.
+func (v *verification) open(row store.Bag) *examined {
+	b := &examined{row: row, hash: bag.Sum(row.Content), at: row.Stamped}
+	var err error
+	if b.token, err = token.Parse(row.Response); err != nil {
+		b.find(TokenUnreadable, 0, say.T("The token of bag %d cannot be read (%w), so nothing proves when its entries existed.", row.ID, err))
+	} else {
+		b.at = b.token.Time
+		v.checkToken(b)
+	}
+	if b.bag, err = bag.Parse(row.Content); err != nil {
+		b.proven = false
+		b.find(BagUnreadable, 0, say.T("Bag %d cannot be read (%w), so its entries cannot be proven.", row.ID, err))
+	}
+	if b.proven {
+		v.checkColumns(b)
+	}
+	return b
+}
+
+func (v *verification) checkToken(b *examined) {
+	id := b.row.ID
+	switch check := v.Checker.Check(b.token); check.Status {
+	case token.Valid:
+		b.genuine = true
+	case token.Untrusted:
+		b.find(TokenUntrusted, 0, say.T("The token of bag %d is not from a trusted authority (%s). Either a certificate is missing from the trust store, or the token was made by someone else.", id, check.Reason))
+	default:
+		b.find(TokenInvalid, 0, say.T("The token of bag %d is damaged or forged (%s), so nothing proves when its entries existed.", id, check.Reason))
+	}
+	if b.token.Covers(b.row.Content) {
+		b.proven = b.genuine
+	} else if b.genuine {
+		b.find(BagAltered, 0, say.T("Bag %d is not what the authority stamped: it was changed, or it was given another bag's token. Its entries cannot be proven.", id))
+	}
+}
+
+// checkColumns holds what a row claims against a proven bag and its token.
+func (v *verification) checkColumns(b *examined) {
+	row := b.row
+	if b.bag.ID != row.ID {
+		b.find(BagForeign, 0, say.T("Bag %d was stamped as bag %d: its id was changed, or it is a copy.", row.ID, b.bag.ID))
+	}
+	if b.bag.ClientID != "" && b.bag.ClientID != v.ClientID {
+		b.find(BagForeign, 0, say.T("Bag %d belongs to client %.80q, not to this archive.", row.ID, b.bag.ClientID))
+	}
+	differs := func(column string) {
+		b.find(ColumnsAltered, 0, say.T("Column %s of bag %d does not agree with its token, which is of %s. The column was changed, or the bag was stamped again.", column, row.ID, v.when(b.at)))
+	}
+	if serial, ok := new(big.Int).SetString(row.Serial, 10); !ok || serial.Cmp(b.token.Serial) != 0 {
+		differs("TimestampId")
+	}
+	if !v.sameMoment(row.Stamped, b) {
+		differs("TimestampDate")
+	}
+	// These two are by the hospital's clock, which may have been off.
+	const day = 24 * time.Hour
+	if row.Sent.Sub(b.at).Abs() > day && (b.bag.Seal != nil || row.Sent.After(b.at)) {
+		differs("DateSent")
+	}
+	if seal := b.bag.Seal; seal != nil && !v.sameTime(row.Created, seal.Created) || seal == nil && row.Created.Sub(b.at) > day {
+		differs("DateCreated")
+	}
+}
+
+// sameMoment reports whether a date column holds the token's time. Another client program may have cut it to minutes.
+func (v *verification) sameMoment(column time.Time, b *examined) bool {
+	if b.bag.Seal != nil {
+		return v.sameTime(column, b.at)
+	}
+	return v.within(time.Minute, column, b.at)
+}
+
+func (v *verification) sameTime(column, t time.Time) bool { return v.within(time.Second, column, t) }
+
+// within compares a date column, which has no zone, with a time: as UTC, and as the hospital's wall clock.
+func (v *verification) within(margin time.Duration, column, t time.Time) bool {
+	_, offset := t.In(v.report.Started.Location()).Zone()
+	return column.Sub(t).Abs() < margin || (column.Sub(t)-time.Duration(offset)*time.Second).Abs() < margin
+}
+
+func (v *verification) when(t time.Time) string {
+	return t.In(v.report.Started.Location()).Format(say.DateTime)
+}

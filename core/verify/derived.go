@@ -1,0 +1,161 @@
+package verify
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"tsdesk/core/entry"
+	"tsdesk/core/incident"
+	"tsdesk/core/internal/index"
+	"tsdesk/core/internal/search"
+	"tsdesk/core/store"
+	"tsdesk/internal/say"
+)
+
+// checkDerived checks what the entries' hashes leave out: their types, their search fields and the bag's summary.
+// That only has a meaning for a bag that is otherwise in order.
+func (v *verification) checkDerived(ctx context.Context, b *examined, summary *store.Summary) error {
+	if !b.intact || !b.sound() {
+		b.mentions = nil
+		return nil
+	}
+	seal := b.bag.Seal
+	if seal != nil && b.salt.Types(b.entries) != seal.Types {
+		b.findRelabelled()
+		return nil
+	}
+	b.unindexed = summary == nil && seal == nil && b.row.ID > v.indexed
+	if want := store.Derive(store.Bag{ID: b.row.ID, Stamped: b.at}, b.entries, search.Fields{}).Summary; !b.unindexed && !sameSummary(summary, want, b) {
+		b.find(SearchAltered, 0, say.T("The summary of bag %d is gone or was changed, so searches and the timeline may leave it out. Run tsdesk reindex.", b.row.ID))
+	}
+	// Fields that the authority has stamped need not be worked out again.
+	if seal != nil && b.salt.Fields(b.mentions) == seal.Fields {
+		return nil
+	}
+	entries, err := index.Entries(ctx, v.Archive, b.row.ID)
+	if err != nil {
+		return err
+	}
+	if seal == nil {
+		b.checkTypesByContent(entries)
+	}
+	if !b.unindexed {
+		for _, id := range differingEntries(b.mentions, index.Fields(entries).Mentions) {
+			b.find(SearchAltered, id, hiddenEntry(id))
+		}
+	}
+	return nil
+}
+
+func hiddenEntry(id int64) say.Text {
+	return say.T("The search fields of entry %d do not agree with its content, so a search may not find it. Run tsdesk reindex.", id)
+}
+
+func sameSummary(stored *store.Summary, want store.Summary, b *examined) bool {
+	if stored == nil || b.bag.Seal != nil && stored.Created.Sub(b.bag.Seal.Created).Abs() >= time.Second {
+		return false
+	}
+	sameStamp := stored.Stamped.UnixMilli() == want.Stamped.UnixMilli()
+	want.Stamped, want.Created = stored.Stamped, stored.Created
+	return sameStamp && *stored == want
+}
+
+// differingEntries gives the entries that have a mention in only one of two lists.
+func differingEntries(a, b []search.Mention) []int64 {
+	balance := map[search.Mention]int{}
+	for _, m := range a {
+		balance[m]++
+	}
+	for _, m := range b {
+		balance[m]--
+	}
+	var ids []int64
+	for m, n := range balance {
+		if n != 0 {
+			ids = append(ids, m.Entry)
+		}
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids)
+}
+
+// findRelabelled names the entry whose type was changed, by trying the usual types against the seal.
+func (b *examined) findRelabelled() {
+	const mostTries = 20_000
+	types := []string{store.TypeKMEHR, store.TypeIncident, store.TypeSignOff, store.TypeAudit}
+	for _, e := range b.entries {
+		if len(types) < 16 && !slices.Contains(types, e.Type) {
+			types = append(types, e.Type)
+		}
+	}
+	trial := slices.Clone(b.entries)
+	for i, e := range b.entries[:min(len(b.entries), mostTries/len(types))] {
+		for _, trial[i].Type = range types {
+			if b.salt.Types(trial) == b.bag.Seal.Types {
+				b.find(EntryRelabelled, e.ID, say.T("Entry %d was stamped with type %.40q and now has type %.40q.", e.ID, trial[i].Type, e.Type))
+				return
+			}
+		}
+		trial[i].Type = e.Type
+	}
+	b.find(EntryRelabelled, 0, say.T("The type of one or more entries of bag %d was changed after it was stamped.", b.row.ID))
+}
+
+// checkTypesByContent is all that can be done without a seal: a health record is no incident, and the reverse.
+func (b *examined) checkTypesByContent(entries []store.Entry) {
+	for _, e := range entries {
+		isRecord := entry.Index(e.Content).Format != entry.Unknown
+		wrong := isRecord && store.IsOwn(e.Type)
+		if !isRecord && e.Type != store.TypeIncident {
+			_, wrong = incident.Parse(e.Content, time.UTC)
+		}
+		if wrong {
+			b.find(EntryRelabelled, e.ID, say.T("Entry %d has type %.40q, which its content contradicts.", e.ID, e.Type))
+		}
+	}
+}
+
+// termCheck gathers the subjects that verified entries mention, so that each one's terms are read once, not once
+// for every entry. It forgets them when there are many, to keep memory bounded.
+type termCheck struct {
+	waiting map[search.Key]mentioned
+}
+
+// mentioned is the first entry that was seen to mention a subject.
+type mentioned struct {
+	bag, entry, at int64
+}
+
+func (t *termCheck) want(b *examined) {
+	if t.waiting == nil {
+		t.waiting = map[search.Key]mentioned{}
+	}
+	for _, m := range b.mentions {
+		if _, known := t.waiting[m.Subject]; !known {
+			t.waiting[m.Subject] = mentioned{b.row.ID, m.Entry, b.at.UnixMilli()}
+		}
+	}
+}
+
+func (t *termCheck) full() bool { return len(t.waiting) > 200_000 }
+
+// checkTerms checks that the stored terms of each gathered subject still hash to its key.
+func (v *verification) checkTerms(ctx context.Context) error {
+	waiting := v.terms.waiting
+	v.terms.waiting = nil
+	for keys := range slices.Chunk(slices.SortedFunc(maps.Keys(waiting), search.Key.Compare), 4096) {
+		stored, err := v.Archive.Terms(ctx, keys)
+		if err != nil {
+			return err
+		}
+		for _, key := range keys {
+			m := waiting[key]
+			if search.KeyOf(stored[key]) != key && !slices.ContainsFunc(v.report.Findings, func(f Finding) bool { return f.Entry == m.entry }) {
+				v.add(Finding{SearchAltered, m.bag, m.entry, time.UnixMilli(m.at).UTC(), hiddenEntry(m.entry)})
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,142 @@
+package verify
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"time"
+
+	"tsdesk/core/bag"
+	"tsdesk/core/consult"
+	"tsdesk/core/store"
+	"tsdesk/internal/say"
+)
+
+// Four witnesses can tell that a bag is gone: its own summary, the next bag's seal, the buffer, and the authority.
+// Only the last is out of an administrator's reach.
+
+// longestGap bounds how many ids before a named bag are taken to have existed too.
+const longestGap = 100_000
+
+// noteGone reports a bag as missing or replaced, once. The authority's word takes the place of an earlier one.
+func (v *verification) noteGone(f Finding, byAuthority bool) {
+	place, known := v.gone[f.Bag]
+	if !known || f.Bag == 0 {
+		if len(v.gone) < 10*MaxFindings {
+			v.gone[f.Bag] = len(v.report.Findings)
+		}
+		v.add(f)
+	} else if byAuthority && place < len(v.report.Findings) {
+		v.report.Findings[place] = f
+	}
+}
+
+func (v *verification) noteVanished(ctx context.Context, s store.Summary) error {
+	if held, err := v.archived(ctx, s.Bag); held || err != nil || !v.Period.Contains(s.Stamped) {
+		return err
+	}
+	v.noteGone(Finding{BagMissing, s.Bag, 0, s.Stamped,
+		say.T("Bag %d, stamped on %s, is no longer in the archive: it was deleted.", s.Bag, v.when(s.Stamped))}, false)
+	return nil
+}
+
+// checkLink holds a bag's seal against the bag that comes before it in the archive, which is nil at the start of
+// the span.
+func (v *verification) checkLink(ctx context.Context, previous, b *examined) error {
+	if !b.sound() || b.bag.Seal == nil || previous == nil && b.at.Before(v.Period.Start) {
+		return nil
+	}
+	return v.checkNamed(ctx, previous, b.bag.Seal.Previous, b.at)
+}
+
+// checkTail holds the newest bag against the one that the buffer made last.
+func (v *verification) checkTail(ctx context.Context, last *examined) error {
+	if v.Buffer == nil {
+		return nil
+	}
+	link, err := v.Buffer.LastBag(ctx)
+	if err != nil {
+		return err
+	}
+	var at time.Time
+	if last != nil {
+		at = last.at
+	}
+	return v.checkNamed(ctx, last, link, at)
+}
+
+// checkNamed reports when the bag that link names is not previous, or not as it was.
+func (v *verification) checkNamed(ctx context.Context, previous *examined, link bag.Link, near time.Time) error {
+	first := int64(1)
+	if previous != nil {
+		if previous.row.ID == link.ID && previous.hash != link.Hash && previous.sound() {
+			v.noteGone(Finding{BagReplaced, link.ID, 0, previous.at,
+				say.T("Bag %d is not the bag that was made under that id: it was rewritten and stamped again.", link.ID)}, false)
+		}
+		if previous.row.ID >= link.ID {
+			return nil
+		}
+		first = previous.row.ID + 1
+	}
+	for id := max(first, link.ID-longestGap); id <= link.ID; id++ {
+		if elsewhere, err := v.accountedFor(ctx, id); err != nil {
+			return err
+		} else if !elsewhere {
+			v.noteGone(Finding{BagMissing, id, 0, near, say.T("Bag %d was made, but is neither in the archive nor waiting in the buffer: it was deleted.", id)}, false)
+		}
+	}
+	return nil
+}
+
+// accountedFor reports whether a bag that the walk did not meet is pending, or has been archived since.
+func (v *verification) accountedFor(ctx context.Context, id int64) (bool, error) {
+	if v.Buffer == nil {
+		v.undecided = say.T("Bag %d is not in the archive, and the buffer could not be asked whether it is still waiting.", id)
+		return true, nil
+	}
+	// In this order, because a bag is archived before it leaves the buffer.
+	if _, err := v.Buffer.Pending(ctx, id); !errors.Is(err, store.ErrNotFound) {
+		return true, err
+	}
+	return v.archived(ctx, id)
+}
+
+func (v *verification) archived(ctx context.Context, id int64) (bool, error) {
+	_, err := v.Archive.Bag(ctx, id)
+	if errors.Is(err, store.ErrNotFound) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// judgeGap decides what a stamp that only the authority has means. A second stamp on a bag that we hold is harmless:
+// its reply was lost, and the bag was sent again.
+func (v *verification) judgeGap(ctx context.Context, gap consult.Gap) error {
+	at, serial := gap.Stamp.Time, gap.Stamp.Serial
+	var theirs bag.Bag
+	if gap.Kept != nil {
+		theirs, _ = bag.Parse(gap.Kept.Bag)
+	}
+	if len(theirs.Items) == 0 {
+		v.noteGone(Finding{BagMissing, 0, 0, at,
+			say.T("The authority gave this client stamp %.40s on %s, and the archive holds nothing with that stamp.", serial, v.when(at))}, true)
+		return nil
+	}
+	if v.Buffer != nil {
+		pending, err := v.Buffer.Pending(ctx, theirs.ID)
+		if err != nil && !errors.Is(err, store.ErrNotFound) || bytes.Equal(pending.Content, gap.Kept.Bag) {
+			return err
+		}
+	}
+	switch ours, err := v.Archive.Bag(ctx, theirs.ID); {
+	case errors.Is(err, store.ErrNotFound):
+		v.noteGone(Finding{BagMissing, theirs.ID, 0, at,
+			say.T("The authority stamped bag %d on %s, and the archive does not hold it: it was deleted, or an old backup was put back.", theirs.ID, v.when(at))}, true)
+	case err != nil:
+		return err
+	case !bytes.Equal(ours.Content, gap.Kept.Bag):
+		v.noteGone(Finding{BagReplaced, theirs.ID, 0, at,
+			say.T("The authority stamped another bag %d on %s than the one in the archive: it was rewritten.", theirs.ID, v.when(at))}, true)
+	}
+	return nil
+}

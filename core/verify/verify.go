@@ -1,0 +1,180 @@
+// Package verify says whether the archive can be believed: for one entry with Prove, for a period with a Verifier.
+//
+// An entry existed, exactly as it is, at a token's time when three things hold (guide §6.1):
+//
+//  1. The token bears the signature of a trusted authority.
+//  2. The hash in the token is the hash of the bag.
+//  3. The bag lists the hash of the entry.
+//
+// Nobody can change a byte of the entry without breaking step 3, mend the bag without breaking step 2, or mend the
+// token without the authority's key.
+//
+// A Verifier takes those steps for every entry of a period, and adds what they cannot show: that nothing was left
+// out. Each bag is compared with the rows under it, each seal with the bag before it, and the whole list of stamps with
+// the authority's own. Whoever tampers can also change any column and any derived table, so these only ever widen
+// what is looked at; every verdict comes from the bytes of entries, bags and tokens.
+package verify
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"tsdesk/core/authority"
+	"tsdesk/core/consult"
+	"tsdesk/core/store"
+	"tsdesk/core/token"
+	"tsdesk/internal/say"
+)
+
+// Verifier verifies periods of one archive.
+type Verifier struct {
+	Archive  *store.Archive
+	Buffer   *store.Buffer // knows the bags that are still pending; nil when it cannot be opened
+	Checker  *token.Checker
+	ClientID string
+	Now      func() time.Time // in the hospital's zone
+
+	// Authority is asked about completeness, unless a verification is offline. When it is nil, NoAuthority says why.
+	Authority   consult.Authority
+	NoAuthority error
+	// OtherStamps gives the stamps of a period that are not on bags, which the authority also lists. It may be nil.
+	OtherStamps func(context.Context, store.Period) ([]authority.Stamp, error)
+}
+
+// Request says what to verify.
+type Request struct {
+	Period   store.Period // of the stamps; an open start is the day of the archive's first bag
+	Offline  bool         // leave the comparison with the authority out
+	Progress func(Progress)
+}
+
+// Progress is how far a verification has come.
+type Progress struct {
+	Fraction      float64 // 0 to 1
+	Bags, Entries int
+}
+
+// verification is the state of one call of Verify.
+type verification struct {
+	*Verifier
+	Request
+	report     Report
+	counts     map[CheckName]int
+	gone       map[int64]int // for a bag that is reported missing or replaced, its place in the findings
+	terms      termCheck
+	comparison *consult.Comparison // nil when the authority is not asked
+	indexed    int64               // bags up to this id must have search fields
+	unproven   int                 // bags whose lists of hashes cannot be relied on
+	unindexed  int
+	undecided  say.Text // why a gap in the ids could not be judged
+}
+
+// Verify does the four checks of guide §7.2.2. An error means that it could not finish; what it found wrong is in
+// the report.
+func (vr *Verifier) Verify(ctx context.Context, request Request) (Report, error) {
+	v := &verification{Verifier: vr, Request: request, counts: map[CheckName]int{}, gone: map[int64]int{}}
+	v.report = Report{Started: vr.Now(), Offline: request.Offline, Findings: []Finding{}}
+	for _, step := range []func(context.Context) error{v.prepare, v.walk, v.checkTerms, v.checkStrays, v.finishComparison} {
+		if err := step(ctx); err != nil {
+			return Report{}, say.Errorf("The verification could not finish: %w", cmp.Or(ctx.Err(), err))
+		}
+	}
+	v.conclude()
+	return v.report, nil
+}
+
+func (v *verification) prepare(ctx context.Context) (err error) {
+	if v.indexed, err = v.Archive.IndexedThrough(ctx); err != nil {
+		return err
+	}
+	covered := v.Period
+	if covered.Start.IsZero() {
+		if covered.Start, err = v.firstDay(ctx); err != nil {
+			return err
+		}
+	}
+	if covered.End.IsZero() || covered.End.After(v.report.Started) {
+		covered.End = v.report.Started.Truncate(time.Millisecond).Add(time.Millisecond)
+	}
+	if covered.End.Before(covered.Start) {
+		covered.End = covered.Start
+	}
+	v.report.Period = covered
+	if v.Offline || v.Authority == nil {
+		return nil
+	}
+
+	// The authority's clock may be ahead of ours, so its latest stamps can lie in our future.
+	asked := store.Period{Start: covered.Start.In(v.report.Started.Location()), End: v.report.Started.Add(time.Hour)}
+	if !v.Period.End.IsZero() && v.Period.End.Before(asked.End) {
+		asked.End = v.Period.End
+	}
+	v.comparison = consult.Compare(v.Authority, asked, v.report.Started, func(gap consult.Gap) error { return v.judgeGap(ctx, gap) })
+	if v.OtherStamps == nil {
+		return nil
+	}
+	others, err := v.OtherStamps(ctx, asked)
+	for _, s := range others {
+		v.comparison.Hold(s)
+	}
+	return err
+}
+
+func (v *verification) finishComparison(ctx context.Context) error {
+	if v.comparison == nil {
+		return nil
+	}
+	return v.comparison.AskUntil(ctx, v.report.Started.AddDate(1, 0, 0))
+}
+
+func (v *verification) add(findings ...Finding) {
+	for _, f := range findings {
+		v.counts[f.Kind.Check()]++
+		if len(v.report.Findings) < MaxFindings {
+			v.report.Findings = append(v.report.Findings, f)
+		}
+	}
+}
+
+func (v *verification) conclude() {
+	r := &v.report
+	r.Verdict, r.Finished = VerdictOK, v.Now()
+	for _, name := range []CheckName{CheckHashes, CheckPresent, CheckTokens, CheckComplete} {
+		check := Check{Name: name, Result: Passed, Findings: v.counts[name]}
+		if reason := v.whyNotChecked(name); check.Findings > 0 {
+			check.Result, r.Verdict = Failed, VerdictFailed
+			if !reason.IsZero() && name == CheckComplete {
+				r.Notes = append(r.Notes, reason)
+			}
+		} else if !reason.IsZero() {
+			check.Result, check.Reason = NotChecked, reason
+			if r.Verdict == VerdictOK && !v.Offline {
+				r.Verdict = VerdictIncomplete
+			}
+		}
+		r.Checks = append(r.Checks, check)
+	}
+	if v.unindexed > 0 {
+		r.Notes = append(r.Notes, say.N(v.unindexed, "%d bag of the old client is not searchable yet.", "%d bags of the old client are not searchable yet."))
+	}
+	slices.SortStableFunc(r.Findings, func(a, b Finding) int { return cmp.Compare(a.Bag, b.Bag) })
+}
+
+func (v *verification) whyNotChecked(name CheckName) say.Text {
+	switch {
+	case name == CheckTokens, name != CheckComplete && v.unproven == 0:
+		return say.Text{}
+	case name != CheckComplete:
+		return say.N(v.unproven, "%d bag is not proven, so its entries cannot be judged.", "%d bags are not proven, so their entries cannot be judged.")
+	case v.Offline:
+		return say.T("This verification was offline: the authority was not asked.")
+	case v.comparison == nil:
+		return say.T("The authority could not be consulted: %w", v.NoAuthority)
+	}
+	if checked, reason := v.comparison.Checked(); !checked {
+		return reason
+	}
+	return v.undecided
+}

@@ -1,0 +1,148 @@
+package verify
+
+import (
+	"context"
+	"math"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"tsdesk/core/authority"
+	"tsdesk/core/store"
+)
+
+// pageSize is the number of bags that one worker takes at a time.
+const pageSize = 32
+
+// page is a run of bags, with every entry and derived row whose bag id lies from first to last.
+type page struct {
+	first, last int64
+	rows        []store.Bag
+	done        chan struct{}
+
+	bags     []*examined
+	vanished []store.Summary // of bags that are not there
+	findings []Finding       // about entries under an id that no bag has
+}
+
+// walk examines the span's pages on all cores, and takes in their results in order of id.
+func (v *verification) walk(ctx context.Context) error {
+	s, err := v.findSpan(ctx)
+	if err != nil {
+		return err
+	}
+	workers := min(runtime.GOMAXPROCS(0), 6)
+	group, ctx := errgroup.WithContext(ctx)
+	work, ordered := make(chan *page), make(chan *page, 2*workers)
+	group.Go(func() error {
+		defer close(work)
+		defer close(ordered)
+		return v.readPages(ctx, s, ordered, work)
+	})
+	for range workers {
+		group.Go(func() error {
+			for p := range work {
+				if err := v.examinePage(ctx, p); err != nil {
+					return err
+				}
+				close(p.done)
+			}
+			return nil
+		})
+	}
+	group.Go(func() error {
+		var previous *examined
+		for p := range ordered {
+			select {
+			case <-p.done:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+			var err error
+			if previous, err = v.takeIn(ctx, p, previous); err != nil {
+				return err
+			}
+			if v.Progress != nil && previous != nil {
+				v.Progress(Progress{min(1, float64(previous.row.ID-s.low+1)/float64(s.high-s.low+1)), v.report.Bags, v.report.Entries})
+			}
+		}
+		if s.last != math.MaxInt64 || ctx.Err() != nil {
+			return ctx.Err()
+		}
+		return v.checkTail(ctx, previous)
+	})
+	return group.Wait()
+}
+
+func (v *verification) readPages(ctx context.Context, s span, queues ...chan<- *page) error {
+	for next := s.first; ; {
+		rows, err := v.Archive.Bags(ctx, next, s.last, pageSize)
+		if err != nil {
+			return err
+		}
+		p := &page{first: next, last: s.last, rows: rows, done: make(chan struct{})}
+		if len(rows) == pageSize {
+			p.last = rows[pageSize-1].ID
+		}
+		for _, queue := range queues {
+			select {
+			case queue <- p:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+		if p.last == s.last {
+			return nil
+		}
+		next = p.last + 1
+	}
+}
+
+// takeIn adds a page's results to the report, and gives its last bag.
+func (v *verification) takeIn(ctx context.Context, p *page, previous *examined) (*examined, error) {
+	for _, s := range p.vanished {
+		if err := v.noteVanished(ctx, s); err != nil {
+			return nil, err
+		}
+	}
+	for _, f := range p.findings {
+		// The signer may have archived that bag since the page was read.
+		if held, err := v.archived(ctx, f.Bag); err != nil {
+			return nil, err
+		} else if !held {
+			v.add(f)
+		}
+	}
+	for _, b := range p.bags {
+		if err := v.checkLink(ctx, previous, b); err != nil {
+			return nil, err
+		}
+		previous = b
+		if v.comparison != nil && b.genuine {
+			v.comparison.Hold(authority.Stamp{Serial: b.token.Serial.String(), Time: b.at})
+		}
+		if !b.wanted {
+			continue
+		}
+		v.report.Bags++
+		v.report.Entries += len(b.entries)
+		v.add(b.findings...)
+		if !b.proven {
+			v.unproven++
+		}
+		if b.unindexed {
+			v.unindexed++
+		}
+		v.terms.want(b)
+	}
+	if v.terms.full() {
+		if err := v.checkTerms(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if v.comparison == nil || len(p.bags) == 0 {
+		return previous, nil
+	}
+	return previous, v.comparison.AskUntil(ctx, slices.MinFunc(p.bags, func(a, b *examined) int { return a.at.Compare(b.at) }).at)
+}
