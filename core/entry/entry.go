@@ -56,6 +56,9 @@ func Read(content []byte, options Options) Record {
 // Index gives the format and the people that Read gives, but faster. It depends on the bytes alone, and is safe for
 // concurrent use.
 func Index(content []byte) Fields {
+	if found, ok := skim(content); ok {
+		return found
+	}
 	in, format := recognise(content)
 	if format == nil {
 		return Fields{Format: Unknown}
@@ -72,6 +75,21 @@ func Source(content []byte) string {
 	}
 	in, _ := recognise(content)
 	return lineFeeds.Replace(in.Text)
+}
+
+func skim(content []byte) (Fields, bool) {
+	if len(content) > MaxSize {
+		return Fields{}, false
+	}
+	text := safexml.Decode(content).Text
+	for _, format := range formats {
+		if skimmer, ok := format.(record.Skimmer); ok {
+			if root := safexml.Skim(text, skimmer.Outline()); root != nil {
+				return fields(format, &record.Input{Root: root}), true
+			}
+		}
+	}
+	return Fields{}, false
 }
 
 func recognise(content []byte) (*record.Input, record.Format) {

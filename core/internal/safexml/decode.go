@@ -27,6 +27,9 @@ var declaration = regexp.MustCompile(`^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"'
 // Decode turns bytes into text. It goes by the byte-order mark, then by the zero bytes of UTF-16, then by the XML
 // declaration. What is left is UTF-8 if it can be, and else Windows-1252.
 func Decode(content []byte) Decoded {
+	if utf8.Valid(content) && bytes.HasPrefix(content, []byte(`<?xml version="1.0" encoding="UTF-8"`)) {
+		return Decoded{Text: string(content), Encoding: "UTF-8"} // by far the commonest case
+	}
 	var label string
 	if m := declaration.FindSubmatch(content[:min(len(content), 256)]); m != nil {
 		label = string(m[1])

@@ -12,6 +12,18 @@ import (
 	"tsdesk/internal/say"
 )
 
+// outline is all that People reads.
+var outline = safexml.Outline{"kmehrmessage": {"folder": {
+	"patient": {
+		"id": nil, "firstname": nil, "familyname": nil, "name": nil,
+		"birthdate": {"date": nil, "yearmonth": nil, "year": nil},
+	},
+	"transaction": {"author": {"hcparty": {"id": nil, "cd": nil, "firstname": nil, "familyname": nil, "name": nil}}},
+}}}
+
+// Outline implements record.Skimmer.
+func (Format) Outline() safexml.Outline { return outline }
+
 // People gives the patient of every folder and the authors of every transaction.
 func (Format) People(in *record.Input) (patients, all []record.Person) {
 	for _, folder := range safexml.Children(in.Root, "folder") {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/beevik/etree"
 
+	"tsdesk/core/internal/safexml"
 	"tsdesk/core/trust"
 )
 
@@ -19,6 +20,12 @@ type Format interface {
 	People(*Input) (patients, authors []Person)
 	// Read gives everything else. The caller fills in the format's name and the people.
 	Read(*Input, Options) Record
+}
+
+// Skimmer is a format of XML whose People needs only a few elements. Indexing then skips the rest, which matters for
+// a format that comes by the million. The outline's root alone must be enough to recognise the format.
+type Skimmer interface {
+	Outline() safexml.Outline
 }
 
 // Input is an entry, decoded and parsed once for all formats.

@@ -1,0 +1,106 @@
+package entry
+
+import (
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"tsdesk/core/internal/specimen"
+)
+
+var example = specimen.Example(1, time.Date(2026, 3, 2, 9, 30, 0, 0, time.UTC))
+
+// compact is mostly what the quick path reads, so that a random change is likely to matter.
+const compact = `<?xml version="1.0"?><!-- a --><k:kmehrmessage xmlns:k="urn:k" a='1'><k:folder><patient><id S="ID-PATIENT"> 1 </id>` +
+	`<id S='LOCAL'>2<!-- b --> <x/>3</id><firstname>A &amp; é</firstname><familyname>B</familyname><birthdate><date>4</date></birthdate></patient>` +
+	`<transaction><author><hcparty><id S="INSS">5</id><cd S="CD-HCPARTY">pers</cd><name>C</name></hcparty></author><text L="nl">D</text></transaction>` +
+	`</k:folder></k:kmehrmessage>`
+
+// agree fails unless Index gives what Read does. It reports whether the quick path answered.
+func agree(t *testing.T, content []byte) bool {
+	t.Helper()
+	r := Read(content, Options{})
+	if got, want := Index(content), (Fields{r.Format, r.Patients, r.Authors}); !reflect.DeepEqual(got, want) {
+		t.Fatalf("Index gives %+v, Read %+v %v, for %q", got, want, r.Notes, content)
+	}
+	_, quick := skim(content)
+	return quick
+}
+
+func TestIndexAgreesWithReadOnDamagedMessages(t *testing.T) {
+	pieces := strings.Split("<|>|/|</|/>|&|&amp;|&lt;|&#65;|&x;|\"|'|=|:|k:|z:| |\r|\r\n|\t|\x00|\x1a|\x7f|\xff|\u00a0|\uFFFE|-|--|<!--|-->|<!---->|]]>|<![CDATA[x]]>|<?p?>|?>|"+
+		`<x/>|<folder/>|<id S="ID-PATIENT">9</id>| S="x"| xmlns:k=""| xmlns:z="z"| version="1.1"| encoding="latin1"|<!DOCTYPE x>`, "|")
+	random := rand.New(rand.NewPCG(1, 2))
+	quick := 0
+	const rounds = 15_000
+	for range rounds {
+		content := []byte(compact)
+		for range 1 + random.IntN(2) {
+			at := random.IntN(len(content))
+			content = slices.Replace(content, at, at+random.IntN(2), []byte(pieces[random.IntN(len(pieces))])...)
+		}
+		if agree(t, content) {
+			quick++
+		}
+	}
+	if quick < rounds/50 || quick > rounds/2 {
+		t.Errorf("the quick path answered %d of %d times, so one of the two paths was hardly tried", quick, rounds)
+	}
+}
+
+func TestUsualPrescriptionTakesTheQuickPath(t *testing.T) {
+	content := string(specimen.KMEHR(example))
+	for _, variant := range []string{content, compact, "\uFEFF" + strings.ReplaceAll(content, "\n", "\r\n"), strings.ReplaceAll(content, "ë", "\xeb")} {
+		if !agree(t, []byte(variant)) {
+			t.Errorf("parsed in full: %.200q", variant)
+		}
+	}
+}
+
+func FuzzIndex(f *testing.F) {
+	f.Add([]byte(compact))
+	f.Fuzz(func(t *testing.T, content []byte) { agree(t, content) })
+}
+
+// FuzzRead wants no panic in any format, and no valid signature while nobody is trusted.
+func FuzzRead(f *testing.F) {
+	f.Add(specimen.KMEHR(example))
+	f.Add(specimen.FHIR(example))
+	signer, err := specimen.NewSigner(example.Prescriber)
+	if err != nil {
+		f.Fatal(err)
+	}
+	for _, write := range []func(specimen.Prescription) ([]byte, error){signer.HL7v2, signer.AORTA, signer.Audit} {
+		content, err := write(example)
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Add(content)
+	}
+	f.Fuzz(func(t *testing.T, content []byte) {
+		agree(t, content)
+		if r := Read(content, Options{}); r.Signature.Status == Valid {
+			t.Error(r.Signature.Summary())
+		}
+	})
+}
+
+func BenchmarkIndexKMEHR(b *testing.B) {
+	content := specimen.KMEHR(example)
+	b.SetBytes(int64(len(content)))
+	b.ReportAllocs()
+	for b.Loop() {
+		Index(content)
+	}
+}
+
+func BenchmarkReadKMEHR(b *testing.B) {
+	content := specimen.KMEHR(example)
+	b.SetBytes(int64(len(content)))
+	for b.Loop() {
+		Read(content, Options{})
+	}
+}
