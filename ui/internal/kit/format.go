@@ -49,3 +49,6 @@ func Month(m time.Month) say.Text {
 func LongDate(t time.Time) say.Text {
 	return say.Join(" ", Weekday(t.Weekday()), say.Verbatim(strconv.Itoa(t.Day())), Month(t.Month()), say.Verbatim(strconv.Itoa(t.Year())))
 }
+
+// ID is the number of a bag or entry. It is not grouped, so that it can be typed as it is shown.
+func ID(id int64) say.Text { return say.Verbatim(strconv.FormatInt(id, 10)) }

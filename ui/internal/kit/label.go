@@ -26,6 +26,7 @@ type Label struct {
 	colour  color.NRGBA
 	align   fyne.TextAlign
 	oneLine bool
+	most    int // lines; zero for any number
 
 	lines     []string
 	wrappedAt float32
@@ -81,6 +82,9 @@ func (l *Label) OneLine() *Label {
 	return l
 }
 
+// Lines cuts the label off after a number of lines, for a row of a fixed height.
+func (l *Label) Lines(most int) *Label { l.most = most; return l }
+
 // String gives the text as it is shown, so without what an ellipsis hides.
 func (l *Label) String() string {
 	if l.oneLine && l.Size().Width > 0 {
@@ -135,6 +139,9 @@ func (l *Label) wrap(width float32) []string {
 		l.lines, l.wrappedAt = nil, width
 		for paragraph := range strings.SplitSeq(l.text, "\n") {
 			l.lines = append(l.lines, l.breakUp(paragraph, width)...)
+		}
+		if l.most > 0 && len(l.lines) > l.most {
+			l.lines = append(l.lines[:l.most-1], l.fitting(l.lines[l.most-1], width-l.measure("…"))+"…")
 		}
 	}
 	return l.lines

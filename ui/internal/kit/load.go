@@ -2,6 +2,8 @@ package kit
 
 import (
 	"context"
+	"sync/atomic"
+	"time"
 
 	"tsdesk/internal/say"
 )
@@ -61,13 +63,32 @@ func (l *Load[T]) Reset() {
 	*l = Load[T]{}
 }
 
-// View shows the value, or else the wait or the failure.
+// View shows the value, or else the wait or the failure on a card that takes the room that is left.
 func (l *Load[T]) View(waiting say.Text, retry func(), show func(T) Object) Object {
+	if l.Ready {
+		return show(l.Value)
+	}
+	return Grow(Card(Grow(l.Inside(waiting, retry, show))))
+}
+
+// Inside is View for a place that is on a card already.
+func (l *Load[T]) Inside(waiting say.Text, retry func(), show func(T) Object) Object {
 	switch {
 	case l.Err != nil:
-		return Grow(Card(Grow(Failure(l.Err, retry))))
+		return Failure(l.Err, retry)
 	case !l.Ready:
-		return Grow(Card(Grow(Loading(waiting))))
+		return Loading(waiting)
 	}
 	return show(l.Value)
+}
+
+// Throttled gives a function for background work to report progress to, as often as it likes and from any goroutine.
+// At most five reports a second reach show, on the UI thread.
+func Throttled[T any](s *Stage, show func(T)) func(T) {
+	var last atomic.Int64
+	return func(value T) {
+		if now, then := time.Now().UnixMilli(), last.Load(); now-then >= 200 && last.CompareAndSwap(then, now) {
+			s.Post(func() { show(value) })
+		}
+	}
 }

@@ -20,6 +20,9 @@ import (
 // Object is anything that can be put on a screen.
 type Object = fyne.CanvasObject
 
+// Colour is a colour of the Palette, or one mixed from it.
+type Colour = color.NRGBA
+
 // Look is what the user chose about the window's appearance.
 type Look struct {
 	Language say.Language
@@ -56,7 +59,7 @@ type Palette struct {
 	Page, Card, Sunken, Line, Edge     color.NRGBA
 	Ink, Muted, Accent, OnAccent       color.NRGBA
 	Rail, RailInk, RailMuted, RailMark color.NRGBA
-	Good, Warn, Bad                    color.NRGBA
+	Good, Warn, Bad, Silence           color.NRGBA
 }
 
 var (
@@ -64,13 +67,13 @@ var (
 		Page: rgb(0xF3F5F9), Card: rgb(0xFFFFFF), Sunken: rgb(0xEDF0F5), Line: rgb(0xDFE4EC), Edge: rgb(0xB9C2D0),
 		Ink: rgb(0x172133), Muted: rgb(0x566277), Accent: rgb(0x2553C0), OnAccent: rgb(0xFFFFFF),
 		Rail: rgb(0x14213D), RailInk: rgb(0xF2F5FB), RailMuted: rgb(0xA9B6D0), RailMark: rgb(0x2A3D68),
-		Good: rgb(0x146C43), Warn: rgb(0x935300), Bad: rgb(0xB9252B),
+		Good: rgb(0x146C43), Warn: rgb(0x935300), Bad: rgb(0xB9252B), Silence: rgb(0x6B45B5),
 	}
 	dark = Palette{
 		Page: rgb(0x11161F), Card: rgb(0x1A212D), Sunken: rgb(0x232C3B), Line: rgb(0x2C3647), Edge: rgb(0x4A576D),
 		Ink: rgb(0xE7ECF4), Muted: rgb(0x9EABBF), Accent: rgb(0x86ABFF), OnAccent: rgb(0x0D1526),
 		Rail: rgb(0x0A0E16), RailInk: rgb(0xE7ECF4), RailMuted: rgb(0x97A4BB), RailMark: rgb(0x202C45),
-		Good: rgb(0x5CCB94), Warn: rgb(0xF0B454), Bad: rgb(0xFF8A8A),
+		Good: rgb(0x5CCB94), Warn: rgb(0xF0B454), Bad: rgb(0xFF8A8A), Silence: rgb(0xBFA3F7),
 	}
 )
 

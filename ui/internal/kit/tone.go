@@ -63,3 +63,11 @@ func Verdict(t Tone, sentence, detail say.Text, actions ...Object) *Box {
 	row := []Object{mark, Grow(Column(Strong(sentence).Points(19), Text(detail)).Gap(2))}
 	return Row(append(row, actions...)...).Gap(16).Pad(20, 16).Fill(t.Wash(), cardRadius).Outline(Tint(t.Colour(), 0.3)).toned(t)
 }
+
+// Objection says what is wrong with what the user typed. Without an error it is nothing.
+func Objection(err error) Object {
+	if err == nil {
+		return nil
+	}
+	return Notice(Warn, say.Explain(err), say.Text{})
+}

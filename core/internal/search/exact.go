@@ -1,0 +1,27 @@
+package search
+
+import (
+	"slices"
+	"strings"
+)
+
+// Plain gives a name or number as it is compared: without case, accents, spaces and punctuation.
+func Plain(text string) string { return strings.Join(words(text), "") }
+
+// IsExactly reports whether text is someone's whole name, in any order, or one of their whole numbers.
+func IsExactly(text, name string, numbers ...string) bool {
+	typed := Plain(text)
+	if typed == "" {
+		return false
+	}
+	if slices.ContainsFunc(numbers, func(number string) bool { return Plain(number) == typed }) {
+		return true
+	}
+	parts := words(name)
+	for i := range parts {
+		if strings.Join(parts[i:], "")+strings.Join(parts[:i], "") == typed {
+			return true
+		}
+	}
+	return slices.Equal(slices.Sorted(slices.Values(parts)), slices.Sorted(slices.Values(words(text))))
+}
