@@ -36,7 +36,7 @@ entry id. The period is that of the stamp.`,
 				return err
 			}
 			q.Text = strings.Join(args, " ")
-			var out listing = &tableListing{w: tabwriter.NewWriter(c.OutOrStdout(), 0, 0, 2, ' ', 0), zone: d.Config.Zone, notes: c.ErrOrStderr()}
+			var out listing = newTableListing(c, d.Config.Zone)
 			if asJSON {
 				out = &jsonListing{w: c.OutOrStdout()}
 			}
@@ -89,6 +89,10 @@ type tableListing struct {
 	notes   io.Writer
 	zone    *time.Location
 	started bool
+}
+
+func newTableListing(c *cobra.Command, zone *time.Location) *tableListing {
+	return &tableListing{w: tabwriter.NewWriter(c.OutOrStdout(), 0, 0, 2, ' ', 0), zone: zone, notes: c.ErrOrStderr()}
 }
 
 func (t *tableListing) page(views []desk.EntryView) error {

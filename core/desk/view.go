@@ -9,6 +9,7 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
 	"tsdesk/core/incident"
+	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
@@ -80,6 +81,9 @@ func (d *Desk) view(e store.Entry, stamped time.Time, options entry.Options) Ent
 
 // ownRecord reads the entries that the client program wrote itself.
 func (d *Desk) ownRecord(e store.Entry) (entry.Record, bool) {
+	if e.Type == store.TypeSignOff {
+		return review.SignOffRecord(e.Content, d.Config.Zone)
+	}
 	if e.Type != store.TypeIncident {
 		return entry.Record{}, false
 	}

@@ -86,11 +86,8 @@ func (b *Buffer) LogVerification(ctx context.Context, v Verification) error {
 // Verifications gives the newest verifications whose period overlaps p, at most limit, newest first.
 func (b *Buffer) Verifications(ctx context.Context, p Period, limit int) ([]Verification, error) {
 	start, end := p.millis()
-	return sqldb.All(ctx, b.db.Session(), func(rows *sql.Rows) (v Verification, err error) {
-		err = rows.Scan(&v.ID, millisColumn{&v.Finished}, millisColumn{&v.Period.Start}, millisColumn{&v.Period.End}, &v.Verdict, &v.Report)
-		return v, err
-	}, b.db.First(limit, `SELECT Id, Finished, PeriodStart, PeriodEnd, Verdict, Report FROM TSDESK_VERIFICATION
-		WHERE PeriodEnd > ? AND PeriodStart < ? ORDER BY Id DESC`), start, end)
+	return sqldb.All(ctx, b.db.Session(), scanVerification,
+		b.db.First(limit, selectVerifications+` WHERE PeriodEnd > ? AND PeriodStart < ? ORDER BY Id DESC`), start, end)
 }
 
 // Note gives a small value that was kept with SetNote, or "".

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"tsdesk/core/desk"
+	"tsdesk/core/review"
+	"tsdesk/core/verify"
+)
+
+func init() { register(signOffCommand) }
+
+type signOffFlags struct {
+	end, remark string
+	count       int
+	preview     bool
+}
+
+func signOffCommand(a *app) *cobra.Command {
+	var f signOffFlags
+	c := &cobra.Command{
+		Use:   "signoff [--end T] [--count N] [--remark TEXT] [--preview]",
+		Short: "Record the daily review",
+		Long: `Verifies what has not been verified since the last review, and signs that time off in the name of your account.
+The sign-off holds the counts, the verdict and any holes in the entry ids. It is an entry, which the next run stamps.
+
+A sign-off records a verdict that is not good as well; it clears nothing. The exit code is 0 once it is recorded.`,
+		Example: "  tsdesk signoff --preview\n  tsdesk signoff --end 2026-03-01 --count 412 --remark \"Outage reported to IT\"",
+		Args:    cobra.NoArgs,
+		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, _ []string) error {
+			return f.run(ctx, c, d)
+		}),
+	}
+	c.Flags().StringVar(&f.end, "end", "", "up to and including this `time`; a date means the whole day (default now)")
+	c.Flags().IntVar(&f.count, "count", 0, "the hospital system's own `number` of entries for the period")
+	c.Flags().StringVar(&f.remark, "remark", "", "a remark, without patient data")
+	c.Flags().BoolVar(&f.preview, "preview", false, "show the sign-off, and do not record it")
+	return c
+}
+
+func (f signOffFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) error {
+	end, err := parseTime("--end", f.end, d.Config.Zone)
+	if err != nil {
+		return err
+	}
+	statement := review.Statement{Until: end.End, Remark: f.remark}
+	if c.Flags().Changed("count") {
+		statement.HospitalCount = &f.count
+	}
+	today, err := d.Today(ctx)
+	if err == nil && !today.ToVerify.Start.IsZero() {
+		bar := newProgress()
+		_, err = d.Verify(ctx, verify.Request{Period: today.ToVerify, Progress: func(p verify.Progress) {
+			bar.show("Verifying (%.0f%%)", 100*p.Fraction)
+		}})
+		bar.done()
+	}
+	if err != nil {
+		return err
+	}
+	var signed review.SignOff
+	if f.preview {
+		signed, err = d.DraftSignOff(ctx, statement.Until)
+		signed.HospitalCount, signed.Remark = statement.HospitalCount, statement.Remark
+	} else {
+		signed, err = d.SignOff(ctx, statement)
+	}
+	if err == nil {
+		printSignOff(c.OutOrStdout(), signed, d.Config.Zone)
+	}
+	return err
+}
+
+func printSignOff(w io.Writer, s review.SignOff, zone *time.Location) {
+	fmt.Fprintf(w, "From %s to %s: %s stamped, %d waiting\n",
+		moment(s.Period.Start, zone), moment(s.Period.End, zone), count(s.Stamped.Entries, "entry", "entries"), s.Unstamped)
+	for _, line := range []string{s.Comparison().String(), s.HolesNote().String()} {
+		if line != "" {
+			fmt.Fprintln(w, line)
+		}
+	}
+	fmt.Fprintf(w, "Verdict: %s. %s\n", s.Verdict, oneLine(s.Sentence.String()))
+	if s.Remark != "" {
+		fmt.Fprintln(w, "Remark:", oneLine(s.Remark))
+	}
+	if s.Entry == 0 {
+		fmt.Fprintln(w, "Not signed off: this was a preview.")
+	} else {
+		fmt.Fprintf(w, "Signed off by %s as entry %d, which the next run stamps.\n", oneLine(s.Who), s.Entry)
+	}
+}

@@ -1,0 +1,133 @@
+package demo
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"tsdesk/core/desk"
+	"tsdesk/core/internal/specimen"
+	"tsdesk/core/review"
+	"tsdesk/core/sandbox"
+	"tsdesk/core/store"
+	"tsdesk/core/verify"
+	"tsdesk/internal/say"
+)
+
+const interval = 5 * time.Minute
+
+// hospital is the fictional one, with its prescribers, its service and its pharmacist.
+type hospital struct {
+	Options
+	desk   *desk.Desk
+	clock  clock
+	began  time.Time
+	signer *specimen.Signer // only when the folder is new: its key is not kept
+}
+
+// The two mishaps, each so many days before the end of the first history.
+func (h *hospital) outage() store.Period  { return h.mishap(4, 9*60+40, 95*time.Minute) }
+func (h *hospital) stopped() store.Period { return h.mishap(9, 13*60+5, 200*time.Minute) }
+
+func (h *hospital) mishap(daysAgo, minute int, length time.Duration) store.Period {
+	year, month, day := h.began.Date()
+	start := time.Date(year, month, day+h.Days-daysAgo*h.Days/Days-1, 0, minute, 0, 0, h.began.Location())
+	return store.Period{Start: start, End: start.Add(length)}
+}
+
+// live does what happens in each five minutes, until it has caught up with the real clock.
+func (h *hospital) live(ctx context.Context) error {
+	now := func() time.Time { return h.Now().In(h.desk.Config.Zone) }
+	from, err := h.resume(ctx, now())
+	if err != nil {
+		return err
+	}
+	// The margin keeps the demo's clock, which ticks as it is read, out of the future.
+	const margin = 2 * time.Second
+	at := from
+	for ; at.Add(margin).Before(now()); at = at.Add(interval) {
+		if err := errors.Join(ctx.Err(), h.step(ctx, at, now())); err != nil {
+			return say.Errorf("The demo stopped at %s, and goes on from there the next time: %w", at.Format(say.DateTime), err)
+		}
+		if h.Progress != nil {
+			h.Progress(at, float64(at.Sub(from))/float64(now().Sub(from)))
+		}
+	}
+	if at.Equal(from) {
+		return nil
+	}
+	if recent := now().Add(-margin / 2); recent.After(h.clock.now()) {
+		h.clock.set(recent)
+	}
+	return h.verifyRest(ctx)
+}
+
+func (h *hospital) step(ctx context.Context, at, now time.Time) error {
+	h.clock.set(at)
+	entries, err := h.prescribe(at)
+	if err == nil && len(entries) > 0 {
+		_, err = h.desk.Add(ctx, entries...)
+	}
+	if err != nil || h.stopped().Contains(at) {
+		return err
+	}
+	if err := h.run(ctx, h.outage().Contains(at)); err != nil {
+		return err
+	}
+	today := store.Day(at)
+	switch clock := at.Format(say.Clock); {
+	case clock == "03:00": // an hour that both clock changes leave alone
+		_, err = h.desk.Verify(ctx, verify.Request{Period: store.Day(today.Start.Add(-time.Hour))})
+	case clock == "08:15" && at.Weekday() != time.Sunday && !today.Contains(now) && today.Start.After(h.began):
+		err = h.signOff(ctx, today.Start) // the last review is left to whoever tries the demo
+	}
+	return err
+}
+
+func (h *hospital) run(ctx context.Context, down bool) error {
+	box, err := h.desk.Sandbox()
+	if err != nil {
+		return err
+	}
+	if down {
+		box.Misbehave(sandbox.Fault("SOA-02002"))
+		defer box.Misbehave(sandbox.None)
+	}
+	result, err := h.desk.Sign(ctx, nil)
+	if result.Code != "" && down {
+		return nil
+	}
+	return err
+}
+
+// verifyRest verifies what the nightly verifications have not covered yet.
+func (h *hospital) verifyRest(ctx context.Context) error {
+	today, err := h.desk.Today(ctx)
+	if err == nil && !today.ToVerify.Start.IsZero() {
+		_, err = h.desk.Verify(ctx, verify.Request{Period: today.ToVerify})
+	}
+	return err
+}
+
+func (h *hospital) signOff(ctx context.Context, until time.Time) error {
+	today, err := h.desk.Today(ctx)
+	if err != nil || !until.After(today.Period.Start) {
+		return err
+	}
+	if err := h.verifyRest(ctx); err != nil {
+		return err
+	}
+	reviewed := store.Period{Start: today.Period.Start, End: until}
+	statement := review.Statement{Until: until, HospitalCount: new(int)}
+	for at := reviewed.Start.Truncate(interval); at.Before(until); at = at.Add(interval) {
+		*statement.HospitalCount += len(orders(at.In(until.Location())))
+	}
+	switch {
+	case reviewed.Contains(h.outage().Start):
+		statement.Remark = "The authority was down in the morning. Everything was stamped afterwards."
+	case reviewed.Contains(h.stopped().Start):
+		statement.Remark = "The service did not start after a server update. IT has restarted it."
+	}
+	_, err = h.desk.SignOff(ctx, statement)
+	return err
+}

@@ -1,0 +1,97 @@
+package desk
+
+import (
+	"context"
+	"os/user"
+	"time"
+
+	"tsdesk/core/review"
+	"tsdesk/core/store"
+	"tsdesk/internal/fault"
+	"tsdesk/internal/say"
+)
+
+func (d *Desk) reviewSource(ctx context.Context) (s review.Source, err error) {
+	if absent(d.Config.Buffer) && absent(d.Config.Archive) { // a new set-up, before its first run
+		if err := d.CreateStores(ctx); err != nil {
+			return s, err
+		}
+	}
+	s = review.Source{Zone: d.Config.Zone, Interval: d.Config.Sign.Interval, Now: d.Now()}
+	if s.Buffer, err = d.Buffer(ctx); err != nil {
+		return s, err
+	}
+	s.Archive, err = d.Archive(ctx)
+	return s, err
+}
+
+// unreadable puts a database's own error in words.
+func unreadable(err error) error {
+	if err == nil || fault.KindOf(err) == fault.KindUsage {
+		return err
+	}
+	return say.Errorf("The buffer or the archive could not be read: %w. Check that both databases can be reached, and try again.", err)
+}
+
+// Calendar gives each day that a period touches.
+func (d *Desk) Calendar(ctx context.Context, p store.Period) ([]review.Day, error) {
+	source, err := d.reviewSource(ctx)
+	if err != nil {
+		return nil, err
+	}
+	days, err := source.Calendar(ctx, p)
+	return days, unreadable(err)
+}
+
+// Strip gives the day that t is in, in detail.
+func (d *Desk) Strip(ctx context.Context, t time.Time) (review.Strip, error) {
+	source, err := d.reviewSource(ctx)
+	if err != nil {
+		return review.Strip{}, err
+	}
+	strip, err := source.Strip(ctx, t)
+	return strip, unreadable(err)
+}
+
+// Incidents gives the incidents that touch a period, oldest first.
+func (d *Desk) Incidents(ctx context.Context, p store.Period) ([]review.Incident, error) {
+	source, err := d.reviewSource(ctx)
+	if err != nil {
+		return nil, err
+	}
+	incidents, err := source.Incidents(ctx, p)
+	return incidents, unreadable(err)
+}
+
+// DraftSignOff gives what a sign-off of the time from the last review up to until would record. Zero stands for now.
+func (d *Desk) DraftSignOff(ctx context.Context, until time.Time) (review.SignOff, error) {
+	source, today, err := d.toSignOff(ctx)
+	if err != nil {
+		return review.SignOff{}, err
+	}
+	draft, err := source.Draft(ctx, today, d.account(), until)
+	return draft, unreadable(err)
+}
+
+// SignOff records a review in the name of the account that is at work. The next run stamps it.
+func (d *Desk) SignOff(ctx context.Context, statement review.Statement) (review.SignOff, error) {
+	source, today, err := d.toSignOff(ctx)
+	if err != nil {
+		return review.SignOff{}, err
+	}
+	return source.Sign(ctx, today, d.account(), statement)
+}
+
+func (d *Desk) toSignOff(ctx context.Context) (source review.Source, today review.Today, err error) {
+	if source, err = d.reviewSource(ctx); err == nil {
+		today, err = d.today(ctx, source)
+	}
+	return source, today, err
+}
+
+func (d *Desk) account() string {
+	if current, err := user.Current(); err == nil {
+		return current.Username
+	}
+	return "unknown"
+}

@@ -1,0 +1,70 @@
+package desk
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"tsdesk/core/review"
+	"tsdesk/core/store"
+	"tsdesk/core/token"
+	"tsdesk/core/trust"
+	"tsdesk/internal/say"
+)
+
+// Today gives the state of things since the last review. It holds no patient data, and uses no network.
+func (d *Desk) Today(ctx context.Context) (review.Today, error) {
+	source, err := d.reviewSource(ctx)
+	if err != nil {
+		return review.Today{}, err
+	}
+	return d.today(ctx, source)
+}
+
+func (d *Desk) today(ctx context.Context, source review.Source) (review.Today, error) {
+	var facts review.Facts
+	d.addHospitalCertificate(&facts)
+	if err := d.addAuthorityCertificate(ctx, source.Archive, &facts); err != nil {
+		return review.Today{}, unreadable(err)
+	}
+	today, err := source.Today(ctx, facts)
+	return today, unreadable(err)
+}
+
+func (d *Desk) addHospitalCertificate(facts *review.Facts) {
+	identity, err := d.Identity()
+	if err != nil {
+		// A reviewer's account need not have the key. If the service lacks it too, its runs fail and say so.
+		facts.Problems = append(facts.Problems, review.Problem{
+			Kind: review.KindCertificate, Severity: review.Notice, Who: review.IT,
+			What: say.T("The expiry of the hospital's certificate was not checked."), Do: say.Explain(err),
+		})
+		return
+	}
+	c := identity.Certificate
+	facts.Certificates = append(facts.Certificates, review.Certificate{Subject: trust.Name(c), Expires: c.NotAfter})
+}
+
+func (d *Desk) addAuthorityCertificate(ctx context.Context, archive *store.Archive, facts *review.Facts) error {
+	checker, err := d.checker()
+	if err != nil {
+		facts.Problems = append(facts.Problems, review.Problem{
+			Kind: review.KindCertificate, Severity: review.Warning, Who: review.IT,
+			What: say.T("The trust store cannot be read, so no token can be checked."), Do: say.Explain(err),
+		})
+		return nil
+	}
+	newest, err := archive.BagBefore(ctx, math.MaxInt64)
+	if errors.Is(err, store.ErrNotFound) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	// A token that is not valid is for a verification to report.
+	if t, err := token.Parse(newest.Response); err == nil {
+		if check := checker.Check(t); check.Status == token.Valid {
+			facts.Certificates = append(facts.Certificates, review.Certificate{Authority: true, Subject: trust.Name(check.Signer), Expires: check.Signer.NotAfter})
+		}
+	}
+	return nil
+}

@@ -1,0 +1,180 @@
+// Package sheet lays plain text out on A4 pages, from the top down. Lengths are in millimetres.
+package sheet
+
+import (
+	"bytes"
+	"io"
+	"strings"
+	"time"
+
+	"codeberg.org/go-pdf/fpdf"
+)
+
+// The part of a page that is written on.
+const (
+	Left   = 18.0
+	Width  = 174.0
+	Top    = 16.0
+	Bottom = 278.0
+)
+
+// Colour is red, green and blue.
+type Colour [3]int
+
+// Style is how text is set.
+type Style struct {
+	Face   Face
+	Points float64
+	Colour Colour
+}
+
+// Line is the height of one line.
+func (s Style) Line() float64 { return s.Points * 0.47 }
+
+// In gives the style in another colour.
+func (s Style) In(c Colour) Style {
+	s.Colour = c
+	return s
+}
+
+// Sheet is a PDF under construction. Its methods keep the first error for Write.
+type Sheet struct {
+	Y float64 // where the next block goes
+
+	pdf       *fpdf.Fpdf
+	measuring bool
+}
+
+// New starts a document with one page.
+func New(title, language string, made time.Time) *Sheet {
+	pdf := fpdf.New("P", "mm", "A4", "")
+	pdf.SetTitle(printable(title, Regular), true)
+	pdf.SetCreator("tsdesk", true)
+	pdf.SetLang(language)
+	pdf.SetCreationDate(made.UTC())
+	pdf.SetModificationDate(made.UTC())
+	pdf.SetCatalogSort(true)
+	pdf.SetAutoPageBreak(false, 0)
+	for face, file := range files {
+		pdf.AddUTF8FontFromBytes(string(face), "", bytes.Clone(file)) // the library writes in it
+	}
+	s := &Sheet{pdf: pdf}
+	s.NewPage()
+	return s
+}
+
+// NewPage goes on at the top of a new page.
+func (s *Sheet) NewPage() {
+	s.pdf.AddPage()
+	s.Y = Top
+}
+
+// Measure gives how far draw moves Y, without drawing anything.
+func (s *Sheet) Measure(draw func()) float64 {
+	y, was := s.Y, s.measuring
+	s.measuring = true
+	draw()
+	height := s.Y - y
+	s.Y, s.measuring = y, was
+	return height
+}
+
+// Fits reports whether there is room on this page for what draw draws.
+func (s *Sheet) Fits(draw func()) bool { return s.Y+s.Measure(draw) <= Bottom }
+
+// Text sets text in a column, on at most some lines, and moves Y below it. Text that is cut ends in an ellipsis.
+func (s *Sheet) Text(x, width float64, style Style, mostLines int, text string) {
+	if text == "" {
+		return
+	}
+	s.pdf.SetFont(string(style.Face), "", style.Points)
+	s.pdf.SetTextColor(style.Colour[0], style.Colour[1], style.Colour[2])
+	for _, line := range s.wrap(printable(text, style.Face), width, mostLines) {
+		if !s.measuring {
+			s.pdf.Text(x, s.Y+style.Line()*0.76, line)
+		}
+		s.Y += style.Line()
+	}
+}
+
+// Beside draws columns that start at the same height, and moves Y below the longest.
+func (s *Sheet) Beside(columns ...func()) {
+	top, bottom := s.Y, s.Y
+	for _, draw := range columns {
+		s.Y = top
+		draw()
+		bottom = max(bottom, s.Y)
+	}
+	s.Y = bottom
+}
+
+// Box draws content on a filled panel with a border, which is as wide as the page.
+func (s *Sheet) Box(fill, border Colour, content func()) {
+	const padding = 2.4
+	if !s.measuring {
+		s.pdf.SetFillColor(fill[0], fill[1], fill[2])
+		s.pdf.SetDrawColor(border[0], border[1], border[2])
+		s.pdf.SetLineWidth(0.35)
+		s.pdf.RoundedRect(Left, s.Y, Width, s.Measure(content)+2*padding, 1.2, "1234", "FD")
+	}
+	s.Y += padding
+	content()
+	s.Y += padding
+}
+
+// Rule draws a thin line across the page.
+func (s *Sheet) Rule(c Colour) {
+	if !s.measuring {
+		s.pdf.SetDrawColor(c[0], c[1], c[2])
+		s.pdf.SetLineWidth(0.2)
+		s.pdf.Line(Left, s.Y, Left+Width, s.Y)
+	}
+}
+
+// Write finishes each page with footer, below Bottom, and writes the document.
+func (s *Sheet) Write(w io.Writer, footer func(page, pages int)) error {
+	pages := s.pdf.PageCount()
+	for page := 1; page <= pages; page++ {
+		s.pdf.SetPage(page)
+		s.pdf.SetFillColor(0, 0, 0) // the library leaves out a text colour that equals the fill colour that it last set
+		s.Y = Bottom + 3
+		footer(page, pages)
+	}
+	return s.pdf.Output(w)
+}
+
+// wrap breaks at spaces where it can, and within a word that is longer than a line.
+func (s *Sheet) wrap(text string, width float64, most int) []string {
+	var lines []string
+	for rest := []rune(strings.TrimSpace(text)); len(rest) > 0; {
+		end := s.fit(rest, width)
+		if len(lines) == most-1 && end < len(rest) {
+			return append(lines, string(rest[:s.fit(rest, width-s.pdf.GetStringWidth(" …"))])+" …")
+		}
+		lines = append(lines, string(rest[:end]))
+		for rest = rest[end:]; len(rest) > 0 && (rest[0] == ' ' || rest[0] == '\n'); {
+			rest = rest[1:]
+		}
+	}
+	return lines
+}
+
+// fit gives the number of runes that go on the first line, at least one.
+func (s *Sheet) fit(text []rune, width float64) int {
+	space := 0
+	for i, r := range text {
+		if r == '\n' {
+			return i
+		}
+		if r == ' ' {
+			space = i
+		}
+		if width -= s.pdf.GetStringWidth(string(r)); width < 0 {
+			if space > 0 {
+				return space
+			}
+			return max(i, 1)
+		}
+	}
+	return len(text)
+}

@@ -1,0 +1,164 @@
+package review
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"tsdesk/core/consult"
+	"tsdesk/core/store"
+	"tsdesk/core/verify"
+	"tsdesk/internal/say"
+)
+
+// check is an earlier verification, and what can be concluded from it.
+type check struct {
+	Verification
+	findings []verify.Finding
+	local    bool    // the three checks that need no authority were done, and every finding is listed
+	complete bool    // and the authority answered for the whole period
+	passed   periods // where it was complete and found nothing
+}
+
+func (s Source) readCheck(v store.Verification) check {
+	c := check{Verification: Verification{v.ID, s.at(v.Finished), s.local(v.Period), Partial}}
+	report := verify.ReportOf(v)
+	if len(report.Checks) > 0 && string(report.Verdict) == v.Verdict {
+		c.findings, c.local = report.Findings, len(report.Findings) == report.FindingCount()
+		consulted := !report.Offline
+		for _, one := range report.Checks {
+			if one.Name != verify.CheckComplete {
+				c.local = c.local && one.Result != verify.NotChecked
+			} else if one.Result == verify.NotChecked || one.Result == verify.Failed && len(report.Notes) > 0 {
+				consulted = false // a check that failed on the archive's own witnesses notes why the authority was not heard
+			}
+		}
+		c.complete = c.local && consulted
+	}
+	if v.Verdict == string(verify.VerdictFailed) {
+		c.Result = Failed
+		if unlisted := report.FindingCount() - len(c.findings); unlisted > 0 || len(c.findings) == 0 {
+			c.findings = append(c.findings, verify.Finding{Message: say.T("The verification of %s has findings that its report does not list.", c.Finished.Format(minute))})
+		}
+	} else if c.complete {
+		c.Result = Passed
+	}
+	if c.complete {
+		var doubted periods
+		for _, f := range c.findings {
+			doubted.add(s.doubted(c, f))
+		}
+		c.passed = doubted.rest(c.Period)
+	}
+	return c
+}
+
+// doubted gives the part of a verification's period that a finding puts in doubt: its day, if that is known.
+func (s Source) doubted(c check, f verify.Finding) store.Period {
+	if day, ok := overlap(s.day(f.At), c.Period); ok {
+		return day
+	}
+	return c.Period
+}
+
+// checks gives the verifications that overlap p, newest first, down to the one that completes its cover.
+func (s Source) checks(ctx context.Context, p store.Period) (all []check, err error) {
+	var passed periods
+	err = s.Buffer.EachVerification(ctx, p, 0, func(v store.Verification) bool {
+		if part, _ := overlap(v.Period, p); !passed.covers(part) {
+			c := s.readCheck(v)
+			all = append(all, c)
+			passed.addAll(c.passed)
+		}
+		return !passed.covers(p)
+	})
+	return all, err
+}
+
+// resultOf says how well p is verified, and since when, leaving failures aside.
+func resultOf(checks []check, p store.Period) (Result, time.Time) {
+	var passed, seen periods
+	var partly time.Time
+	for _, c := range checks {
+		if _, ok := overlap(c.Period, p); !ok {
+			continue
+		}
+		if passed.addAll(c.passed); passed.covers(p) {
+			return Passed, c.Finished
+		}
+		if seen.add(c.Period); partly.IsZero() && seen.covers(p) {
+			partly = c.Finished
+		}
+	}
+	if partly.IsZero() {
+		return NotChecked, partly
+	}
+	return Partial, partly
+}
+
+func (s Source) lastVerification(ctx context.Context) (Verification, error) {
+	last := Verification{Result: NotChecked}
+	err := s.Buffer.EachVerification(ctx, store.Period{}, 0, func(v store.Verification) bool {
+		last = s.readCheck(v).Verification
+		return false
+	})
+	return last, err
+}
+
+// failures gives the findings that still stand, those of the newest verification first. A finding is cleared once
+// later verifications have looked at all that it puts in doubt, with all four checks. If the damage is still there,
+// they have found it again.
+func (s Source) failures(ctx context.Context) ([]Failure, error) {
+	failed, err := s.Buffer.VerificationsWith(ctx, string(verify.VerdictFailed))
+	if err != nil {
+		return nil, err
+	}
+	type identity struct {
+		kind       verify.Kind
+		bag, entry int64
+		at         int64
+	}
+	var standing []Failure
+	var redone periods // by verifications that are newer than the one at hand
+	listed := map[identity]bool{}
+	for _, v := range failed {
+		if err := s.addRedone(ctx, &redone, v); err != nil {
+			return nil, err
+		}
+		if redone.covers(v.Period) && v.Period.End.After(v.Period.Start) {
+			continue
+		}
+		if v, err = s.Buffer.Verification(ctx, v.ID); err != nil {
+			return nil, err
+		}
+		c := s.readCheck(v)
+		for _, f := range c.findings {
+			id, doubted := identity{f.Kind, f.Bag, f.Entry, f.At.UnixMilli()}, s.doubted(c, f)
+			if !listed[id] && !redone.covers(doubted) {
+				listed[id], standing = true, append(standing, Failure{s.at(f.At), f.Bag, f.Entry, f.Message, c.Verification})
+			}
+		}
+		s.noteRedone(&redone, c)
+	}
+	return slices.Clip(standing), nil
+}
+
+func (s Source) addRedone(ctx context.Context, redone *periods, failed store.Verification) error {
+	if redone.covers(failed.Period) {
+		return nil
+	}
+	return s.Buffer.EachVerification(ctx, failed.Period, failed.ID, func(later store.Verification) bool {
+		if !redone.covers(later.Period) {
+			s.noteRedone(redone, s.readCheck(later))
+		}
+		return !redone.covers(failed.Period)
+	})
+}
+
+func (s Source) noteRedone(redone *periods, c check) {
+	if c.complete {
+		redone.add(c.Period)
+	} else if c.local { // all that can be done for a time that the authority no longer answers for
+		redone.add(store.Period{Start: c.Period.Start, End: earliest(c.Period.End, c.Finished.AddDate(-consult.OnlineYears, 0, 0))})
+	}
+}
