@@ -134,8 +134,7 @@ func peopleOf(r Record) []entry.Person {
 
 func personTerms(p entry.Person) (terms []string) {
 	var fields search.Fields
-	fields.Add(0, search.Patient, p.Name, p.ID)
-	fields.Add(0, search.Patient, "", p.OtherID)
+	fields.Add(0, search.Patient, p.Name, p.ID, p.OtherID)
 	for _, some := range fields.Terms {
 		terms = append(terms, some...)
 	}

@@ -9,6 +9,7 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/internal/sqldb"
 	"tsdesk/core/store/sqlite"
+	"tsdesk/core/store/sqlserver"
 	"tsdesk/internal/say"
 )
 
@@ -40,6 +41,9 @@ func (s *storage) open(ctx context.Context) (db *sqldb.DB, err error) {
 func connect(ctx context.Context, where config.Database) (*sqldb.DB, error) {
 	if where.ReadOnly {
 		return nil, say.Errorf("the audit trail cannot be read-only; remove the setting %s", config.KeyAuditReadOnly)
+	}
+	if where.Driver == config.SQLServer {
+		return sqlserver.Open(ctx, where.Source, sqlserver.Audit, sqlserver.Options{})
 	}
 	return sqlite.Open(ctx, where.Source, sqlite.Schema{Part: "audit", Steps: []string{tables}}, sqlite.Create)
 }

@@ -74,7 +74,7 @@ func (t *Trail) watch(ctx context.Context, from origin) error {
 // they wait until they are whole.
 func (t *Trail) reload() {
 	if digest := digestFiles(t.config.Files); digest != t.watched.settings {
-		if cfg, err := config.Load(t.config.Dir, nil); err == nil {
+		if cfg, err := config.Load(t.config.Dir, t.config.Overrides); err == nil {
 			t.config, digest = cfg, digestFiles(cfg.Files)
 		}
 		t.watched.settings = digest

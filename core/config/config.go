@@ -43,8 +43,9 @@ type Config struct {
 	Renew       Renew
 	Log         Log
 
-	Files []string  // the settings files that were read
-	Notes []Problem // what is usable, but probably not what was meant
+	Files     []string  // the settings files that were read
+	Overrides []string  // what was given beside them
+	Notes     []Problem // what is usable, but probably not what was meant
 }
 
 // Credentials is the hospital's key store.
@@ -113,7 +114,7 @@ func Draft(dir string, overrides []string) (*Config, []Problem, error) {
 	if err != nil {
 		return nil, nil, fault.Usage(err)
 	}
-	c := &Config{Dir: r.dir, Files: r.paths(), ClientID: r.text(KeyClientID), Zone: r.zone()}
+	c := &Config{Dir: r.dir, Files: r.paths(), Overrides: overrides, ClientID: r.text(KeyClientID), Zone: r.zone()}
 	if c.ClientID == "" {
 		r.fail(KeyClientID, say.T("it is not set; enter the client name that eHealth gave the hospital"))
 	}

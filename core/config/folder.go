@@ -19,10 +19,13 @@ const (
 	maxFileSize     = 1 << 20
 )
 
-// DefaultDir gives the settings folder for when none is named: TSDESK_CONFIG, else the user's own if it is set up,
-// else the machine's if an installer made it, else the user's own.
+// DefaultDir gives the settings folder for when none is named: TSDESK_CONFIG, else the one given to Remember,
+// else the user's own if it is set up, else the machine's if an installer made it, else the user's own.
 func DefaultDir() string {
 	if dir := os.Getenv("TSDESK_CONFIG"); dir != "" {
+		return dir
+	}
+	if dir := remembered(); dir != "" {
 		return dir
 	}
 	base, err := os.UserConfigDir()

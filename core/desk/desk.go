@@ -9,13 +9,15 @@ import (
 	"sync"
 	"time"
 
+	"tsdesk/core/audit"
 	"tsdesk/core/config"
 )
 
 // Options are all optional.
 type Options struct {
-	Now    func() time.Time
-	NoLock bool // sign without making sure that no other signer is at work
+	Account string // whom the audit trail names; by default this process's system account
+	Now     func() time.Time
+	NoLock  bool // sign without making sure that no other signer is at work
 }
 
 // Desk is safe for concurrent use. It opens each database when it first needs it and again after it went away, so
@@ -26,6 +28,7 @@ type Desk struct {
 
 	buffer, archive database
 	link            link
+	trail           *audit.Trail
 	signing         sync.Mutex
 }
 
@@ -34,12 +37,14 @@ func Open(_ context.Context, c *config.Config, options Options) (*Desk, error) {
 	if options.Now == nil {
 		options.Now = time.Now
 	}
-	return &Desk{Config: c, options: options}, nil
+	d := &Desk{Config: c, options: options}
+	d.trail = d.openTrail()
+	return d, nil
 }
 
 // Close closes whatever was opened.
 func (d *Desk) Close() error {
-	return errors.Join(d.link.close(), d.buffer.close(), d.archive.close())
+	return errors.Join(d.trail.Close(), d.link.close(), d.buffer.close(), d.archive.close())
 }
 
 // Now gives the time in the hospital's zone.

@@ -54,12 +54,13 @@ func (d *Desk) Sign(ctx context.Context, progress func(sign.Result)) (sign.Resul
 	}
 	settings := d.Config.Sign
 	signer := &sign.Signer{
-		Buffer: buffer, ClientID: d.Config.ClientID, Now: d.Now, Trail: d.trailHead, Progress: progress,
+		Buffer: buffer, ClientID: d.Config.ClientID, Now: d.Now, Progress: progress,
 		MaxEntries: settings.MaxBagEntries, MaxClockSkew: settings.MaxClockSkew, Seal: settings.Seal,
 	}
 	if err := cmp.Or(createErr, d.equip(ctx, signer)); err != nil {
 		return signer.Fail(ctx, err)
 	}
+	d.stampTrail(ctx, signer, buffer)
 	return signer.Run(ctx)
 }
 

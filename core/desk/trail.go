@@ -1,23 +1,33 @@
 package desk
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"io"
+	"strings"
+	"time"
 
+	"tsdesk/core/audit"
 	"tsdesk/core/authority"
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
+	"tsdesk/core/logs"
+	"tsdesk/core/sign"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
+	"tsdesk/internal/fault"
+	"tsdesk/internal/say"
 )
 
-type action int
+type action = audit.Kind
 
 const (
-	searched action = iota
-	viewed
-	proved
-	exported
-	verified
+	searched = audit.Search
+	viewed   = audit.View
+	proved   = audit.Proof
+	exported = audit.Export
+	verified = audit.Verification
 )
 
 // access is one use of the archive.
@@ -32,11 +42,103 @@ type access struct {
 	err      error
 }
 
-// record writes an access to the audit trail. When it gives an error, the caller shows no patient data.
-func (d *Desk) record(context.Context, access) error { return nil }
+func (d *Desk) openTrail() *audit.Trail {
+	return audit.Open(d.Config, audit.Options{Now: d.options.Now, Account: d.options.Account, Identity: d.Identity, Log: logs.New(d.Config.Log, io.Discard)})
+}
 
-// trailHead names the newest record of the audit trail, for a bag's seal.
-func (d *Desk) trailHead(context.Context) bag.Link { return bag.Link{} }
+// Record writes an event to the audit trail. When it gives an error, the caller shows no patient data.
+func (d *Desk) Record(ctx context.Context, e audit.Event) error { return d.trail.Record(ctx, e) }
+
+// record is Record for a use of the archive.
+func (d *Desk) record(ctx context.Context, a access) error {
+	e := audit.Event{Kind: a.action, Patients: a.patients, Entries: a.entries, Err: a.err}
+	switch {
+	case a.query != nil:
+		q := a.query
+		e.Query = strings.TrimSpace(q.Text + " " + q.Patient)
+		e.Detail = say.Join(", ", labelled(say.T("prescriber"), q.Author), labelled(say.T("type"), q.Type), d.during(q.Period))
+	case a.err != nil:
+		e.Detail = d.during(a.period)
+	case a.report != nil:
+		e.Detail, e.Err = say.Join(": ", d.during(a.period), a.report.Sentence()), verdictErrors[a.report.Verdict]
+	case a.proof != nil && !a.proof.Holds():
+		e.Err = fault.Failed(errors.New("the proof does not hold"))
+	default:
+		e.Detail = d.during(a.period)
+	}
+	return d.Record(ctx, e)
+}
+
+var verdictErrors = map[verify.Verdict]error{
+	verify.VerdictFailed:     fault.Failed(errors.New("there are findings")),
+	verify.VerdictIncomplete: errors.New("a check could not run"),
+}
+
+func labelled(label say.Text, value string) say.Text {
+	if value == "" {
+		return say.Text{}
+	}
+	return say.Join(" ", label, say.Verbatim(value))
+}
+
+func (d *Desk) during(p store.Period) say.Text {
+	side := func(t time.Time) string {
+		if t.IsZero() {
+			return "…"
+		}
+		return t.In(d.Config.Zone).Format(say.Date + " " + say.Clock)
+	}
+	if p.Start.IsZero() && p.End.IsZero() {
+		return say.Text{}
+	}
+	return say.Verbatim(side(p.Start) + " – " + side(p.End))
+}
+
+// trailPatience is how long a sign run waits for the audit trail.
+const trailPatience = 5 * time.Second
+
+// stampTrail has a run's bags carry the trail's head. A trail that fails is left out of the run, and Today says so.
+func (d *Desk) stampTrail(ctx context.Context, signer *sign.Signer, buffer *store.Buffer) {
+	ctx, cancel := context.WithTimeout(ctx, trailPatience)
+	defer cancel()
+	archive, err := d.Archive(ctx)
+	if err == nil {
+		err = d.trail.BeforeRun(ctx, buffer, archive, signer.Seal)
+	}
+	signer.Trail = func(ctx context.Context) (head bag.Link) {
+		if err == nil {
+			ctx, cancel := context.WithTimeout(ctx, trailPatience)
+			defer cancel()
+			head, err = d.trail.Head(ctx)
+		}
+		return head
+	}
+}
 
 // observe keeps evidence of an exchange with the authority.
-func (d *Desk) observe(authority.Exchange) {}
+func (d *Desk) observe(x authority.Exchange) { d.trail.Observe(x) }
+
+// Trail gives the audit trail, to list or export it, or to acknowledge a change. It stays the Desk's: do not close it.
+func (d *Desk) Trail() *audit.Trail { return d.trail }
+
+// VerifyTrail checks the audit trail against the stamps in the archive.
+func (d *Desk) VerifyTrail(ctx context.Context, scope audit.Scope) (audit.Report, error) {
+	archive, err := d.Archive(ctx)
+	checker, checkerErr := d.checker()
+	if err := cmp.Or(err, checkerErr); err != nil {
+		return audit.Report{}, err
+	}
+	return d.trail.Verify(ctx, archive, checker, scope)
+}
+
+// Custody gives the changes that the pharmacist or the IT steward still has to acknowledge.
+func (d *Desk) Custody(ctx context.Context) audit.Custody {
+	// An archive that is out of reach is reported elsewhere, and a trail that is, by Custody.
+	if archive, err := d.Archive(ctx); err == nil {
+		_, _ = d.trail.Watch(ctx, archive)
+	}
+	return d.trail.Custody(ctx)
+}
+
+// Acknowledge records that this account has seen a change and agrees with it.
+func (d *Desk) Acknowledge(ctx context.Context, id int64) error { return d.trail.Acknowledge(ctx, id) }
