@@ -1,9 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
+	"strings"
 	"text/tabwriter"
 	"time"
 
@@ -12,6 +15,7 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/desk"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/private"
 )
 
 func init() {
@@ -147,12 +151,16 @@ entry, so those three filters leave it out.`,
 			if err != nil {
 				return err
 			}
+			if !strings.EqualFold(filepath.Ext(out), ".zip") {
+				return usagef("--out %q has to end in .zip", out)
+			}
 			var saved int
-			if err := saveFile(out, func(w io.Writer) (err error) {
-				saved, err = d.Trail().Export(ctx, filter, w)
-				return err
+			var exportErr error
+			if err := private.Write(out, func(w io.Writer) error {
+				saved, exportErr = d.Trail().Export(ctx, filter, w)
+				return exportErr
 			}); err != nil {
-				return err
+				return cmp.Or(exportErr, usagef("cannot write %s: %w; choose a folder that exists and that you may write to", out, err))
 			}
 			fmt.Fprintf(c.OutOrStdout(), "Saved %s in %s\n", count(saved, "record", "records"), oneLine(out))
 			return nil

@@ -46,7 +46,7 @@ func (k Kind) Label() say.Text {
 	return say.T("Unreadable record")
 }
 
-// coding is how a kind is written in RFC 3881: a DICOM event, and an action.
+// coding is how a kind is written in RFC 3881: DICOM's nearest event as its type, and an action.
 type coding struct {
 	event, name, action string
 	label               say.Text

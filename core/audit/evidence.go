@@ -91,7 +91,7 @@ func (t *Trail) rem(e evidence) draft {
 		recipient.describe(add(add(root, "RecipientsDetails"), "EntityDetails"))
 		e.describe(add(root, "SenderMessageDetails", "isNotification", "false"))
 		own := add(add(add(root, "Extensions"), "Extension"), "Trail", "xmlns", "urn:tsdesk:audit:1",
-			"link", bag.Link{ID: p.number, Hash: p.previous}.String(), "host", t.host, "error", e.failure)
+			"link", bag.Link{ID: p.number, Hash: p.previous}.String(), "host", t.host, "request", e.id, "error", e.failure)
 		if e.verbatim {
 			own.CreateAttr("digested", "bytes")
 		}
@@ -100,9 +100,12 @@ func (t *Trail) rem(e evidence) draft {
 }
 
 func (e evidence) describe(message *etree.Element) {
+	// The profile wants a UUID, which eHealth's messages do not have. A request and its reply get the same one.
+	sum := bag.Sum([]byte(e.id))
+	id := uuid([16]byte(sum[:16]), 8)
 	addText(message, "MessageSubject", e.subject)
-	addText(message, "UAMessageIdentifier", e.id)
-	addText(message, "MessageIdentifierByREMMD", e.id)
+	addText(message, "UAMessageIdentifier", id)
+	addText(message, "MessageIdentifierByREMMD", id)
 	add(message, "DigestMethod", "xmlns", xmlsig.Namespace, "Algorithm", "SHA256")
 	add(message, "DigestValue", "xmlns", xmlsig.Namespace).SetText(e.digest.String())
 }

@@ -31,8 +31,8 @@ func (t *Trail) message(e Event) draft {
 		doc, root := newDocument("AuditMessage")
 		event := add(root, "EventIdentification",
 			"EventActionCode", c.action, "EventDateTime", instant(at), "EventOutcomeIndicator", indicators[outcomeOf(e.Err)])
-		addCode(event, "EventID", c.event, "DCM", c.name)
-		addCode(event, "EventTypeCode", string(e.Kind), ownCodes, c.label.String())
+		addCode(event, "EventID", string(e.Kind), ownCodes, c.label.String())
+		addCode(event, "EventTypeCode", c.event, "DCM", c.name)
 		t.addParticipants(root)
 		for _, patient := range e.Patients {
 			t.addPatient(root, patient)
@@ -180,6 +180,10 @@ func instant(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.00
 func newUUID() string {
 	var b [16]byte
 	_, _ = rand.Read(b[:]) // documented never to fail
-	b[6], b[8] = b[6]&0x0f|0x40, b[8]&0x3f|0x80
+	return uuid(b, 4)
+}
+
+func uuid(b [16]byte, version byte) string {
+	b[6], b[8] = b[6]&0x0f|version<<4, b[8]&0x3f|0x80
 	return fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
 }

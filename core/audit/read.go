@@ -82,7 +82,7 @@ func parse(content []byte) (Record, *etree.Element, error) {
 
 func (r *Record) readMessage(root *etree.Element) (link, at string) {
 	event, human := safexml.Child(root, "EventIdentification"), safexml.Child(root, "ActiveParticipant")
-	r.Kind = Kind(safexml.Attr(safexml.Child(event, "EventTypeCode"), "code"))
+	r.Kind = Kind(safexml.Attr(safexml.Child(event, "EventID"), "code"))
 	r.Account, r.Host = safexml.Attr(human, "AlternativeUserID"), safexml.Attr(human, "NetworkAccessPointID")
 	for outcome, indicator := range indicators {
 		if indicator == safexml.Attr(event, "EventOutcomeIndicator") {
@@ -122,8 +122,7 @@ func (r *Record) readEvidence(root *etree.Element) (link, at string) {
 	if safexml.Text(root, "EventCode") != accepted {
 		r.Outcome, r.Reason = Unfinished, cmp.Or(r.Reason, rejected)
 	}
-	r.Detail = say.Verbatim(safexml.Text(root, "SenderMessageDetails", "MessageSubject") + " " +
-		safexml.Text(root, "SenderMessageDetails", "UAMessageIdentifier"))
+	r.Detail = say.Verbatim(safexml.Text(root, "SenderMessageDetails", "MessageSubject") + " " + safexml.Attr(own, "request"))
 	return safexml.Attr(own, "link"), safexml.Text(root, "EventTime")
 }
 

@@ -3,6 +3,7 @@ package private
 
 import (
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 )
@@ -10,6 +11,14 @@ import (
 // WriteFile replaces the file in one step, so that a crash leaves the old one or the new one. Access that was given
 // to an owner or a group on purpose is kept; access for everybody is taken away.
 func WriteFile(path string, data []byte) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// Write is WriteFile for content that is too large to hold. The file stays as it was when write gives an error.
+func Write(path string, write func(io.Writer) error) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
@@ -18,7 +27,7 @@ func WriteFile(path string, data []byte) error {
 		return err
 	}
 	if err = restrict(file, path); err == nil {
-		_, err = file.Write(data)
+		err = write(file)
 	}
 	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
 		err = os.Rename(file.Name(), path)
