@@ -25,7 +25,7 @@ func run(args []string) int {
 
 	app := &app{}
 	root := app.root()
-	root.SetArgs(args)
+	root.SetArgs(fromJava(args))
 	command, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil:

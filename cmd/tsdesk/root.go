@@ -48,6 +48,7 @@ Exit codes: 0 fine; 1 a check failed; 2 wrong usage or settings; 3 could not fin
 		},
 		RunE: func(c *cobra.Command, _ []string) error { return openWindow(c.Context(), a.dir, a.overrides) },
 	}
+	a.addOldFlags(root)
 	root.PersistentFlags().StringVar(&a.dir, "config", config.DefaultDir(), "the settings `folder`")
 	root.PersistentFlags().StringArrayVar(&a.overrides, "set", nil, "override one setting, as `key=value` (repeatable)")
 	for _, command := range commands {

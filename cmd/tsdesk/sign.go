@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tsdesk/core/desk"
+	"tsdesk/core/service"
 	"tsdesk/core/sign"
 )
 
@@ -21,16 +22,28 @@ everything to the archive. When that fails the bags stay in the buffer with an i
 run sends them again. The service does this every five minutes.`,
 		Example: "  tsdesk sign --config /var/lib/tsdesk",
 		Args:    cobra.NoArgs,
-		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, _ []string) error {
-			return signOnce(ctx, c, d)
-		}),
+		RunE:    func(c *cobra.Command, _ []string) error { return a.signWith(c, signOnce) },
 	}
+}
+
+// signWith is withDesk for work that signs. Nobody watches a scheduled run, so one that cannot start is reported too.
+func (a *app) signWith(c *cobra.Command, work func(context.Context, *cobra.Command, *desk.Desk) error) error {
+	started := false
+	err := a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, _ []string) error {
+		started = true
+		return work(ctx, c, d)
+	})(c, nil)
+	if !started {
+		service.Unstarted(c.Context(), a.dir, a.overrides, err, c.ErrOrStderr())
+	}
+	return err
 }
 
 func signOnce(ctx context.Context, c *cobra.Command, d *desk.Desk) error {
 	bar := newProgress()
 	result, err := d.Sign(ctx, func(r sign.Result) { bar.show("Stamped %d entries in %d bags", r.Entries, r.Bags) })
 	bar.done()
+	defer service.NewWatch(d, c.ErrOrStderr()).Signed(ctx, result, err)
 	if result.Bags > 0 {
 		fmt.Fprintf(c.OutOrStdout(), "Stamped and archived %s in %s.\n", count(result.Entries, "entry", "entries"), count(result.Bags, "bag", "bags"))
 	} else if err == nil {

@@ -10,6 +10,7 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
+	"tsdesk/core/service"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/fault"
@@ -67,6 +68,7 @@ func (f verifyFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) er
 		bar.show("Verified %d bags and %d entries (%.0f%%)", p.Bags, p.Entries, 100*p.Fraction)
 	}})
 	bar.done()
+	defer service.NewWatch(d, c.ErrOrStderr()).Verified(ctx, report, err)
 	if err != nil {
 		return err
 	}
@@ -83,6 +85,7 @@ func (f verifyFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) er
 
 func verifyRolling(ctx context.Context, c *cobra.Command, d *desk.Desk, budget time.Duration) error {
 	reports, err := d.VerifyRolling(ctx, budget)
+	defer service.NewWatch(d, c.ErrOrStderr()).Rolled(ctx, reports, err)
 	if len(reports) == 0 && err == nil {
 		fmt.Fprintln(c.OutOrStdout(), "Nothing to do: every day before today was checked within the last week.")
 	}

@@ -18,6 +18,7 @@ type Options struct {
 	Account string // whom the audit trail names; by default this process's system account
 	Now     func() time.Time
 	NoLock  bool // sign without making sure that no other signer is at work
+	Trial   bool // the settings are only being tried, so consults stay out of the audit trail
 }
 
 // Desk is safe for concurrent use. It opens each database when it first needs it and again after it went away, so

@@ -116,7 +116,11 @@ func (d *Desk) stampTrail(ctx context.Context, signer *sign.Signer, buffer *stor
 }
 
 // observe keeps evidence of an exchange with the authority.
-func (d *Desk) observe(x authority.Exchange) { d.trail.Observe(x) }
+func (d *Desk) observe(x authority.Exchange) {
+	if !d.options.Trial || x.Operation == authority.OperationStamp {
+		d.trail.Observe(x)
+	}
+}
 
 // Trail gives the audit trail, to list or export it, or to acknowledge a change. It stays the Desk's: do not close it.
 func (d *Desk) Trail() *audit.Trail { return d.trail }

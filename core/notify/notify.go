@@ -9,6 +9,7 @@ import (
 	"context"
 	"crypto/x509"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -61,19 +62,18 @@ type Verification struct {
 	Passed   bool
 	Headline say.Text
 	Details  []say.Text
-	Identity string // equal for two results that say the same
+	Topic    string // equal for two results that say the same
 }
 
 // Verified tells a result. One that passed is left out under mail.limit; the same bad one is told every mail.repeat.
 func (n *Notifier) Verified(ctx context.Context, v Verification) error {
 	return n.update(ctx, func(s *state) {
-		switch {
-		case v.Passed && n.config.Mail.Limit:
+		s.Verifications = slices.DeleteFunc(s.Verifications, func(t told) bool { return passed(n.config.Mail.Repeat, t.At, n.now()) })
+		if v.Passed && n.config.Mail.Limit || slices.ContainsFunc(s.Verifications, func(t told) bool { return t.What == v.Topic }) {
 			return
-		case !v.Passed && s.Verification.What == v.Identity && !passed(n.config.Mail.Repeat, s.Verification.At, n.now()):
-			return
-		case !v.Passed:
-			s.Verification = told{v.Identity, n.now()}
+		}
+		if !v.Passed {
+			s.Verifications = append(s.Verifications, told{v.Topic, n.now()})
 		}
 		n.post(s, v.Headline, v.Details...)
 	})

@@ -154,12 +154,12 @@ func TestVerification(t *testing.T) {
 	s := newSite(t, config.MailPlain)
 	tell := func(results ...string) {
 		for _, result := range results {
-			if err := s.notifier().Verified(t.Context(), notify.Verification{Passed: result == "fine", Headline: say.Verbatim(result), Identity: result}); err != nil {
+			if err := s.notifier().Verified(t.Context(), notify.Verification{Passed: result == "fine", Headline: say.Verbatim(result), Topic: result}); err != nil {
 				t.Fatal(err)
 			}
 		}
 	}
-	tell("fine", "one finding", "one finding", "two findings")
+	tell("fine", "one finding", "one finding", "two findings", "one finding")
 	s.expect("fine", "one finding", "two findings")
 	s.config.Mail.Limit, s.now = true, s.now.Add(24*time.Hour)
 	tell("fine", "two findings")

@@ -18,10 +18,10 @@ const maxOutbox = 20
 
 // state is what has been told. It is on disk because each scheduled run is a new process.
 type state struct {
-	Outage       outage
-	Verification told
-	Certificates map[string]int // by fingerprint: the warning stage that was told last
-	Outbox       []message
+	Outage        outage
+	Verifications []told         // the bad results that are not due again yet
+	Certificates  map[string]int // by fingerprint: the warning stage that was told last
+	Outbox        []message
 }
 
 type outage struct {

@@ -9,6 +9,8 @@ import (
 
 	kardianos "github.com/kardianos/service"
 
+	"tsdesk/core/audit"
+	"tsdesk/core/config"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/say"
 )
@@ -81,11 +83,20 @@ func (r Request) Do(ctx context.Context) error {
 	}
 	if r.Dir, err = filepath.Abs(r.Dir); err == nil {
 		err = r.apply(ctx, state)
+		r.record(ctx, err)
 	}
 	if err != nil {
 		return say.Errorf("The service manager refused: %w", err)
 	}
 	return nil
+}
+
+// record notes the request in the audit trail. A folder that is not set up has none, and the service has to be
+// stoppable whatever state the trail is in; Today and status tell of a trail that cannot be written.
+func (r Request) record(ctx context.Context, outcome error) {
+	if c, err := config.Load(r.Dir, nil); err == nil {
+		_ = audit.Note(ctx, c, audit.Event{Kind: audit.Service, Detail: say.Verbatim("tsdesk service " + string(r.Action)), Err: outcome})
+	}
 }
 
 // Elevate is Do for a desktop: without the rights it has the system ask for an administrator's consent, and runs

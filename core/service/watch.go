@@ -1,0 +1,149 @@
+package service
+
+import (
+	"context"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"slices"
+	"time"
+
+	"tsdesk/core/config"
+	"tsdesk/core/desk"
+	"tsdesk/core/logs"
+	"tsdesk/core/notify"
+	"tsdesk/core/sign"
+	"tsdesk/core/store"
+	"tsdesk/core/verify"
+	"tsdesk/internal/say"
+)
+
+// Watch puts the outcome of unattended work in the log and in the mail, for the service and scheduled commands
+// alike. It never fails: what it cannot do it says on its console.
+type Watch struct {
+	desk    *desk.Desk
+	log     *slog.Logger
+	mail    *notify.Notifier
+	console io.Writer
+}
+
+// NewWatch gives the Watch for a desk.
+func NewWatch(d *desk.Desk, console io.Writer) *Watch {
+	return &Watch{d, logs.New(d.Config.Log, console), notify.New(d.Config, d.Now), console}
+}
+
+// Signed takes what Desk.Sign gave. A run that gave way to another signer, or was stopped, is no failure.
+func (w *Watch) Signed(ctx context.Context, result sign.Result, err error) {
+	switch {
+	case errors.Is(err, store.ErrLocked):
+		w.log.Info("standby: another signer is at work")
+		return
+	case err != nil && ctx.Err() != nil:
+		w.log.Info("sign run stopped", "bags", result.Bags, "entries", result.Entries)
+		return
+	case err != nil:
+		w.log.Error("sign run failed", "bags", result.Bags, "entries", result.Entries, "waiting", result.Waiting, "code", result.Code, "cause", err)
+	default:
+		w.log.Info("sign run", "bags", result.Bags, "entries", result.Entries, "waiting", result.Waiting)
+	}
+	if w.desk.Config.Mail.Host != "" && w.mailed(w.mail.Signed(ctx, err)) {
+		hospital, authority := w.certificates()
+		w.mailed(w.mail.Expiring(ctx, hospital, authority))
+	}
+}
+
+// certificates gives nil for one that cannot be read: the run has failed over that already.
+func (w *Watch) certificates() (hospital, authority *x509.Certificate) {
+	if identity, err := w.desk.Identity(); err == nil {
+		hospital = identity.Certificate
+	}
+	if trusted, err := w.desk.Trust(); err == nil && len(trusted.Certificates()) > 0 {
+		authority = slices.MaxFunc(trusted.Certificates(), func(a, b *x509.Certificate) int { return a.NotAfter.Compare(b.NotAfter) })
+	}
+	return hospital, authority
+}
+
+// Verified takes what Desk.Verify gave.
+func (w *Watch) Verified(ctx context.Context, report verify.Report, err error) {
+	switch {
+	case err != nil && ctx.Err() != nil:
+		w.log.Info("verification stopped")
+	case err != nil:
+		w.log.Error("verification could not finish", "cause", err)
+		w.mailed(w.mail.Verified(ctx, notify.Verification{Topic: "unfinished", Headline: say.T("The verification could not finish"), Details: []say.Text{say.Explain(err)}}))
+	default:
+		w.logReport(report)
+		w.mailed(w.mail.Verified(ctx, w.describe(report)))
+	}
+}
+
+// Rolled takes what Desk.VerifyRolling gave. It mails only the first week that did not pass: one cause, such as a
+// lost certificate, can fail years of them.
+func (w *Watch) Rolled(ctx context.Context, reports []verify.Report, err error) {
+	first := slices.IndexFunc(reports, func(r verify.Report) bool { return r.Verdict != verify.VerdictOK })
+	for i, report := range reports {
+		if i == first {
+			w.Verified(ctx, report, nil)
+		} else {
+			w.logReport(report)
+		}
+	}
+	if err != nil {
+		w.Verified(ctx, verify.Report{}, err)
+	}
+}
+
+func (w *Watch) logReport(r verify.Report) {
+	level := slog.LevelInfo
+	if r.Verdict != verify.VerdictOK {
+		level = slog.LevelError
+	}
+	w.log.Log(context.Background(), level, "verification", "verdict", r.Verdict, "start", r.Period.Start, "end", r.Period.End,
+		"offline", r.Offline, "bags", r.Bags, "entries", r.Entries, "findings", r.FindingCount())
+}
+
+// describe names findings by kind and id only: their messages may quote what is in the archive.
+func (w *Watch) describe(r verify.Report) notify.Verification {
+	const listed = 20
+	show := func(t time.Time) string { return t.In(w.desk.Config.Zone).Format(say.DateTime) }
+	var checks, findings []say.Text
+	for _, c := range r.Checks {
+		checks = append(checks, say.Join(": ", c.Name.Label(), c.Result.Label(), c.Reason))
+	}
+	for _, f := range r.Findings[:min(listed, len(r.Findings))] {
+		if f.Entry != 0 {
+			findings = append(findings, say.T("%s: bag %d, entry %d", f.Kind, f.Bag, f.Entry))
+		} else {
+			findings = append(findings, say.T("%s: bag %d", f.Kind, f.Bag))
+		}
+	}
+	if len(findings) > 0 {
+		findings = append(findings, say.T("Tell the head pharmacist, and change nothing in the archive. tsdesk shows all findings, and what they mean."))
+	}
+	found := say.Join("\n", findings...)
+	return notify.Verification{
+		Passed: r.Verdict == verify.VerdictOK, Headline: r.Sentence(), Topic: fmt.Sprint(r.Verdict, r.FindingCount(), found),
+		Details: []say.Text{say.T("Verified from %s to %s (bags: %d, entries: %d).", show(r.Period.Start), show(r.Period.End), r.Bags, r.Entries), say.Join("\n", checks...), found},
+	}
+}
+
+func (w *Watch) mailed(err error) bool {
+	if err != nil {
+		w.log.Warn("mail is waiting", "cause", err)
+		fmt.Fprintf(w.console, "Mail is waiting for the next run: %q\n", err)
+	}
+	return err == nil
+}
+
+// Unstarted reports a sign run that the settings kept from starting, as far as they still say where log and mail go.
+func Unstarted(ctx context.Context, dir string, overrides []string, cause error, console io.Writer) {
+	c, _, err := config.Draft(dir, overrides)
+	if err != nil || len(c.Files) == 0 {
+		return
+	}
+	w := &Watch{log: logs.New(c.Log, console), console: console}
+	w.log.Error("sign run could not start", "cause", cause)
+	w.mailed(notify.New(c, time.Now).Signed(ctx, cause))
+}

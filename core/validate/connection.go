@@ -1,0 +1,124 @@
+package validate
+
+import (
+	"context"
+	"errors"
+	"net"
+	"net/http"
+	"net/url"
+	"time"
+
+	"tsdesk/core/config"
+	"tsdesk/internal/say"
+)
+
+// knock is what came of asking for the stamping address without sending it anything to stamp.
+type knock struct {
+	status  int // of the reply, or of the proxy's refusal to connect
+	err     error
+	refused bool // by the proxy, or the proxy is not there
+}
+
+func (t *trial) knock(ctx context.Context) knock {
+	if t.knocked != nil {
+		return *t.knocked
+	}
+	k := &knock{}
+	t.knocked = k
+	tunnels := make(chan int, 1)
+	transport := &http.Transport{Proxy: t.config.Proxy.Func(), DisableKeepAlives: true,
+		OnProxyConnectResponse: func(_ context.Context, _ *url.URL, _ *http.Request, reply *http.Response) error {
+			tunnels <- reply.StatusCode
+			return nil
+		}}
+	ctx, cancel := context.WithTimeout(ctx, t.config.Authority.Timeout)
+	defer cancel()
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, t.config.Authority.StampURL, nil)
+	if k.err = err; err != nil {
+		return *k
+	}
+	reply, err := transport.RoundTrip(request)
+	if k.err = err; err == nil {
+		k.status, k.err = reply.StatusCode, reply.Body.Close()
+	} else if len(tunnels) > 0 {
+		k.status = <-tunnels
+		k.refused = k.status != http.StatusOK
+	} else if op, ok := errors.AsType[*net.OpError](err); ok {
+		k.refused = op.Op == "proxyconnect"
+	}
+	k.refused = k.refused || k.status == http.StatusProxyAuthRequired
+	return *k
+}
+
+func (t *trial) proxy(ctx context.Context) Check {
+	settings := t.config.Proxy
+	if settings.HTTP == nil && settings.HTTPS == nil || t.config.Authority.Embedded {
+		return unused(say.T("No proxy is used."))
+	}
+	address, err := url.Parse(t.config.Authority.StampURL)
+	if err != nil || address.Host == "" {
+		return notChecked(say.T("This needs the authority's address first."))
+	}
+	through := settings.For(address)
+	if through == nil {
+		return unused(say.T("No proxy is used."), say.T("A proxy is set, but not for %s. An https address needs https.proxyHost, and must not be in http.nonProxyHosts.", address.Host))
+	}
+	fix := say.T("Check the proxy's name, port, user and password, and that it allows %s.", address.Host)
+	switch k := t.knock(ctx); {
+	case k.refused && k.status != 0:
+		return failed(say.T("The proxy %s refused (HTTP %d).", through.Host, k.status), fix)
+	case k.refused:
+		return failed(say.Explain(k.err), fix)
+	case k.err != nil, k.status == http.StatusForbidden, k.status >= http.StatusInternalServerError && address.Scheme == "http":
+		return notChecked(say.T("No reply came that shows whether the proxy lets requests through."))
+	}
+	return passed(say.T("%s is reached through %s.", address.Host, through.Host))
+}
+
+func (t *trial) authority(ctx context.Context) Check {
+	if len(t.problemsOf("http.", "https.")) > 0 {
+		return notChecked(say.T("This needs the proxy's settings first."))
+	}
+	if _, err := t.desk.Identity(); err != nil {
+		return needsKey()
+	}
+	client, err := t.desk.Authority()
+	if err != nil {
+		return failed(say.Explain(err), say.Text{})
+	}
+	theirs, err := client.Ping(ctx)
+	if !theirs.IsZero() {
+		t.ahead = new(t.desk.Now().Sub(theirs).Truncate(time.Second))
+	}
+	if err != nil {
+		return failed(say.Explain(err), say.Text{})
+	}
+	check := passed(say.T("The authority accepts the certificate and the client name %s. Nothing was stamped.", t.config.ClientID))
+	if t.config.Authority.Embedded {
+		return check
+	}
+	// That was consult. Stamping has an address of its own.
+	switch k := t.knock(ctx); {
+	case k.err != nil:
+		return failed(say.T("Consult answers, but the stamping address does not: %w", k.err), say.T("Check the setting %s.", config.KeyAuthority))
+	case k.refused, k.status == http.StatusNotFound, k.status == http.StatusBadGateway:
+		check = notChecked(say.T("Consult answers, but the stamping address gave HTTP %d. Only a sign run can show whether it works.", k.status))
+	}
+	return check
+}
+
+func (t *trial) clock(context.Context) Check {
+	switch {
+	case t.config.Authority.Embedded:
+		return unused(say.T("The sandbox uses this machine's own clock."))
+	case t.ahead == nil:
+		return notChecked(say.T("The authority did not tell its time."))
+	}
+	difference, fix := say.T("It differs by %s from the authority's.", t.ahead.Abs().String()), say.T("Synchronise this machine with a time server.")
+	if t.ahead.Abs() > t.config.Sign.MaxClockSkew {
+		return failed(difference, fix)
+	} else if t.ahead.Abs() > time.Minute {
+		return passed(difference, fix)
+	}
+	return passed(difference)
+}
