@@ -84,7 +84,7 @@ func readFile(path string, limit int64) ([]byte, error) {
 
 // printProof shows the three steps, and gives the command's result.
 func printProof(w io.Writer, p verify.Proof, zone *time.Location) error {
-	for i, step := range p.Steps {
+	for i, step := range p.AllSteps() {
 		fmt.Fprintf(w, "Step %d. %s: %s\n  %s\n", i+1, step.Title, step.Result, oneLine(step.Sentence.String()))
 		for _, value := range []verify.Value{step.Left, step.Right} {
 			fmt.Fprintf(w, "  %s:\n    %s\n", value.Label, cmp.Or(value.Text, "none"))

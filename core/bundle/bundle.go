@@ -23,6 +23,7 @@ const (
 	manifestFile     = "proof.json"
 	bagFile          = "bag.xml"
 	tokenFile        = "token.tst"
+	recordFile       = "renewals.ers" // only when the bag was renewed
 	authorityFile    = "authority.pem"
 	instructionsFile = "README.txt"
 	reportFile       = "report.pdf"
@@ -52,8 +53,7 @@ func Write(w io.Writer, p verify.Proof, report []byte, now time.Time) error {
 	if p.Token != nil {
 		token = p.Token.Raw
 	}
-	out := zip.NewWriter(w)
-	for _, f := range []file{
+	files := []file{
 		{instructionsFile, instructions(p, m.File)},
 		{reportFile, report},
 		{m.File, p.Entry},
@@ -61,7 +61,13 @@ func Write(w io.Writer, p verify.Proof, report []byte, now time.Time) error {
 		{tokenFile, token},
 		{authorityFile, certificates(p)},
 		{manifestFile, append(description, '\n')},
-	} {
+	}
+	// Renewals that make no record leave an empty file, so that the bundle fails its check as the proof did.
+	if p.Renewal != nil {
+		files = append(files, file{recordFile, p.Record})
+	}
+	out := zip.NewWriter(w)
+	for _, f := range files {
 		header := &zip.FileHeader{Name: f.name, Method: zip.Deflate, Modified: now}
 		header.SetMode(0o644)
 		part, err := out.CreateHeader(header)

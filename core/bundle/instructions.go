@@ -13,6 +13,13 @@ import (
 //go:embed instructions.txt
 var instructionsText string
 
+const renewalsText = `Step 4: later tokens renew this proof
+
+  renewals.ers is the RFC 4998 evidence record of bag.xml: token.tst, and the later tokens that cover it. After a
+  hash-tree renewal it covers the entry as well. OpenSSL cannot read it; tsdesk and Bouncy Castle can.
+
+`
+
 func instructions(p verify.Proof, entryFile string) []byte {
 	var warnings []string
 	if p.Sandbox {
@@ -25,7 +32,12 @@ func instructions(p verify.Proof, entryFile string) []byte {
 	if p.Signer != nil {
 		fingerprint = trust.Fingerprint(p.Signer)
 	}
+	var renewals string
+	if p.Renewal != nil {
+		renewals = renewalsText
+	}
 	return []byte(strings.NewReplacer(
+		"{renewals}", renewals,
 		"{warnings}", strings.Join(warnings, ""),
 		"{entry}", fmt.Sprint(p.EntryID),
 		"{bag}", fmt.Sprint(p.BagID),

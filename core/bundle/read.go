@@ -19,6 +19,7 @@ const (
 	MaxSize         = 64 << 20
 	maxFiles        = 100
 	maxManifestSize = 64 << 10
+	maxRecordSize   = 16 << 20
 	maxBagSize      = 16 << 20
 )
 
@@ -52,6 +53,11 @@ func Read(data []byte) (verify.Evidence, error) {
 	}
 	if e.Bag, err = files.read(bagFile, maxBagSize); err != nil {
 		return e, err
+	}
+	if files[recordFile] != nil {
+		if e.Record, err = files.read(recordFile, maxRecordSize); err != nil {
+			return e, err
+		}
 	}
 	e.Response, err = files.read(tokenFile, token.MaxSize)
 	return e, err

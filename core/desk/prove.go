@@ -23,8 +23,12 @@ func (d *Desk) prove(ctx context.Context, id int64, why action) (Proof, error) {
 	}
 	view, row, err := d.entryAndBag(ctx, id)
 	p := Proof{View: view}
+	evidence := verify.Evidence{EntryID: id, BagID: view.Bag, Entry: view.Content, Bag: row.Content, Response: row.Response}
 	if err == nil {
-		p.Proof = verify.Prove(verify.Evidence{EntryID: id, BagID: view.Bag, Entry: view.Content, Bag: row.Content, Response: row.Response}, checker)
+		err = d.addRenewals(ctx, &evidence, checker)
+	}
+	if err == nil {
+		p.Proof = verify.Prove(evidence, checker)
 	}
 	seen := access{action: why, entries: []int64{id}, patients: view.Record.Patients, proof: &p.Proof, err: err}
 	if err := cmp.Or(err, d.record(ctx, seen)); err != nil {

@@ -25,6 +25,8 @@ type examined struct {
 	wanted   bool // the bag belongs to the period, or may
 	findings []Finding
 
+	renewalsCover func(entry []byte) bool // nil unless the bag has renewals that hold
+
 	entries   []store.Entry // without content
 	salt      index.Salt
 	intact    bool // the entries are exactly those that the bag lists

@@ -34,6 +34,9 @@ func (v *verification) examinePage(ctx context.Context, p *page) error {
 		}
 	}
 
+	if err := v.checkRenewals(ctx, p); err != nil {
+		return err
+	}
 	hashes, err := v.hashEntries(ctx, p, byID)
 	if err != nil {
 		return err
@@ -70,7 +73,9 @@ func (v *verification) hashEntries(ctx context.Context, p *page, byID map[int64]
 				b.salt = index.SaltOf(e.Content)
 				b.entries = make([]store.Entry, 0, len(b.bag.Items))
 			}
-			hashes[e.Bag] = append(hashes[e.Bag], bag.Sum(e.Content))
+			sum := bag.Sum(e.Content)
+			hashes[e.Bag] = append(hashes[e.Bag], sum)
+			b.checkRenewed(e, sum)
 			e.Content = nil
 			b.entries = append(b.entries, e)
 		}

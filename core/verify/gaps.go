@@ -118,6 +118,9 @@ func (v *verification) judgeGap(ctx context.Context, gap consult.Gap) error {
 		theirs, _ = bag.Parse(gap.Kept.Bag)
 	}
 	if len(theirs.Items) == 0 {
+		if renewal, err := v.isRenewal(ctx, gap); renewal || err != nil {
+			return err
+		}
 		v.noteGone(Finding{BagMissing, 0, 0, at,
 			say.T("The authority gave this client stamp %.40s on %s, and the archive holds nothing with that stamp.", serial, v.when(at))}, true)
 		return nil

@@ -3,6 +3,7 @@ package verify
 import (
 	"crypto/x509"
 	"encoding/hex"
+	"slices"
 	"time"
 
 	"tsdesk/core/bag"
@@ -15,12 +16,15 @@ import (
 type Evidence struct {
 	EntryID, BagID       int64
 	Entry, Bag, Response []byte
+	Record               []byte // the RFC 4998 evidence record; nil when the bag was never renewed
+	RecordErr            error  // why the archive's renewals make no record
 }
 
 // Proof is the three steps of guide §6.1 for one entry. Each step is taken whatever the others gave.
 type Proof struct {
 	Evidence
 	Steps   [3]Step             // token and authority; token and bag; bag and entry
+	Renewal *Step               // a fourth step; nil when the bag was never renewed
 	Token   *token.Token        // nil when it cannot be read
 	Signer  *x509.Certificate   // nil when it is not known
 	Chain   []*x509.Certificate // from the signer to the trust store, when step 1 passed
@@ -41,9 +45,17 @@ type Value struct {
 	Text  string
 }
 
-// Holds reports whether all three steps passed.
+// AllSteps gives the three steps, and the Renewal if there is one.
+func (p Proof) AllSteps() []Step {
+	if p.Renewal == nil {
+		return p.Steps[:]
+	}
+	return append(p.Steps[:], *p.Renewal)
+}
+
+// Holds reports whether every step passed.
 func (p Proof) Holds() bool {
-	return p.Steps[0].Result == Passed && p.Steps[1].Result == Passed && p.Steps[2].Result == Passed
+	return !slices.ContainsFunc(p.AllSteps(), func(s Step) bool { return s.Result != Passed })
 }
 
 // Time gives the time that the token states. It is proven only when the proof Holds.
@@ -56,7 +68,7 @@ func (p Proof) Time() time.Time {
 
 // Sentence gives the conclusion, with the time in a zone.
 func (p Proof) Sentence(zone *time.Location) say.Text {
-	for i, step := range p.Steps {
+	for i, step := range p.AllSteps() {
 		if step.Result == Failed {
 			return say.T("Entry %d is not proven: step %d failed.", p.EntryID, i+1)
 		}
@@ -73,6 +85,7 @@ func Prove(e Evidence, checker *token.Checker) Proof {
 	p.Steps[0] = p.signatureStep(checker)
 	p.Steps[1] = p.bagStep()
 	p.Steps[2] = p.entryStep()
+	p.Renewal = p.renewalStep(checker)
 	return p
 }
 

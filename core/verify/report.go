@@ -88,6 +88,7 @@ const (
 	TokenUnreadable Kind = "token-unreadable"
 	TokenInvalid    Kind = "token-invalid"
 	TokenUntrusted  Kind = "token-untrusted"
+	RenewalBroken   Kind = "renewal-broken" // the later tokens over a bag or an entry do not hold
 	BagMissing      Kind = "bag-missing"
 	BagReplaced     Kind = "bag-replaced" // another bag with its id was made or stamped first
 )

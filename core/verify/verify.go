@@ -21,8 +21,8 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/authority"
 	"tsdesk/core/consult"
+	"tsdesk/core/internal/renewed"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/internal/say"
@@ -39,8 +39,6 @@ type Verifier struct {
 	// Authority is asked about completeness, unless a verification is offline. When it is nil, NoAuthority says why.
 	Authority   consult.Authority
 	NoAuthority error
-	// OtherStamps gives the stamps of a period that are not on bags, which the authority also lists. It may be nil.
-	OtherStamps func(context.Context, store.Period) ([]authority.Stamp, error)
 }
 
 // Request says what to verify.
@@ -60,23 +58,26 @@ type Progress struct {
 type verification struct {
 	*Verifier
 	Request
-	report     Report
-	counts     map[CheckName]int
-	gone       map[int64]int // for a bag that is reported missing or replaced, its place in the findings
-	terms      termCheck
-	comparison *consult.Comparison // nil when the authority is not asked
-	indexed    int64               // bags up to this id must have search fields
-	unproven   int                 // bags whose lists of hashes cannot be relied on
-	unindexed  int
-	undecided  say.Text // why a gap in the ids could not be judged
+	report       Report
+	counts       map[CheckName]int
+	gone         map[int64]int // for a bag that is reported missing or replaced, its place in the findings
+	terms        termCheck
+	comparison   *consult.Comparison // nil when the authority is not asked
+	indexed      int64               // bags up to this id must have search fields
+	unproven     int                 // bags whose lists of hashes cannot be relied on
+	unindexed    int
+	renewals     *renewed.Reader
+	lostRenewals int      // that the authority stamped and the archive lacks
+	undecided    say.Text // why a gap in the ids could not be judged
 }
 
 // Verify does the four checks of guide §7.2.2. An error means that it could not finish; what it found wrong is in
 // the report.
 func (vr *Verifier) Verify(ctx context.Context, request Request) (Report, error) {
 	v := &verification{Verifier: vr, Request: request, counts: map[CheckName]int{}, gone: map[int64]int{}}
+	v.renewals = renewed.NewReader(vr.Archive, vr.Checker)
 	v.report = Report{Started: vr.Now(), Offline: request.Offline, Findings: []Finding{}}
-	for _, step := range []func(context.Context) error{v.prepare, v.walk, v.checkTerms, v.checkStrays, v.finishComparison} {
+	for _, step := range []func(context.Context) error{v.prepare, v.walk, v.checkTerms, v.checkStrays, v.checkRenewalsMade, v.finishComparison} {
 		if err := step(ctx); err != nil {
 			return Report{}, say.Errorf("The verification could not finish: %w", cmp.Or(ctx.Err(), err))
 		}
@@ -112,14 +113,7 @@ func (v *verification) prepare(ctx context.Context) (err error) {
 		asked.End = v.Period.End
 	}
 	v.comparison = consult.Compare(v.Authority, asked, v.report.Started, func(gap consult.Gap) error { return v.judgeGap(ctx, gap) })
-	if v.OtherStamps == nil {
-		return nil
-	}
-	others, err := v.OtherStamps(ctx, asked)
-	for _, s := range others {
-		v.comparison.Hold(s)
-	}
-	return err
+	return nil
 }
 
 func (v *verification) finishComparison(ctx context.Context) error {
@@ -159,6 +153,7 @@ func (v *verification) conclude() {
 	if v.unindexed > 0 {
 		r.Notes = append(r.Notes, say.N(v.unindexed, "%d bag of the old client is not searchable yet.", "%d bags of the old client are not searchable yet."))
 	}
+	v.noteLostRenewals()
 	slices.SortStableFunc(r.Findings, func(a, b Finding) int { return cmp.Compare(a.Bag, b.Bag) })
 }
 

@@ -61,14 +61,56 @@ BEGIN
 END;
 GO
 
+-- Renewals (RFC 4998). These three are evidence, and append-only.
+IF OBJECT_ID(N'dbo.TSDESK_RENEWAL_ASKED') IS NULL
+BEGIN
+    CREATE TABLE dbo.TSDESK_RENEWAL_ASKED (
+        Root  varbinary(64) NOT NULL PRIMARY KEY,
+        Asked bigint NOT NULL
+    );
+    DENY UPDATE, DELETE ON dbo.TSDESK_RENEWAL_ASKED TO public;
+END;
+
+IF OBJECT_ID(N'dbo.TSDESK_RENEWAL') IS NULL
+BEGIN
+    CREATE TABLE dbo.TSDESK_RENEWAL (
+        Id       bigint NOT NULL PRIMARY KEY,
+        Stamped  bigint NOT NULL,
+        Root     varbinary(64) NOT NULL,
+        Response varbinary(max) NOT NULL
+    );
+    DENY UPDATE, DELETE ON dbo.TSDESK_RENEWAL TO public;
+END;
+
+IF OBJECT_ID(N'dbo.TSDESK_RENEWAL_PATH') IS NULL
+BEGIN
+    CREATE TABLE dbo.TSDESK_RENEWAL_PATH (
+        BagId     bigint NOT NULL,
+        Step      bigint NOT NULL,
+        RenewalId bigint NOT NULL,
+        Leaves    varbinary(max) NOT NULL,
+        Siblings  varbinary(max) NOT NULL,
+        PRIMARY KEY (BagId, Step)
+    );
+    CREATE INDEX TSDESK_RENEWAL_PATH_RENEWAL ON dbo.TSDESK_RENEWAL_PATH (RenewalId, BagId);
+    DENY UPDATE, DELETE ON dbo.TSDESK_RENEWAL_PATH TO public;
+END;
+GO
+
 GRANT SELECT ON dbo.BAG_ARCHIVE TO tsdesk_signer, tsdesk_reader;
 GRANT SELECT ON dbo.JOURNAL_ARCHIVE TO tsdesk_signer, tsdesk_reader;
 GRANT SELECT ON dbo.TSDESK_SUMMARY TO tsdesk_signer, tsdesk_reader;
 GRANT SELECT ON dbo.TSDESK_MENTION TO tsdesk_signer, tsdesk_reader;
 GRANT SELECT ON dbo.TSDESK_TERM TO tsdesk_signer, tsdesk_reader;
+GRANT SELECT ON dbo.TSDESK_RENEWAL_ASKED TO tsdesk_signer, tsdesk_reader;
+GRANT SELECT ON dbo.TSDESK_RENEWAL TO tsdesk_signer, tsdesk_reader;
+GRANT SELECT ON dbo.TSDESK_RENEWAL_PATH TO tsdesk_signer, tsdesk_reader;
 
 GRANT INSERT ON dbo.BAG_ARCHIVE TO tsdesk_signer;
 GRANT INSERT ON dbo.JOURNAL_ARCHIVE TO tsdesk_signer;
+GRANT INSERT ON dbo.TSDESK_RENEWAL_ASKED TO tsdesk_signer;
+GRANT INSERT ON dbo.TSDESK_RENEWAL TO tsdesk_signer;
+GRANT INSERT ON dbo.TSDESK_RENEWAL_PATH TO tsdesk_signer;
 GRANT INSERT, DELETE ON dbo.TSDESK_SUMMARY TO tsdesk_signer;
 GRANT INSERT, DELETE ON dbo.TSDESK_MENTION TO tsdesk_signer;
 GRANT INSERT, DELETE ON dbo.TSDESK_TERM TO tsdesk_signer;

@@ -1,0 +1,61 @@
+package desk
+
+import (
+	"cmp"
+	"context"
+
+	"tsdesk/core/internal/renewed"
+	"tsdesk/core/renew"
+	"tsdesk/core/token"
+	"tsdesk/core/verify"
+	"tsdesk/internal/fault"
+	"tsdesk/internal/say"
+)
+
+// RenewalStatus says whether old tokens are due for renewal. It needs no key store and no network.
+func (d *Desk) RenewalStatus(ctx context.Context) (renew.Status, error) {
+	archive, err := d.Archive(ctx)
+	if err != nil {
+		return renew.Status{}, err
+	}
+	return renew.StatusOf(ctx, archive, d.Now(), d.Config.Renew.AfterYears)
+}
+
+// Renew has old tokens stamped again. Without a Before it takes those that fall due within a year.
+func (d *Desk) Renew(ctx context.Context, request renew.Request) (report renew.Report, err error) {
+	r := &renew.Renewer{Now: d.Now, MaxClockSkew: d.Config.Sign.MaxClockSkew}
+	if r.Archive, err = d.Archive(ctx); err != nil {
+		return report, err
+	}
+	if r.Archive.ReadOnly() {
+		return report, fault.Usage(say.Errorf("A renewal adds to the archive, which these settings may only read. Run it with the signer's settings."))
+	}
+	if r.Checker, err = d.checker(); err != nil {
+		return report, err
+	}
+	if r.Authority, err = d.Authority(); err != nil {
+		return report, err
+	}
+	request.Before = cmp.Or(request.Before, renew.Horizon(d.Now(), d.Config.Renew.AfterYears))
+	return r.Run(ctx, request)
+}
+
+// addRenewals gives evidence the record of its bag's renewals, if there were any.
+func (d *Desk) addRenewals(ctx context.Context, e *verify.Evidence, checker *token.Checker) error {
+	archive, err := d.Archive(ctx)
+	if err != nil {
+		return err
+	}
+	paths, err := archive.RenewalPaths(ctx, e.BagID, e.BagID)
+	own, unreadable := token.Parse(e.Response)
+	if err != nil || len(paths) == 0 || unreadable != nil { // the proof's first step reports such a token
+		return err
+	}
+	record, err := renewed.NewReader(archive, checker).Record(ctx, own, paths[e.BagID])
+	if renewed.IsDamage(err) {
+		e.RecordErr, err = err, nil
+	} else if err == nil {
+		e.Record = record.Bytes()
+	}
+	return err
+}
