@@ -4,18 +4,19 @@ package main
 
 import (
 	"context"
-	"os"
-	"runtime"
 
 	"fyne.io/fyne/v2"
 	fyneapp "fyne.io/fyne/v2/app"
+	"fyne.io/fyne/v2/lang"
 
+	"tsdesk/internal/graphics"
+	"tsdesk/internal/say"
 	"tsdesk/ui"
 )
 
 func openWindow(ctx context.Context, dir string, overrides []string) error {
-	if runtime.GOOS == "linux" && os.Getenv("DISPLAY") == "" {
-		return usagef("there is no display to open the window on; start tsdesk from a desktop session, or see tsdesk --help for the commands")
+	if err := graphics.Prepare(say.LanguageOf(lang.SystemLocale().String())); err != nil {
+		return err
 	}
 	// A plain go build does not embed FyneApp.toml.
 	about := fyne.AppMetadata{ID: "be.tsdesk.desktop", Name: "tsdesk", Version: version, Migrations: map[string]bool{"fyneDo": true}}

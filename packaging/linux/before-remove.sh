@@ -1,0 +1,12 @@
+#!/bin/sh
+# For a removal dpkg passes "remove" and rpm 0. During an upgrade the service stays enabled, and keeps running.
+set -e
+
+case "$1" in
+remove | 0)
+	if [ -d /run/systemd/system ]; then
+		systemctl stop tsdesk.service || true
+	fi
+	systemctl --quiet disable tsdesk.service 2>/dev/null || true
+	;;
+esac
