@@ -62,9 +62,13 @@ func (r *reader) checkSeal(upTo message) record.Signature {
 }
 
 // match tries each reading of the signed text, and notes which one held.
-func (r *reader) match(covered []segment, check func([]byte) error) (err error) {
+func (r *reader) match(covered []segment, check func([]byte) error) error {
+	failure := errChanged
 	for _, c := range candidates(covered, r.encoding) {
-		if err = check(c.data); err != nil {
+		if err := check(c.data); err != nil {
+			if !errors.Is(err, errChanged) {
+				failure = err
+			}
 			continue
 		}
 		if c.extraDot {
@@ -77,7 +81,7 @@ func (r *reader) match(covered []segment, check func([]byte) error) (err error) 
 		}
 		return nil
 	}
-	return err
+	return failure
 }
 
 func (r *reader) checkHash(seal segment, covered []segment) record.Signature {

@@ -1,0 +1,127 @@
+package main
+
+import (
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"tsdesk/core/entry"
+	"tsdesk/internal/fault"
+)
+
+func init() { register(inspectCommand) }
+
+func inspectCommand(*app) *cobra.Command {
+	var flags inspectFlags
+	c := &cobra.Command{
+		Use:   "inspect FILE",
+		Short: "Read a health record, and check its own signature",
+		Long: `Shows what a KMEHR, HL7 v2, AORTA, FHIR or audit record says, with a note for each broken rule. It needs no
+settings, and says nothing about timestamps.
+
+The signature is none, valid, invalid or untrusted. The exit code is 1 for the last two; notes do not affect it.`,
+		Example: `  tsdesk inspect prescription.xml
+  tsdesk inspect report.hl7 --trust signers.pem --crl lists --at 2026-03-01T08:00:00 --json`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(c *cobra.Command, args []string) error {
+			brussels, err := time.LoadLocation("Europe/Brussels")
+			if err != nil {
+				return err
+			}
+			options, err := flags.options(brussels)
+			if err != nil {
+				return err
+			}
+			content, err := readFile(args[0], entry.MaxSize)
+			if err != nil {
+				return err
+			}
+			r := entry.Read(content, options)
+			if !flags.json {
+				printRecord(c.OutOrStdout(), r, brussels)
+			} else if err := writeJSON(c.OutOrStdout(), inspectionOf(r)); err != nil {
+				return err
+			}
+			if r.Signature.Status == entry.Invalid || r.Signature.Status == entry.Untrusted {
+				return fault.Failed(errReported)
+			}
+			return nil
+		},
+	}
+	flags.trusted.add(c, "the signers' certificates or their issuers'")
+	c.Flags().StringVar(&flags.crl, "crl", "", "a `file` or folder with revocation lists, in PEM or DER")
+	c.Flags().StringVar(&flags.at, "at", "", "judge certificates at this `time`, when the record was stamped (default now)")
+	c.Flags().BoolVar(&flags.json, "json", false, "write JSON")
+	return c
+}
+
+type inspectFlags struct {
+	trusted trustFlags
+	crl, at string
+	json    bool
+}
+
+func (f inspectFlags) options(zone *time.Location) (o entry.Options, err error) {
+	if f.trusted.path != "" {
+		if o.Trust, err = f.trusted.load(); err != nil {
+			return o, err
+		}
+	}
+	at, err := parseTime("--at", f.at, zone)
+	if err != nil {
+		return o, err
+	}
+	if !at.End.IsZero() { // a date means its last moment, by which all of that day's records exist
+		o.At = at.End.Add(-time.Millisecond)
+	}
+	o.CRLs, err = entry.LoadCRLs(f.crl)
+	return o, err
+}
+
+type inspection struct {
+	Format     string         `json:"format"`
+	Patient    personJSON     `json:"patient"`
+	Author     personJSON     `json:"author"`
+	Medicines  []medicineJSON `json:"medicines"`
+	Signature  entry.Status   `json:"signature"`
+	Signer     string         `json:"signer,omitempty"`
+	Revocation entry.Result   `json:"revocation,omitempty"`
+	Fault      string         `json:"fault,omitempty"`
+	Notes      []string       `json:"notes"`
+	Problems   []string       `json:"problems"` // the codes of the broken rules
+}
+
+type medicineJSON struct {
+	Name     string `json:"name"`
+	Dosage   string `json:"dosage"`
+	Unsigned bool   `json:"outsideSignature,omitempty"`
+}
+
+func inspectionOf(r entry.Record) inspection {
+	s := r.Signature
+	out := inspection{
+		Format: r.Format, Patient: personAsJSON(leading(r.Patients)), Author: personAsJSON(leading(r.Authors)),
+		Signature: s.Status, Signer: s.Signer, Fault: s.Fault,
+		Medicines: []medicineJSON{}, Notes: []string{}, Problems: []string{},
+	}
+	if s.Certificate != nil {
+		out.Revocation = s.Revocation
+	}
+	for _, m := range r.Medicines {
+		out.Medicines = append(out.Medicines, medicineJSON{m.Name, m.Dosage.String(), m.Unsigned})
+	}
+	if s.Status != entry.None || !s.Reason.IsZero() {
+		out.Notes = append(out.Notes, strings.Join(strings.Fields(s.Fault+" "+s.Summary().String()+" "+s.Scope.String()), " "))
+	}
+	if len(r.Patients) > 1 {
+		out.Notes = append(out.Notes, "The record is about "+count(len(r.Patients), "patient", "patients")+"; only the first is given here.")
+	}
+	for _, note := range r.Notes {
+		out.Notes = append(out.Notes, note.Text.String())
+		if note.Level == entry.Problem {
+			out.Problems = append(out.Problems, note.Code)
+		}
+	}
+	return out
+}
