@@ -7,6 +7,8 @@ import (
 	"runtime/debug"
 	"sync"
 	"time"
+
+	"tsdesk/internal/private"
 )
 
 // maxCrashes keeps a fault that recurs with every redraw from filling the disk.
@@ -26,8 +28,9 @@ func (c *crashLog) record(stack []byte) {
 	if c.written++; c.written > maxCrashes {
 		return
 	}
-	out := os.Stderr
-	if file, err := os.OpenFile(filepath.Join(c.dir, "crash.log"), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600); err == nil {
+	out, path := os.Stderr, filepath.Join(c.dir, "crash.log")
+	_ = private.Touch(path) // if it fails, so does the next line
+	if file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0); err == nil {
 		defer file.Close()
 		out = file
 	}

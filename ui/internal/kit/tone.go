@@ -71,3 +71,8 @@ func Objection(err error) Object {
 	}
 	return Notice(Warn, say.Explain(err), say.Text{})
 }
+
+// Remark is a Status with a whole sentence, which wraps.
+func Remark(t Tone, sentence say.Text) *Box {
+	return Row(Glyph(t.Icon(), t.Colour(), 16), Grow(Text(sentence).Colour(t.Colour()).Points(13))).Gap(6).toned(t)
+}

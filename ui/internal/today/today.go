@@ -1,0 +1,166 @@
+// Package today answers the head pharmacist's morning question, and takes the daily sign-off.
+package today
+
+import (
+	"context"
+	"time"
+
+	"tsdesk/core/review"
+	"tsdesk/core/store"
+	"tsdesk/core/verify"
+	"tsdesk/internal/say"
+	"tsdesk/ui/internal/kit"
+	"tsdesk/ui/internal/shell"
+	"tsdesk/ui/internal/timeline"
+)
+
+// recheckPause keeps a period that no verification manages to cover from being verified with every tick.
+const recheckPause = 2 * time.Minute
+
+// Screen is Today.
+type Screen struct {
+	host       *shell.Host
+	today      kit.Load[review.Today]
+	strip      kit.Load[review.Strip]
+	check      check
+	at, daysAt kit.Place
+}
+
+// check is the verification that Today runs by itself.
+type check struct {
+	kit.Load[verify.Report]
+	started  time.Time // zero until the first, which covers all that is not yet reviewed
+	fraction float64
+	bar      *kit.Slot
+}
+
+// New makes the screen.
+func New(h *shell.Host) shell.Screen { return &Screen{host: h} }
+
+// Refresh reads the state of things, and verifies what needs it.
+func (s *Screen) Refresh() {
+	desk, now := s.host.Desk, s.host.Now()
+	s.today.Renew(s.host.Stage, desk.Today, s.checkIfDue)
+	s.strip.Renew(s.host.Stage, func(ctx context.Context) (review.Strip, error) { return desk.Strip(ctx, now) })
+}
+
+// Tick follows the service.
+func (s *Screen) Tick() {
+	if !s.today.Busy {
+		s.Refresh()
+	}
+}
+
+// Stop cancels the verification.
+func (s *Screen) Stop() {
+	s.check.Cancel()
+	s.today.Cancel()
+}
+
+func (s *Screen) checkIfDue(t review.Today) {
+	c := &s.check
+	switch {
+	case c.Busy:
+	case c.started.IsZero():
+		s.verify(unreviewed(t))
+	case !t.ToVerify.Start.IsZero() && c.Value.Verdict == verify.VerdictOK && s.host.Now().Sub(c.started) > recheckPause:
+		s.verify(t.ToVerify.Start)
+	}
+}
+
+// unreviewed gives where the days under review start. An earlier verification of them says nothing about what was
+// changed since, so they are verified again before anything turns green.
+func unreviewed(t review.Today) time.Time {
+	start := store.Day(t.Period.End).Start
+	if len(t.Unreviewed) > 0 {
+		start = t.Unreviewed[0].Period.Start
+	}
+	if from := t.ToVerify.Start; !from.IsZero() && from.Before(start) {
+		return from
+	}
+	return start
+}
+
+func (s *Screen) verify(from time.Time) {
+	c, h, desk := &s.check, s.host, s.host.Desk
+	c.started, c.fraction = h.Now(), 0
+	progress := kit.Throttled(h.Stage, func(p verify.Progress) { c.fraction = p.Fraction; c.bar.Redraw() })
+	var after review.Today
+	c.Start(h.Stage, func(ctx context.Context) (verify.Report, error) {
+		report, err := desk.Verify(ctx, verify.Request{Period: store.Period{Start: from}, Progress: progress})
+		if err == nil {
+			after, err = desk.Today(ctx) // so that the verdict from before the check never shows as its result
+		}
+		return report, err
+	}, func(verify.Report) {
+		s.today.Reset()
+		s.today.Value, s.today.Ready = after, true
+		s.Refresh()
+	})
+}
+
+func (s *Screen) checkAgain() {
+	s.check.started = time.Time{}
+	s.Refresh()
+}
+
+// View implements shell.Screen.
+func (s *Screen) View() kit.Object {
+	header := kit.Header(say.T("Today"), kit.LongDate(s.host.Local(s.host.Now())),
+		kit.Secondary(kit.IconRetry, say.T("Check again"), s.checkAgain).Enabled(!s.check.Busy))
+	return kit.Page(&s.at, header, s.today.View(say.T("Reading the state of the archive…"), s.Refresh, func(t review.Today) kit.Object {
+		return kit.Grow(kit.Column(s.verdict(t), s.tiles(t),
+			kit.Grow(kit.Row(kit.Grow(kit.Column(s.problems(t), s.stripCard()).Gap(14)), kit.Width(352, s.reviewCard(t))).Gap(14).Top()),
+		).Gap(14))
+	}))
+}
+
+func (s *Screen) verdict(t review.Today) kit.Object {
+	c := &s.check
+	since := say.T("This covers the time since %s.", t.Period.Start.Format(say.Date+" "+say.Clock))
+	var progress kit.Object
+	if c.Busy {
+		c.bar = kit.NewSlot(func() kit.Object {
+			return kit.Column(kit.Status(kit.Busy, say.T("Checking…")), kit.Progress(c.fraction)).Gap(6)
+		})
+		progress = kit.Width(190, c.bar)
+	}
+	findings := kit.Secondary("", say.T("See the findings"), s.showFindings)
+	switch {
+	case t.Verdict == review.Damaged:
+		return kit.Verdict(kit.Bad, t.Sentence, say.Text{}, progress, kit.If(!c.Busy, findings))
+	case c.Value.Verdict == verify.VerdictFailed && t.LastVerification.Finished.Before(c.Value.Started):
+		return kit.Verdict(kit.Bad, c.Value.Sentence(), say.Text{}, findings) // it did not reach the history
+	case t.Verdict == review.Attention:
+		return kit.Verdict(toneOf(t.Problems[0].Severity), t.Sentence, since, progress)
+	case c.Busy:
+		return kit.Verdict(kit.Busy, say.T("Checking everything since the last review…"), since, progress)
+	case c.Err != nil:
+		return kit.Verdict(kit.Warn, say.T("The archive could not be checked just now."), say.Explain(c.Err),
+			kit.Secondary(kit.IconRetry, say.T("Try again"), s.checkAgain))
+	case t.Verdict == review.Empty:
+		return kit.Verdict(kit.Info, t.Sentence, say.T("Entries appear here after the hospital system has handed them in and the service has run."))
+	case c.Value.Verdict == verify.VerdictIncomplete:
+		return kit.Verdict(kit.Warn, c.Value.Sentence(), leftOut(c.Value), kit.Secondary(kit.IconRetry, say.T("Try again"), s.checkAgain))
+	case t.Verdict == review.Good:
+		return kit.Verdict(kit.Good, t.Sentence, since)
+	}
+	return kit.Verdict(kit.Unknown, t.Sentence, since)
+}
+
+func leftOut(r verify.Report) say.Text {
+	for _, c := range r.Checks {
+		if c.Result == verify.NotChecked {
+			return c.Reason
+		}
+	}
+	return say.Text{}
+}
+
+func (s *Screen) stripCard() kit.Object {
+	if !s.strip.Ready {
+		return nil
+	}
+	open := kit.Link("", say.T("Open the timeline"), func() { timeline.Visit(s.host, s.host.Now()) })
+	return kit.Card(kit.Row(kit.Grow(kit.Heading(say.T("Today so far"))), open), timeline.Strip(s.strip.Value, 132, s.host.OpenBag)).Gap(4)
+}
