@@ -45,6 +45,12 @@ func (s Seal) comment() string {
 		openSeal, s.Created.UnixMilli(), s.Previous, s.Types, s.Fields, s.Trail, closeSeal)
 }
 
+// SealOf gives a bag's seal, or nil, without reading the rest of it.
+func SealOf(content []byte) *Seal {
+	seal, _ := cutSeal(content)
+	return seal
+}
+
 // cutSeal reads the seal at the start of a bag, and gives what follows it. Without a seal it gives what follows
 // the declaration.
 func cutSeal(content []byte) (seal *Seal, rest []byte) {

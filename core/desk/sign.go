@@ -70,6 +70,9 @@ func (d *Desk) equip(ctx context.Context, signer *sign.Signer) error {
 	if err != nil {
 		return err
 	}
+	if err := archive.Unfit(); err != nil {
+		return err
+	}
 	signer.Archive = archive
 	if signer.Checker, err = d.checker(); err != nil {
 		return err

@@ -12,8 +12,7 @@ import (
 	"tsdesk/core/internal/sqldb"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/core/store/sqlserver"
 )
 
 // database is a connection that is made when it is needed.
@@ -44,9 +43,9 @@ func (h *database) close() (err error) {
 	return err
 }
 
-func openDatabase(ctx context.Context, where config.Database, schema sqlite.Schema, create bool) (*sqldb.DB, error) {
-	if where.Driver != config.SQLite {
-		return nil, fault.Usage(say.Errorf("%s is not supported", where))
+func (d *Desk) openDatabase(ctx context.Context, where config.Database, schema sqlite.Schema, create bool) (*sqldb.DB, error) {
+	if where.Driver == config.SQLServer {
+		return sqlserver.Open(ctx, where.Source, sqlserver.Part(schema.Part), sqlserver.Options{Zone: d.Config.Zone, ReadOnly: where.ReadOnly})
 	}
 	access := sqlite.ReadWrite
 	if where.ReadOnly {
@@ -59,7 +58,7 @@ func openDatabase(ctx context.Context, where config.Database, schema sqlite.Sche
 
 // Buffer gives the buffer. It stays the Desk's: do not close it.
 func (d *Desk) Buffer(ctx context.Context) (*store.Buffer, error) {
-	db, err := d.buffer.get(func() (*sqldb.DB, error) { return openDatabase(ctx, d.Config.Buffer, sqlite.Buffer, false) })
+	db, err := d.buffer.get(func() (*sqldb.DB, error) { return d.openDatabase(ctx, d.Config.Buffer, sqlite.Buffer, false) })
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +68,7 @@ func (d *Desk) Buffer(ctx context.Context) (*store.Buffer, error) {
 // Archive gives the archive. It stays the Desk's: do not close it.
 func (d *Desk) Archive(ctx context.Context) (*store.Archive, error) {
 	db, err := d.archive.get(func() (*sqldb.DB, error) {
-		db, err := openDatabase(ctx, d.Config.Archive, sqlite.Archive, false)
+		db, err := d.openDatabase(ctx, d.Config.Archive, sqlite.Archive, false)
 		if err != nil {
 			return nil, err
 		}
@@ -107,7 +106,7 @@ func (d *Desk) CreateStores(ctx context.Context) error {
 	if last, err := buffer.LastBag(ctx); err != nil || last.ID > 0 {
 		return err
 	}
-	db, err := openDatabase(ctx, d.Config.Archive, sqlite.Archive, true)
+	db, err := d.openDatabase(ctx, d.Config.Archive, sqlite.Archive, true)
 	if err != nil {
 		return err
 	}
@@ -127,7 +126,7 @@ func (d *Desk) createBuffer(ctx context.Context, hasArchive bool) error {
 			return err
 		}
 	}
-	db, err := openDatabase(ctx, d.Config.Buffer, sqlite.Buffer, true)
+	db, err := d.openDatabase(ctx, d.Config.Buffer, sqlite.Buffer, true)
 	if err != nil {
 		return err
 	}

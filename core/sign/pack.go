@@ -39,9 +39,13 @@ func (r *run) pack(ctx context.Context) (p *parcel, more bool, err error) {
 	if err != nil {
 		return nil, false, err
 	}
+	used, err := r.Buffer.ReserveBags(ctx, previous.ID)
+	if err != nil {
+		return nil, false, bufferError(err)
+	}
 
 	p = &parcel{entries: entries, fields: index.Fields(entries)}
-	p.bag = store.Bag{ID: previous.ID + 1, Created: r.Now().Truncate(time.Millisecond)}
+	p.bag = store.Bag{ID: used + 1, Created: r.Now().Truncate(time.Millisecond)}
 	b := bag.Bag{ID: p.bag.ID, ClientID: r.ClientID}
 	for _, e := range entries {
 		b.Items = append(b.Items, bag.Item{ID: e.ID, Hash: bag.Sum(e.Content)})

@@ -28,6 +28,7 @@ type Buffer interface {
 	Oversized(ctx context.Context) ([]int64, error)
 	Drop(ctx context.Context, ids []int64) error
 	LastBag(ctx context.Context) (bag.Link, error)
+	ReserveBags(ctx context.Context, last int64) (used int64, err error)
 	// Pack is atomic: after a crash there is a bag with all its entries marked, or no trace of it.
 	Pack(ctx context.Context, pending store.Bag, entries []int64) error
 	NextPending(ctx context.Context, after int64) (store.Bag, error)

@@ -1,9 +1,12 @@
 package store
 
 import (
+	"cmp"
 	"context"
 
 	"tsdesk/core/internal/sqldb"
+	"tsdesk/internal/fault"
+	"tsdesk/internal/say"
 )
 
 // Inspection is what stands between a database and tsdesk's work.
@@ -22,11 +25,10 @@ func (a *Archive) Inspect(ctx context.Context) (Inspection, error) {
 // ReadOnly reports whether the settings or the account's rights rule out writing to the archive.
 func (a *Archive) ReadOnly() bool { return a.db.ReadOnly }
 
-// Unfit says why no bag can be added to tables that another program made, or gives nil. A signer asks before it has
-// anything stamped.
+// Unfit says why no bag can be added, or gives nil. A signer asks first, so that it has nothing stamped in vain.
 func (a *Archive) Unfit() error {
-	if err := a.db.Table(bagTable).Unfit; err != nil {
-		return err
+	if a.db.ReadOnly {
+		return fault.Usage(say.Errorf("the archive is read-only here, by the settings or by this account's rights; sign from the machine and account that are set up for it"))
 	}
-	return a.db.Table(entryTable).Unfit
+	return cmp.Or(a.db.Table(bagTable).Unfit, a.db.Table(entryTable).Unfit)
 }

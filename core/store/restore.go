@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -19,49 +20,46 @@ func restoreBag(t sqldb.Table, b *Bag) {
 	if t.Content == sqldb.Binary && len(t.Dates) == 0 {
 		return
 	}
-	stamped, clock := b.Stamped, t.Clock("TimestampDate")
-	var offset int
-	if clock.Zone != nil {
-		_, offset = stamped.In(clock.Zone).Zone()
-	}
-	settled, inUTC := false, false
+	var stamped, created time.Time
 	if tok, err := token.Parse(b.Response); err == nil {
+		stamped = tok.Time.UTC()
 		for reading := range t.Content.Readings(b.Content) {
 			if tok.Covers(reading) {
 				b.Content = reading
 				break
 			}
 		}
-		if clock.Zone != nil {
-			_, offset = tok.Time.In(clock.Zone).Zone()
-			// The old client writes the time of its own machine, which is either local or UTC.
-			inUTC = stamped.Sub(tok.Time).Abs() < clock.Step
-			if settled = inUTC || shift(stamped, offset).Sub(tok.Time).Abs() < clock.Step; settled {
-				b.Stamped = tok.Time.UTC()
-			}
+	}
+	if seal := bag.SealOf(b.Content); seal != nil {
+		created = seal.Created
+	}
+	// The old client writes the time of its own machine, which is either local or UTC.
+	clock := t.Clock("TimestampDate")
+	inUTC := !stamped.IsZero() && b.Stamped.Sub(stamped).Abs() < instant(b.Stamped, clock, stamped).Sub(stamped).Abs()
+	restore := func(column string, value *time.Time, known time.Time) {
+		clock := t.Clock(column)
+		if !inUTC {
+			*value = instant(*value, clock, cmp.Or(known, stamped, *value))
+		}
+		if !known.IsZero() && value.Sub(known).Abs() < clock.Step {
+			*value = known
 		}
 	}
-	if !settled {
-		b.Stamped = instant(stamped, clock, offset)
-	}
-	if !inUTC {
-		b.Created, b.Sent = instant(b.Created, t.Clock("DateCreated"), offset), instant(b.Sent, t.Clock("DateSent"), offset)
-	}
+	restore("TimestampDate", &b.Stamped, stamped)
+	restore("DateCreated", &b.Created, created)
+	restore("DateSent", &b.Sent, time.Time{})
 }
 
-func shift(wall time.Time, offset int) time.Time {
-	return wall.Add(-time.Duration(offset) * time.Second)
-}
-
-// instant gives the moment at which the clock showed wall. In the hour that a day has twice, offset picks which.
-func instant(wall time.Time, clock sqldb.Clock, offset int) time.Time {
+// instant gives the moment at which a clock showed wall. In the hour that a day has twice, near picks which.
+func instant(wall time.Time, clock sqldb.Clock, near time.Time) time.Time {
 	if clock.Zone == nil || wall.IsZero() {
 		return wall
 	}
-	if _, then := shift(wall, offset).In(clock.Zone).Zone(); then != offset {
-		offset = then
+	for range 2 { // the second turn mends a guess from the other side of a change of the clock
+		_, offset := near.In(clock.Zone).Zone()
+		near = wall.Add(-time.Duration(offset) * time.Second)
 	}
-	return shift(wall, offset)
+	return near
 }
 
 // restorer gives entries the bytes that their bag lists. It remembers one bag, as entries come bag by bag.

@@ -78,7 +78,11 @@ func (v *verification) checkNamed(ctx context.Context, previous *examined, link 
 		}
 		first = previous.row.ID + 1
 	}
-	for id := max(first, link.ID-longestGap); id <= link.ID; id++ {
+	first, err := v.skipUnused(ctx, max(first, link.ID-longestGap), link.ID)
+	if err != nil {
+		return err
+	}
+	for id := first; id <= link.ID; id++ {
 		if elsewhere, err := v.accountedFor(ctx, id); err != nil {
 			return err
 		} else if !elsewhere {
@@ -86,6 +90,22 @@ func (v *verification) checkNamed(ctx context.Context, previous *examined, link 
 		}
 	}
 	return nil
+}
+
+// skipUnused gives the first id from first to last that a bag was made with. After the old client, tsdesk goes on from
+// the ids that it had used up, which may be far ahead of the archive's; the seal of the first pending bag tells so.
+func (v *verification) skipUnused(ctx context.Context, first, last int64) (int64, error) {
+	if v.Buffer == nil {
+		return first, nil
+	}
+	next, err := v.Buffer.NextPending(ctx, first-1)
+	if errors.Is(err, store.ErrNotFound) {
+		return first, nil
+	}
+	if seal := bag.SealOf(next.Content); seal != nil && seal.Previous.ID < first && next.ID <= last {
+		first = next.ID
+	}
+	return first, err
 }
 
 // accountedFor reports whether a bag that the walk did not meet is pending, or has been archived since.

@@ -179,14 +179,21 @@ var Stop = errors.New("no more rows wanted") //nolint:staticcheck // a signal, l
 
 // Each calls row for every row of a query. After a transient error it starts again, unless row has been called.
 func (s Session) Each(ctx context.Context, row func(*sql.Rows) error, query string, args ...any) error {
-	return s.retry(ctx, func() (again bool, err error) {
+	var rowErr error // is the caller's own, and not the database's to explain
+	err := s.retry(ctx, func() (again bool, err error) {
 		again = true
 		err = s.each(ctx, func(rows *sql.Rows) error {
-			again = false
-			return row(rows)
+			if again, rowErr = false, row(rows); rowErr != nil {
+				return Stop
+			}
+			return nil
 		}, query, args)
 		return again, err
 	})
+	if rowErr != nil && !errors.Is(rowErr, Stop) {
+		return rowErr
+	}
+	return err
 }
 
 func (s Session) each(ctx context.Context, row func(*sql.Rows) error, query string, args []any) error {
