@@ -69,6 +69,17 @@ func pending(t *testing.T, h *hospital.Hospital, id int64) store.Bag {
 	return must(must(h.Buffer(t.Context())).Pending(t.Context(), id))
 }
 
+// listening keeps what is sent to an authority.
+type listening struct {
+	sign.Authority
+	sent [][]byte
+}
+
+func (l *listening) Stamp(ctx context.Context, document []byte) ([]byte, error) {
+	l.sent = append(l.sent, document)
+	return l.Authority.Stamp(ctx, document)
+}
+
 func TestOutageOfThreeRuns(t *testing.T) {
 	h := hospital.New(t, monday)
 	h.Misbehave(sandbox.Down)
@@ -81,21 +92,18 @@ func TestOutageOfThreeRuns(t *testing.T) {
 		first = append(first, pending(t, h, id+1).Content)
 	}
 	h.Misbehave(sandbox.None)
-	if result := h.Run(); result.Bags != 4 || result.Entries != 9 {
-		t.Errorf("run after the outage: %+v", result)
+	s := signer(t, h)
+	wire := &listening{Authority: s.Authority}
+	s.Authority, s.MaxEntries = wire, 1000
+	if result := must(s.Run(t.Context())); result.Bags != 4 || result.Entries != 9 {
+		t.Fatalf("run after the outage: %+v", result)
 	}
 	wantAllArchived(t, h, 6)
 
-	var before store.Bag
 	for i, content := range first {
-		b := must(h.Bag(t.Context(), int64(i+1))).Bag
-		if !bytes.Equal(b.Content, content) {
-			t.Errorf("bag %d was not resent byte for byte", b.ID)
+		if b := must(h.Bag(t.Context(), int64(i+1))); !bytes.Equal(b.Content, content) || !bytes.Equal(wire.sent[i], content) {
+			t.Errorf("bag %d was not resent in its turn, byte for byte", b.ID)
 		}
-		if len(b.Serial) == len(before.Serial) && b.Serial < before.Serial {
-			t.Errorf("bag %d was stamped before bag %d", b.ID, before.ID)
-		}
-		before = b
 	}
 	reports := archived(t, h, store.TypeIncident)
 	if len(reports) != 3 {

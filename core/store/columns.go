@@ -74,12 +74,29 @@ func (c idColumn) Scan(value any) error {
 	return nil
 }
 
+// numberColumn reads a number of tsdesk's own tables. SQLite sorts digits that are stored as text or bytes away from
+// the number, which would hide a row from every search, so they must not read as that number.
+type numberColumn struct{ to *int64 }
+
+func (c numberColumn) Scan(value any) error {
+	*c.to, _ = value.(int64)
+	return nil
+}
+
+// termColumn reads a search term, as strictly as numberColumn and for the same reason.
+type termColumn struct{ to *string }
+
+func (c termColumn) Scan(value any) error {
+	*c.to, _ = value.(string)
+	return nil
+}
+
 // millisColumn reads a time of tsdesk's own tables.
 type millisColumn struct{ to *time.Time }
 
 func (c millisColumn) Scan(value any) error {
 	var ms int64
-	err := idColumn{&ms}.Scan(value)
+	err := numberColumn{&ms}.Scan(value)
 	*c.to = time.UnixMilli(ms).UTC()
 	return err
 }

@@ -121,7 +121,7 @@ func readTerms(ctx context.Context, s sqldb.Session, keys []search.Key) (map[sea
 		err := s.Each(ctx, func(rows *sql.Rows) error {
 			var key search.Key
 			var term string
-			err := rows.Scan(&key, &term)
+			err := rows.Scan(&key, termColumn{&term})
 			stored[key] = append(stored[key], term)
 			return err
 		}, `SELECT Subject, Term FROM TSDESK_TERM WHERE Subject IN (`+sqldb.Marks(len(part))+`)`, args...)
@@ -140,7 +140,7 @@ func (a *Archive) Mentions(ctx context.Context, first, last int64) (map[int64][]
 	byBag := map[int64][]search.Mention{}
 	var bagID int64
 	var m search.Mention
-	columns := []any{idColumn{&bagID}, idColumn{&m.Entry}, &m.Subject}
+	columns := []any{numberColumn{&bagID}, numberColumn{&m.Entry}, &m.Subject}
 	err := a.db.Session().Each(ctx, func(rows *sql.Rows) error {
 		err := rows.Scan(columns...)
 		byBag[bagID] = append(byBag[bagID], m)

@@ -101,25 +101,20 @@ func (v *verification) checkColumns(b *examined) {
 	if row.Sent.Sub(b.at).Abs() > day && (b.bag.Seal != nil || row.Sent.After(b.at)) {
 		differs("DateSent")
 	}
-	if seal := b.bag.Seal; seal != nil && !v.sameTime(row.Created, seal.Created) || seal == nil && row.Created.Sub(b.at) > day {
+	if seal := b.bag.Seal; seal != nil && row.Created.Sub(seal.Created).Abs() >= time.Second || seal == nil && row.Created.Sub(b.at) > day {
 		differs("DateCreated")
 	}
 }
 
-// sameMoment reports whether a date column holds the token's time. Another client program may have cut it to minutes.
+// sameMoment reports whether a date column holds the token's time. Another client program may have cut it to
+// minutes, and may have written the hospital's wall clock.
 func (v *verification) sameMoment(column time.Time, b *examined) bool {
+	off := column.Sub(b.at)
 	if b.bag.Seal != nil {
-		return v.sameTime(column, b.at)
+		return off.Abs() < time.Second
 	}
-	return v.within(time.Minute, column, b.at)
-}
-
-func (v *verification) sameTime(column, t time.Time) bool { return v.within(time.Second, column, t) }
-
-// within compares a date column, which has no zone, with a time: as UTC, and as the hospital's wall clock.
-func (v *verification) within(margin time.Duration, column, t time.Time) bool {
-	_, offset := t.In(v.report.Started.Location()).Zone()
-	return column.Sub(t).Abs() < margin || (column.Sub(t)-time.Duration(offset)*time.Second).Abs() < margin
+	_, zone := b.at.In(v.report.Started.Location()).Zone()
+	return off.Abs() < time.Minute || (off-time.Duration(zone)*time.Second).Abs() < time.Minute
 }
 
 func (v *verification) when(t time.Time) string {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"tsdesk/core/consult"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 )
@@ -102,24 +103,28 @@ func ClaimedTime(row store.Bag) time.Time {
 	return row.Stamped
 }
 
-// firstDay gives the start of the day on which the archive begins, or of today when it is empty.
+// firstDay gives the start of the day on which the archive begins, or of today when it has no history. The run log
+// has a say, so that erasing the oldest bags does not move that day.
 func (v *verification) firstDay(ctx context.Context) (time.Time, error) {
 	start := v.report.Started
+	consider := func(t time.Time) {
+		if !t.IsZero() && t.Before(start) {
+			start = t
+		}
+	}
 	row, err := v.Archive.BagFrom(ctx, math.MinInt64)
-	if err != nil && !errors.Is(err, store.ErrNotFound) {
+	if err == nil {
+		consider(ClaimedTime(row))
+	} else if !errors.Is(err, store.ErrNotFound) {
 		return start, err
 	}
-	if err == nil {
-		b := v.open(row)
-		times := []time.Time{b.at}
-		if b.bag.Seal != nil {
-			times = append(times, b.bag.Seal.Created)
+	if v.Buffer != nil {
+		// A machine whose clock was reset may have logged a run long before the authority existed.
+		run, err := v.Buffer.RunFrom(ctx, v.report.Started.AddDate(-consult.OnlineYears, 0, 2))
+		if err != nil && !errors.Is(err, store.ErrNotFound) {
+			return start, err
 		}
-		for _, t := range times {
-			if !t.IsZero() && t.Before(start) {
-				start = t
-			}
-		}
+		consider(run.Started)
 	}
 	return store.Day(start.In(v.report.Started.Location())).Start, nil
 }

@@ -127,7 +127,7 @@ var tamperings = []struct {
 		h.Misbehave(sandbox.None)
 	}, "token-untrusted 5/0", "bag-replaced 5/0, token-untrusted 5/0"},
 	{"rewritten bag stamped today under its old date", func(t *testing.T, h *hospital.Hospital) { restamp(t, h) },
-		"bag-replaced 5/0, columns-altered 5/0, search-altered 5/0", ""},
+		"bag-replaced 5/0, columns-altered 5/0, entry-relabelled 5/0", ""},
 	{"rewritten bag stamped today under its new date", func(t *testing.T, h *hospital.Hospital) {
 		stamp := restamp(t, h)
 		h.Tamper(`UPDATE BAG_ARCHIVE SET TimestampId = ?1, TimestampDate = ?2, DateSent = ?2 WHERE Id = 5`, stamp.Serial.String(), stamp.Time.Format(time.RFC3339))

@@ -79,7 +79,7 @@ func TestAPeriodIsNotBlamedForAnother(t *testing.T) {
 }
 
 func TestManyPages(t *testing.T) {
-	h := hospital.New(t, monday, "sign.bag.max-entries=1")
+	h := hospital.New(t, monday, "bag.max.entries=1")
 	h.Prescribe(130)
 	h.Run()
 	h.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = 'x' WHERE Id IN (32, 33, 130)`)
@@ -100,7 +100,7 @@ func TestManyPages(t *testing.T) {
 }
 
 func TestVerifyingWhileSigningFindsNothing(t *testing.T) {
-	h := hospital.New(t, monday, "sign.bag.max-entries=1")
+	h := hospital.New(t, monday, "bag.max.entries=1")
 	h.Prescribe(150)
 	signed := make(chan error)
 	go func() { _, err := h.Sign(t.Context(), nil); signed <- err }()

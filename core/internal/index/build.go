@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 
+	"tsdesk/core/bag"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 )
@@ -88,6 +89,9 @@ func rebuild(ctx context.Context, archive *store.Archive, bags []store.Bag) erro
 		}
 		if t, err := token.Parse(b.Response); err == nil {
 			b.Created, b.Stamped = t.Time.Add(b.Created.Sub(b.Stamped)), t.Time // the columns may be in local time
+		}
+		if parsed, err := bag.Parse(b.Content); err == nil && parsed.Seal != nil {
+			b.Created = parsed.Seal.Created
 		}
 		all[i] = store.Derive(b, entries, Fields(entries))
 	}

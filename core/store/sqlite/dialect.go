@@ -13,6 +13,7 @@ import (
 	_ "modernc.org/sqlite" // the driver
 
 	"tsdesk/core/internal/sqldb"
+	"tsdesk/internal/private"
 )
 
 type dialect struct {
@@ -65,7 +66,10 @@ func (dialect) Reserve(ctx context.Context, db *sql.DB, id int64) error {
 }
 
 func (d dialect) Lock(_ context.Context, _ *sql.DB, name string) (func(), error) {
-	lock := flock.New(d.path+"."+name+".lock", flock.SetPermissions(0o660))
+	lock := flock.New(d.path + "." + name + ".lock")
+	if err := private.Touch(lock.Path()); err != nil {
+		return nil, err
+	}
 	locked, err := lock.TryLock()
 	if err != nil {
 		return nil, err

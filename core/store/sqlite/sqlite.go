@@ -15,6 +15,7 @@ import (
 
 	"tsdesk/core/internal/sqldb"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/private"
 	"tsdesk/internal/say"
 )
 
@@ -76,13 +77,11 @@ func stat(path string, access Access) (fs.FileInfo, error) {
 	file, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) && access == Create {
 		// SQLite would let every user of the machine read the file. Its log files take these rights over.
-		var created *os.File
-		if created, err = os.OpenFile(path, os.O_CREATE|os.O_WRONLY, 0o660); err == nil {
-			file, err = created.Stat()
-			err = errors.Join(err, created.Close())
+		if err = private.Touch(path); err == nil {
+			file, err = os.Stat(path)
 		}
 		if err != nil {
-			return nil, fault.Usage(say.Errorf("cannot create the database: %w; choose a folder that exists and that this account may write to", err))
+			return nil, fault.Usage(say.Errorf("cannot create the database: %w; choose a folder that this account may write to", err))
 		}
 	}
 	if err != nil {
