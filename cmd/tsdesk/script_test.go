@@ -1,6 +1,7 @@
 package main
 
 import (
+	"archive/zip"
 	"errors"
 	"os"
 	"os/exec"
@@ -20,6 +21,7 @@ func TestMain(m *testing.M) {
 //
 //	exits CODE ARGS...   run tsdesk, and expect that exit code
 //	hospital DIR         make a sandbox settings folder, quicker than init does
+//	unzip FILE           unpack a bundle into the current folder
 //	tamper FILE SQL      run SQL on a SQLite file, with its triggers dropped
 //
 // TSDESK_CONFIG is $WORK/home, and the condition [reference] says whether $TSDESK_REFERENCE is set.
@@ -40,6 +42,7 @@ func TestScripts(t *testing.T) {
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits":    exits,
 			"hospital": func(ts *testscript.TestScript, _ bool, args []string) { ts.Check(hospital.Create(ts.MkAbs(args[0]))) },
+			"unzip":    unzip,
 			"tamper": func(ts *testscript.TestScript, _ bool, args []string) {
 				ts.Check(hospital.Tamper(ts.MkAbs(args[0]), args[1]))
 			},
@@ -59,4 +62,11 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	if strconv.Itoa(code) != args[0] {
 		ts.Fatalf("exit code %d, want %s", code, args[0])
 	}
+}
+
+func unzip(ts *testscript.TestScript, _ bool, args []string) {
+	archive, err := zip.OpenReader(ts.MkAbs(args[0]))
+	ts.Check(err)
+	defer archive.Close()
+	ts.Check(os.CopyFS(ts.MkAbs("."), archive))
 }

@@ -3,9 +3,12 @@ package desk
 import (
 	"cmp"
 	"context"
+	"errors"
 
+	"tsdesk/core/audit"
 	"tsdesk/core/internal/renewed"
 	"tsdesk/core/renew"
+	"tsdesk/core/review"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
 	"tsdesk/internal/fault"
@@ -37,7 +40,28 @@ func (d *Desk) Renew(ctx context.Context, request renew.Request) (report renew.R
 		return report, err
 	}
 	request.Before = cmp.Or(request.Before, renew.Horizon(d.Now(), d.Config.Renew.AfterYears))
-	return r.Run(ctx, request)
+	report, err = r.Run(ctx, request)
+	return report, cmp.Or(err, d.recordRenewal(context.WithoutCancel(ctx), report, err))
+}
+
+func (d *Desk) recordRenewal(ctx context.Context, r renew.Report, err error) error {
+	detail := say.T("Renewal. Bags renewed: %d; hashed again: %d; left out: %d", r.Renewed, r.Rehashed, r.Failed)
+	if err == nil && r.Failed > 0 {
+		err = fault.Failed(errors.New("bags failed their check"))
+	}
+	return d.Record(ctx, audit.Event{Kind: audit.Repair, Detail: detail, Err: err})
+}
+
+// addRenewalDue gives Today its warning.
+func (d *Desk) addRenewalDue(ctx context.Context, facts *review.Facts) error {
+	status, err := d.RenewalStatus(ctx)
+	if status.Due {
+		facts.Problems = append(facts.Problems, review.Problem{
+			Kind: "renewal", Severity: review.Warning, Who: review.IT,
+			What: status.Text(), Do: say.T("Run tsdesk renew, which has them stamped again."),
+		})
+	}
+	return err
 }
 
 // addRenewals gives evidence the record of its bag's renewals, if there were any.

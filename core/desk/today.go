@@ -27,6 +27,9 @@ func (d *Desk) today(ctx context.Context, source review.Source) (review.Today, e
 	if err := d.addAuthorityCertificate(ctx, source.Archive, &facts); err != nil {
 		return review.Today{}, unreadable(err)
 	}
+	if err := d.addRenewalDue(ctx, &facts); err != nil {
+		return review.Today{}, unreadable(err)
+	}
 	today, err := source.Today(ctx, facts)
 	return today, unreadable(err)
 }

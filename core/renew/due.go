@@ -51,7 +51,7 @@ func (s Status) Text() say.Text {
 	if !s.Due {
 		return say.Text{}
 	}
-	return say.T("The oldest tokens date from %s and are due for renewal. Ask IT to run tsdesk renew.", s.Oldest.Format(say.Date))
+	return say.T("The oldest tokens date from %s and are due for renewal.", s.Oldest.Format(say.Date))
 }
 
 // Horizon gives the Before of a routine run: what is due now or within a year, so that one run a year is enough.

@@ -12,6 +12,7 @@ import (
 
 	"tsdesk/core/bundle"
 	"tsdesk/core/renew"
+	"tsdesk/core/review"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
@@ -106,6 +107,10 @@ func TestWhenRenewalIsDue(t *testing.T) {
 		t.Helper()
 		if s := must(h.RenewalStatus(t.Context())); s.Due != want || s.Text().IsZero() == want {
 			t.Fatalf("on %v: %+v", h.Now(), s)
+		}
+		problems := must(h.Today(t.Context())).Problems
+		if slices.ContainsFunc(problems, func(p review.Problem) bool { return p.Kind == "renewal" }) != want {
+			t.Fatalf("on %v Today has %v", h.Now(), problems)
 		}
 	}
 	routine := func(want int) {

@@ -35,7 +35,7 @@ func (p page) conclusion(proof verify.Proof) {
 		p.verdict(good, say.T("PROVEN"), sentence)
 		return
 	}
-	for _, step := range proof.Steps {
+	for _, step := range proof.AllSteps() {
 		if step.Result == verify.Failed {
 			sentence = say.Join(" ", sentence, step.Sentence)
 			break
@@ -118,7 +118,11 @@ func sectionText(r entry.Record, s entry.Section) say.Text {
 }
 
 func (p page) steps(proof verify.Proof) {
-	p.section(say.T("The timestamp, checked in three steps"))
+	if proof.Renewal == nil {
+		p.section(say.T("The timestamp, checked in three steps"))
+	} else {
+		p.section(say.T("The timestamp and its renewals, checked in four steps"))
+	}
 	p.field(say.T("Bag"), 1, say.Verbatim(strconv.FormatInt(proof.BagID, 10)))
 	if proof.Token != nil {
 		p.field(say.T("Token"), 1, say.T("states the time %s, serial number %s", proof.Time().In(p.Zone).Format(say.DateTime+" MST"), proof.Token.Serial.String()))
@@ -126,7 +130,7 @@ func (p page) steps(proof verify.Proof) {
 	if proof.Signer != nil && proof.Steps[0].Result == verify.Passed {
 		p.field(say.T("Authority"), 1, say.Verbatim(trust.Name(proof.Signer)))
 	}
-	for i, step := range proof.Steps {
+	for i, step := range proof.AllSteps() {
 		t, fill, border := toneOf(step.Result), white, faint
 		if step.Result != verify.Passed {
 			fill, border = t.pale, t.dark
