@@ -53,7 +53,28 @@ func DecodeAs(content []byte, label string) Decoded {
 	case legacy:
 		return Decoded{Text: convert(declared, content), Encoding: name}
 	}
+	if text, ok := mostlyUTF8(content); ok {
+		return Decoded{Text: text, Encoding: "UTF-8", Guessed: true}
+	}
 	return Decoded{Text: convert(charmap.Windows1252, content), Encoding: "Windows-1252", Guessed: true}
+}
+
+// mostlyUTF8 reads UTF-8 into which a few Windows-1252 bytes were pasted, so that they do not spoil every other accent.
+func mostlyUTF8(content []byte) (string, bool) {
+	var text strings.Builder
+	balance := 0
+	for len(content) > 0 {
+		r, size := utf8.DecodeRune(content)
+		if size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			r = charmap.Windows1252.DecodeByte(content[0])
+			balance--
+		}
+		text.WriteRune(r)
+		content = content[size:]
+	}
+	return text.String(), balance >= 0
 }
 
 // wideEncoding recognises UTF-16 and UTF-32. Without a mark it relies on text starting with ASCII, as markup does.

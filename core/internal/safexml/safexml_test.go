@@ -18,6 +18,7 @@ func TestDecode(t *testing.T) {
 		"Windows-1252":            {declared("windows-1252") + "\x80\x9c", "€œ", false},
 		"ISO-8859-15":             {declared("ISO-8859-15") + "\xa4", "€", false},
 		"bytes that claim UTF-16": {declared("utf-16") + "é", "é", false},
+		"a stray byte":            {"<ë\xe9ö>", "<ëéö>", true},
 		"legacy, undeclared":      {"<\xe9>", "<é>", true},
 		"legacy, declared UTF-8":  {declared("UTF-8") + "\xe9", "é", true},
 		"UTF-8, declared legacy":  {declared("ISO-8859-1") + "é", "?>é", true},

@@ -109,6 +109,7 @@ func TestEachRule(t *testing.T) {
 	}
 	Has(t, Read(Change(t, patient, pseudonym+`"`+idMark, `00000000097"`)), entry.None, "")
 	Has(t, Read(Change(t, patient, pseudonym+`"`+idMark, `00000000096"`)), entry.None, "check-digits")
+	Has(t, Read(Change(t, bundle, "medicationCodeableConcept", "other")), entry.None, "missing-medicine")
 	Has(t, Read(Change(t, bundle, "00010094001", "00010095001")), entry.None, "check-digits")
 }
 

@@ -25,14 +25,14 @@ func (r *reader) medicine(request *node) record.Medicine {
 		system := coding.raw("system")
 		details.AddText(say.T("Code"), say.Join(" ", say.Verbatim(system[strings.LastIndex(system, "/")+1:]), shown(coding.first("code"))))
 	}
-	details.AddText(say.T("Form"), concept(product.first("form")))
+	details.AddText(say.T("Dosage form"), concept(product.first("form")))
 	details.AddText(say.T("Quantity"), quantity(supply.first("quantity")))
 	details.AddText(say.T("Duration"), duration(supply.first("expectedSupplyDuration")))
 	details.Add(say.T("Status"), request.raw("status"))
 	var dosages []say.Text
 	for _, d := range request.all("dosageInstruction") {
 		dosages = append(dosages, dosage(d))
-		details.AddText(say.T("Route"), concept(d.first("route")))
+		details.AddText(say.T("Route of administration"), concept(d.first("route")))
 		details.AddText(say.T("Instructions for the patient"), shown(d.first("patientInstruction")))
 		for _, more := range d.all("additionalInstruction") {
 			details.AddText(say.T("Other instructions"), concept(more))
@@ -44,6 +44,9 @@ func (r *reader) medicine(request *node) record.Medicine {
 	name := concept(code)
 	if name.IsZero() {
 		name = shown(cmp.Or(reference.first("display"), reference.first("reference")))
+	}
+	if name.IsZero() {
+		r.problem("missing-medicine", say.T("The medicine or substance is missing."))
 	}
 	return record.Medicine{
 		Name: name.String(), Dosage: say.Join("\n", dosages...), Details: details,

@@ -83,6 +83,7 @@ func TestSignedMessage(t *testing.T) {
 	}{
 		"LF":                  {Change(t, good, "\r", "\n"), entry.Valid, "", ""},
 		"CRLF":                {Change(t, good, "\r", "\r\n"), entry.Valid, "", ""},
+		"padded lines":        {Change(t, good, "\r", "  \r"), entry.Valid, "", ""},
 		"MLLP":                {"\x0b" + good + "\x1c\r", entry.Valid, "", ""},
 		"batch":               {"FHS|^~\\&|x\rBHS|^~\\&|x\r" + good + good + "BTS|2\r", entry.Valid, "", ""},
 		"own delimiters":      {own(good), entry.Valid, "", "One two\n# é"},

@@ -52,6 +52,9 @@ func split(text string) []message {
 			current, messages = d, append(messages, nil)
 		}
 		if current != nil && line != "" {
+			if strings.Count(line, current.field) != obxValue { // spaces at the end of a value are signed with it
+				line = strings.TrimRight(line, " \t")
+			}
 			name, _, _ := strings.Cut(line, current.field)
 			messages[len(messages)-1] = append(messages[len(messages)-1], segment{current, name, line})
 		}

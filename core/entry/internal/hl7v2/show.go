@@ -136,7 +136,7 @@ func medicine(s segment) record.Medicine {
 	if s.text(code, 1) != "" {
 		details.Add(say.T("Code"), record.Words(s.text(code, 3), s.text(code, 1)))
 	}
-	details.Add(say.T("Form"), named(code+4))
+	details.Add(say.T("Dosage form"), named(code+4))
 	details.Add(say.T("Quantity"), record.Words(s.text(dispensed, 1), named(dispensed+1)))
 	dosage := say.Join("\n", say.Verbatim(record.Words(dose, named(code+3), timing)), say.Verbatim(named(7)))
 	return record.Medicine{Name: named(code), Dosage: dosage, Details: details}

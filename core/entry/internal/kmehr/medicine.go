@@ -104,19 +104,19 @@ func (m medicine) read() record.Medicine {
 		codes = appendSome(codes, code(e))
 	}
 	f.Add(say.T("Code"), strings.Join(codes, ", "))
-	f.Add(say.T("Form"), m.form())
+	f.Add(say.T("Dosage form"), m.form())
 	f.AddText(say.T("Strength"), amount(safexml.Child(product, "strength")))
 	f.AddText(say.T("Quantity"), m.quantity())
-	f.Add(say.T("Route"), term(cmp.Or(safexml.Child(item, "route"), safexml.Child(product, "route"))))
+	f.Add(say.T("Route of administration"), term(cmp.Or(safexml.Child(item, "route"), safexml.Child(product, "route"))))
 	f.Add(say.T("Start of treatment"), moment(safexml.Child(item, "beginmoment")))
 	f.Add(say.T("End of treatment"), moment(safexml.Child(item, "endmoment")))
 	f.AddText(say.T("Duration"), duration(safexml.Child(item, "duration")))
-	f.AddText(say.T("Use"), word(safexml.Text(item, "temporality", "cd")))
+	f.AddText(say.T("Kind of use"), word(safexml.Text(item, "temporality", "cd")))
 	f.AddText(say.T("Status"), word(safexml.Text(item, "lifecycle", "cd")))
 	f.Add(say.T("Instructions for the patient"), safexml.AllText(safexml.Child(item, "instructionforpatient")))
 	f.Add(say.T("Other instructions"), record.Words(safexml.AllText(safexml.Child(item, "instructionforoverdosing")),
 		safexml.AllText(safexml.Child(item, "instructionforreimbursement"))))
-	f.Add(say.T("Renewal"), safexml.AllText(safexml.Child(item, "renewal")))
+	f.Add(say.T("Repeats"), safexml.AllText(safexml.Child(item, "renewal")))
 	f.Add(say.T("Delivered"), strings.Join(appendSome(appendSome(nil, safexml.Text(product, "deliveredname")), code(safexml.Child(product, "deliveredcd"))), ", "))
 	name := m.name()
 	for _, text := range append(safexml.Children(item, "content", "text"), safexml.Children(item, "text")...) {

@@ -14,7 +14,7 @@ import (
 // revocation looks up the signer, and each authority between it and the trust store, in the lists that were supplied.
 // The chain is empty for an untrusted signer, and has no issuer for a pinned one; then one of the known must be it.
 func (v *Verdict) revocation(cert *x509.Certificate, chain, known []*x509.Certificate, o Options) {
-	name := say.T("The certificate was not revoked at the time")
+	name := say.T("Revocation of the certificate")
 	if len(chain) < 2 {
 		chain = []*x509.Certificate{cert}
 		if i := slices.IndexFunc(known, func(issuer *x509.Certificate) bool { return issued(issuer, cert) }); i >= 0 {
