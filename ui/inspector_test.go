@@ -7,6 +7,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"tsdesk/core/renew"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
@@ -112,4 +113,21 @@ func TestAProofFailsAtTheStepThatWasTamperedWith(t *testing.T) {
 			pdfSays(t, w.save("Save as PDF…"), "NOT PROVEN", "step "+step+" failed")
 		})
 	}
+}
+
+func TestARenewedProofHasAFourthStep(t *testing.T) {
+	h := working(t)
+	if _, err := h.Renew(t.Context(), renew.Request{Rehash: true}); err != nil {
+		t.Fatal(err)
+	}
+	w := open(t, h)
+	w.find("2")
+	w.Open("Pat Example2x")
+	w.Click("Show the proof")
+	for range 3 {
+		w.Click("Next step")
+	}
+	w.Sees("Step 4 of 4", "Hash in the newest token")
+	w.shows(kit.Good, "Entry 2 existed")
+	w.Shot("proof-renewed")
 }

@@ -1,6 +1,8 @@
 package proof
 
 import (
+	"slices"
+
 	"tsdesk/core/trust"
 	"tsdesk/core/verify"
 	"tsdesk/internal/say"
@@ -17,6 +19,9 @@ func Tone(r verify.Result) kit.Tone {
 	}
 	return kit.Unknown
 }
+
+// involved gives, for each step, the nodes that it is about.
+var involved = [][]int{{2, 3}, {1, 2}, {0, 1}, {2}}
 
 type node struct {
 	icon         kit.Icon
@@ -46,7 +51,7 @@ func (s *Screen) chain(proof verify.Proof) kit.Object {
 		for i, n := range nodes {
 			x, colours := (float32(i)+0.5)*pitch, kit.Colours()
 			fill, ink := colours.Sunken, colours.Muted
-			if i == 2-s.step || i == 3-s.step {
+			if slices.Contains(involved[s.step], i) {
 				fill, ink = colours.Accent, colours.OnAccent
 			}
 			p.Rect(kit.Area{X: x - radius, Y: y - radius, W: 2 * radius, H: 2 * radius}, fill, radius)

@@ -38,7 +38,7 @@ func (s *Screen) Refresh() {
 		p, err := desk.Prove(ctx, s.id)
 		return p.Proof, err
 	}, func(p verify.Proof) {
-		s.step = max(0, slices.IndexFunc(p.Steps[:], func(step verify.Step) bool { return step.Result != verify.Passed }))
+		s.step = max(0, slices.IndexFunc(p.AllSteps(), func(step verify.Step) bool { return step.Result != verify.Passed }))
 	})
 }
 
@@ -48,7 +48,7 @@ func (s *Screen) View() kit.Object {
 		kit.If(!s.shared, kit.Secondary(kit.IconEntry, say.T("Save as PDF…"), s.savePDF).Enabled(s.proof.Ready)),
 		kit.If(!s.shared, kit.Primary(kit.IconSave, say.T("Save proof bundle…"), s.saveBundle).Enabled(s.proof.Ready)))
 	return kit.Page(&s.at, header, s.proof.View(say.T("Taking the three steps…"), s.Refresh, func(p verify.Proof) kit.Object {
-		return kit.Column(s.verdict(p), kit.Card(s.chain(p), kit.Rule(), s.stepView(p.Steps[s.step]))).Gap(12)
+		return kit.Column(s.verdict(p), kit.Card(s.chain(p), renewal(p), kit.Rule(), s.stepView(p.AllSteps()))).Gap(12)
 	}))
 }
 
@@ -57,7 +57,7 @@ func Conclusion(p verify.Proof) kit.Tone {
 	switch {
 	case p.Holds():
 		return kit.Good
-	case slices.ContainsFunc(p.Steps[:], func(s verify.Step) bool { return s.Result == verify.Failed }):
+	case slices.ContainsFunc(p.AllSteps(), func(s verify.Step) bool { return s.Result == verify.Failed }):
 		return kit.Bad
 	}
 	return kit.Warn
@@ -74,7 +74,17 @@ func (s *Screen) verdict(p verify.Proof) kit.Object {
 	return kit.Verdict(Conclusion(p), p.Sentence(s.host.Config.Zone), say.Join(" ", details...)).Pad(20, 10)
 }
 
-func (s *Screen) stepView(step verify.Step) kit.Object {
+// renewal is the fourth step, which only a proof that was stamped anew has.
+func renewal(p verify.Proof) kit.Object {
+	if p.Renewal == nil {
+		return nil
+	}
+	return kit.Row(kit.Spring(), kit.Small(say.Join(" · ", say.T("Step %d", len(p.Steps)+1), p.Renewal.Title)),
+		kit.Badge(Tone(p.Renewal.Result), p.Renewal.Result.Label()), kit.Spring())
+}
+
+func (s *Screen) stepView(steps []verify.Step) kit.Object {
+	step := steps[s.step]
 	turn := func(by int) func() { return func() { s.step += by; s.host.Redraw() } }
 	tone, sign := Tone(step.Result), "?"
 	switch {
@@ -85,9 +95,9 @@ func (s *Screen) stepView(step verify.Step) kit.Object {
 	}
 	return kit.Column(
 		kit.Row(
-			kit.Grow(kit.Column(kit.Strong(say.T("Step %d of 3: %s", s.step+1, step.Title)).Points(16), kit.Text(step.Sentence)).Gap(2)),
+			kit.Grow(kit.Column(kit.Strong(say.T("Step %d of %d: %s", s.step+1, len(steps), step.Title)).Points(16), kit.Text(step.Sentence)).Gap(2)),
 			kit.Secondary(kit.IconLeft, say.T("Previous step"), turn(-1)).Enabled(s.step > 0),
-			kit.Secondary(kit.IconRight, say.T("Next step"), turn(1)).Enabled(s.step < 2),
+			kit.Secondary(kit.IconRight, say.T("Next step"), turn(1)).Enabled(s.step < len(steps)-1),
 		).Top().Gap(8),
 		kit.Row(kit.Grow(value(step.Left)), kit.Row(kit.Width(34, kit.Strong(say.Verbatim(sign)).Points(26).Colour(tone.Colour()).Centred())),
 			kit.Grow(value(step.Right))).Stretch().Gap(6),
