@@ -6,9 +6,11 @@ import (
 	"tsdesk/ui/internal/inspection"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/search"
+	"tsdesk/ui/internal/setup"
 	"tsdesk/ui/internal/shell"
 	"tsdesk/ui/internal/timeline"
 	"tsdesk/ui/internal/today"
+	"tsdesk/ui/internal/trail"
 	"tsdesk/ui/internal/verification"
 )
 
@@ -19,7 +21,10 @@ func plan() shell.Plan {
 			{ID: shell.Timeline, Name: say.T("Timeline"), Icon: kit.IconCalendar, New: timeline.New},
 			{ID: shell.Prescriptions, Name: say.T("Prescriptions"), Icon: kit.IconEntry, New: search.New},
 			{ID: shell.Verify, Name: say.T("Verify"), Icon: kit.IconVerify, New: verification.New},
+			{ID: shell.Audit, Name: say.T("Audit"), Icon: kit.IconList, New: trail.New},
+			{ID: shell.Setup, Name: say.T("Set-up"), Icon: kit.IconSettings, New: setup.New, WithoutDesk: true},
 		},
+		Wizard:     setup.Wizard,
 		Inspection: inspection.New,
 		Entry:      evidence.Entry,
 		Bag:        evidence.Bag,

@@ -33,8 +33,17 @@ var account = sync.OnceValue(func() string {
 	return strconv.Itoa(os.Geteuid())
 })
 
-// sameAccount reports whether two names are one account. A name without a Windows domain stands for it in any domain.
-func sameAccount(a, b string) bool {
+// KnownAccount reports whether this machine knows a system account of that name.
+func KnownAccount(ctx context.Context, name string) bool {
+	if runtime.GOOS == "windows" {
+		_, err := user.Lookup(name)
+		return err == nil
+	}
+	return exec.CommandContext(ctx, "/usr/bin/id", "-u", "--", name).Run() == nil
+}
+
+// SameAccount reports whether two names are one account. A name without a Windows domain stands for it in any domain.
+func SameAccount(a, b string) bool {
 	if a == "" || b == "" {
 		return false
 	}

@@ -101,7 +101,7 @@ func (t *Trail) mayAcknowledge(l ledger, id int64) error {
 	}
 	c, account := l.open[i], t.options.Account
 	switch {
-	case sameAccount(account, c.author):
+	case SameAccount(account, c.author):
 		return fault.Failed(say.Errorf("You cannot acknowledge your own change. %s", c.next()))
 	case c.roleFor(account, l.custodians(), t.options.Now()) < 0:
 		return fault.Failed(say.Errorf("This change does not wait for the account %s. %s", account, c.next()))

@@ -3,8 +3,5 @@ package audit
 // ChangeAs is Change by another account, at another time.
 var ChangeAs = changeAs
 
-// SameAccount is sameAccount.
-var SameAccount = sameAccount
-
 // ReadContent reads one stored record.
 func ReadContent(content []byte) Record { return read(row{id: 1, content: content}) }

@@ -32,7 +32,7 @@ func (t *Trail) custodians() custodians {
 // filled gives each empty role its holder in other. One account never holds both.
 func (c custodians) filled(other custodians) custodians {
 	for role := range c {
-		if c[role] == "" && !sameAccount(other[role], c[1-role]) {
+		if c[role] == "" && !SameAccount(other[role], c[1-role]) {
 			c[role] = other[role]
 		}
 	}
@@ -41,7 +41,7 @@ func (c custodians) filled(other custodians) custodians {
 
 func (c custodians) roleOf(account string) string {
 	for role, code := range []string{"pharmacist", "steward"} {
-		if sameAccount(c[role], account) {
+		if SameAccount(c[role], account) {
 			return code
 		}
 	}
@@ -61,17 +61,17 @@ type change struct {
 
 // waitsFor reports whether a role still has to acknowledge: each does, except the author's.
 func (c change) waitsFor(role int) bool {
-	return c.seenBy[role] == "" && !sameAccount(c.custodians[role], c.author)
+	return c.seenBy[role] == "" && !SameAccount(c.custodians[role], c.author)
 }
 
 // roleFor gives the role in which an account may acknowledge the change, or -1.
 func (c change) roleFor(account string, current custodians, at time.Time) int {
-	if sameAccount(account, c.author) {
+	if SameAccount(account, c.author) {
 		return -1
 	}
 	for role := range roles {
-		holds := sameAccount(account, c.custodians[role]) || sameAccount(account, current[role]) && at.Sub(c.At) >= succession
-		if holds && c.waitsFor(role) && !sameAccount(account, c.seenBy[1-role]) {
+		holds := SameAccount(account, c.custodians[role]) || SameAccount(account, current[role]) && at.Sub(c.At) >= succession
+		if holds && c.waitsFor(role) && !SameAccount(account, c.seenBy[1-role]) {
 			return role
 		}
 	}

@@ -56,7 +56,15 @@ func (t *Trail) BeforeRun(ctx context.Context, buffer *store.Buffer, archive *st
 	if waiting, err := buffer.WaitingOfType(ctx, store.TypeAudit, 1); err != nil || len(waiting) > 0 {
 		return err
 	}
-	last, err := head(ctx, db.Session())
+	return t.AddHead(ctx, buffer)
+}
+
+// AddHead puts an entry in the buffer that names the trail's newest record.
+func (t *Trail) AddHead(ctx context.Context, buffer *store.Buffer) error {
+	if err := t.write(ctx, nil); err != nil {
+		return err
+	}
+	last, err := t.Head(ctx)
 	if err != nil {
 		return err
 	}

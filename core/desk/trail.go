@@ -115,6 +115,23 @@ func (d *Desk) stampTrail(ctx context.Context, signer *sign.Signer, buffer *stor
 	}
 }
 
+// StampNow is a sign run that makes a bag even when nothing waits, by stamping the audit trail. It lets a new set-up
+// prove itself without test data in the archive.
+func (d *Desk) StampNow(ctx context.Context) (sign.Result, error) {
+	earlier, err := d.Sign(ctx, nil)
+	if err != nil || earlier.Bags > 0 {
+		return earlier, err
+	}
+	buffer, err := d.Buffer(ctx)
+	if err == nil {
+		err = d.trail.AddHead(ctx, buffer)
+	}
+	if err != nil {
+		return earlier, err
+	}
+	return d.Sign(ctx, nil)
+}
+
 // observe keeps evidence of an exchange with the authority.
 func (d *Desk) observe(x authority.Exchange) {
 	if !d.options.Trial || x.Operation == authority.OperationStamp {

@@ -25,6 +25,7 @@ const (
 	Certificates Topic = "certificates"
 	Connection   Topic = "connection"
 	Mail         Topic = "mail"
+	Custody      Topic = "custody"
 )
 
 // Check is the outcome of trying one part.
@@ -69,6 +70,7 @@ var steps = []step{
 	{"authority", Connection, say.T("Access to the authority"), []string{"endpoint.", "timestamping.", config.KeyEnvironment}, (*trial).authority},
 	{"clock", Connection, say.T("This machine's clock"), nil, (*trial).clock},
 	{"mail", Mail, say.T("Mail server"), []string{"java.mail.", "mail."}, (*trial).mail},
+	{"custody", Custody, say.T("Pharmacist and IT steward"), nil, (*trial).custody},
 }
 
 // trial is one validation, with what its checks share.

@@ -1,0 +1,143 @@
+package setup
+
+import (
+	"context"
+	"slices"
+
+	"tsdesk/core/validate"
+	"tsdesk/core/verify"
+	"tsdesk/internal/say"
+	"tsdesk/ui/internal/kit"
+	"tsdesk/ui/internal/shell"
+)
+
+// trial is a run of some checks on a draft. The results appear one by one, since a server may keep one waiting.
+type trial struct {
+	checks kit.Load[[]validate.Check]
+	sofar  *[]validate.Check
+}
+
+func (t *trial) start(h *shell.Host, d *draft, options validate.Options) {
+	read, sofar := d.reader(), new([]validate.Check)
+	t.sofar, options.Now = sofar, h.Now
+	options.Progress = func(c validate.Check) { h.Post(func() { *sofar = append(*sofar, c); h.Redraw() }) }
+	t.checks.Start(h.Stage, func(ctx context.Context) ([]validate.Check, error) {
+		c, problems, err := read()
+		if err != nil {
+			return nil, err
+		}
+		return validate.Run(ctx, c, problems, options), nil
+	})
+}
+
+// forget drops results that an edit has made untrue, and reports whether there were any.
+func (t *trial) forget() bool {
+	had := t.sofar != nil
+	t.checks.Reset()
+	t.sofar = nil
+	return had
+}
+
+func (t *trial) results() []validate.Check {
+	if t.checks.Busy {
+		return *t.sofar
+	}
+	return t.checks.Value
+}
+
+func (t *trial) tone() kit.Tone {
+	checks := t.checks.Value
+	switch {
+	case t.checks.Busy:
+		return kit.Busy
+	case t.checks.Err != nil, validate.Verdict(checks) == verify.Failed:
+		return kit.Bad
+	case !slices.ContainsFunc(checks, func(c validate.Check) bool { return !c.Unused }):
+		return kit.Unknown
+	case validate.Verdict(checks) == verify.Passed:
+		return kit.Good
+	}
+	return kit.Warn
+}
+
+// beside shows the results in a narrow column, next to a form.
+func (t *trial) beside() kit.Object {
+	if t.sofar == nil {
+		return kit.Empty(kit.IconPulse, say.T("Not tested yet"), say.T("Test tries these values without saving them. Nothing is stamped."))
+	}
+	var items []kit.Object
+	for _, c := range t.results() {
+		items = append(items, kit.Column(kit.Row(kit.Grow(kit.Strong(c.Title).Points(13.5)), resultOf(c)).Top(), explanation(c)).Gap(3), kit.Rule())
+	}
+	return kit.Column(append(items[:max(0, len(items)-1)], t.ending())...).Gap(10)
+}
+
+// table shows the results across the page, the failures first.
+func (t *trial) table() kit.Object {
+	checks := slices.Clone(t.results())
+	rank := func(c validate.Check) int {
+		if c.Result == verify.Failed {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(checks, func(a, b validate.Check) int { return rank(a) - rank(b) })
+	var rows []kit.Object
+	for _, c := range checks {
+		rows = append(rows, kit.Row(kit.Width(124, resultOf(c)), kit.Width(200, kit.Strong(c.Title).Points(13)), kit.Grow(explanation(c))).Top(), kit.Rule())
+	}
+	return kit.If(t.sofar != nil, kit.Card(append(rows[:max(0, len(rows)-1)], t.ending())...).Gap(7))
+}
+
+func (t *trial) ending() kit.Object {
+	if t.checks.Busy {
+		return kit.Status(kit.Busy, say.T("Testing…"))
+	}
+	return kit.Objection(t.checks.Err)
+}
+
+// verdict sums up a run of all checks.
+func (t *trial) verdict(actions ...kit.Object) kit.Object {
+	failures := 0
+	for _, c := range t.checks.Value {
+		if c.Result == verify.Failed {
+			failures++
+		}
+	}
+	tone, sentence := t.tone(), say.T("The set-up could not be tested in full.")
+	switch {
+	case tone == kit.Busy:
+		sentence = say.T("Testing the set-up…")
+	case tone == kit.Good:
+		sentence = say.T("The set-up works.")
+	case failures > 0:
+		sentence = say.N(failures, "%d part of the set-up needs mending.", "%d parts of the set-up need mending.")
+	case t.sofar == nil:
+		sentence = say.T("Not tested yet")
+	}
+	return kit.Notice(tone, sentence, say.Text{}, actions...)
+}
+
+func resultOf(c validate.Check) kit.Object {
+	switch {
+	case c.Unused:
+		return kit.Status(kit.Unknown, say.T("Not in use"))
+	case c.Result == verify.Passed:
+		return kit.Status(kit.Good, c.Result.Label())
+	case c.Result == verify.Failed:
+		return kit.Status(kit.Bad, c.Result.Label())
+	}
+	return kit.Status(kit.Warn, c.Result.Label())
+}
+
+func explanation(c validate.Check) kit.Object {
+	lines := []kit.Object{kit.Muted(c.Detail).Points(13), kit.Strong(c.Fix).Points(13)}
+	if c.Result == verify.Failed {
+		lines[0] = kit.Text(c.Detail).Points(13)
+	}
+	for _, warning := range c.Warnings {
+		ink := kit.Warn.Colour()
+		lines = append(lines, kit.Row(kit.Glyph(kit.IconWarning, ink, 16), kit.Grow(kit.Text(warning).Points(13).Colour(ink))).Gap(6).Top())
+	}
+	return kit.Column(lines...).Gap(3)
+}
