@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -90,9 +89,9 @@ func (a *app) addOldFlags(root *cobra.Command) {
 
 func (f *oldFlags) begin(a *app, c *cobra.Command) error {
 	if a.options.NoLock = f.noLock; !f.noLock && c.Flags().Changed("lock") {
-		held, err := holdPort(f.lock)
+		held, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", lockPort(f.lock)))
 		if err != nil {
-			return err
+			return fmt.Errorf("another instance seems to be running, since the port cannot be locked: %w", err)
 		}
 		defer held.Close()
 	}
@@ -132,15 +131,9 @@ func (f *oldFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) (wor
 	return worst
 }
 
-func holdPort(text string) (net.Listener, error) {
-	number, err := strconv.ParseUint(text, 10, 16)
-	if err != nil {
-		number = 0
+func lockPort(text string) uint64 {
+	if port, err := strconv.ParseUint(text, 10, 16); err == nil && port != 0 {
+		return port
 	}
-	port := cmp.Or(number, defaultLockPort)
-	held, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
-	if err != nil {
-		return nil, fmt.Errorf("another instance seems to be running, since port %d cannot be locked: %w", port, err)
-	}
-	return held, nil
+	return defaultLockPort
 }

@@ -31,6 +31,7 @@ Exit codes: 0 nobody has to act; 1 somebody has to; 2 wrong settings; 3 a databa
 			if err != nil {
 				return err
 			}
+			today = today.Unattended()
 			if !asJSON {
 				printStatus(c.OutOrStdout(), today, d.Config.Zone)
 			} else if err := writeJSON(c.OutOrStdout(), statusAsJSON(today, d.Config)); err != nil {

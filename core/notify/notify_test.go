@@ -91,6 +91,15 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
+func TestOneRefusedAddressDoesNotSilenceTheRest(t *testing.T) {
+	s := newSite(t, config.MailPlain, "mail.to="+mailbox.Unknown+", it@hospital.example")
+	if err := s.notifier().Signed(t.Context(), errDown); err == nil || !strings.Contains(err.Error(), mailbox.Unknown) {
+		t.Errorf("got %v", err)
+	}
+	s.runs(1, errDown)
+	s.expect("has failed")
+}
+
 func TestSilentServerDoesNotHoldTheCaller(t *testing.T) {
 	silent, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {

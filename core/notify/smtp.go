@@ -1,6 +1,7 @@
 package notify
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -36,21 +37,38 @@ func deliver(ctx context.Context, settings config.Mail, messages []message) (sen
 	if err == nil {
 		err = client.DialWithContext(ctx)
 	}
+	var refused error
 	for err == nil && sent < len(messages) {
-		if err = send(client, settings, messages[sent]); err == nil {
+		if refused, err = sendToAny(client, settings, messages[sent]); err == nil {
 			sent++
 		}
 	}
-	if err != nil {
+	if err == nil {
+		_ = client.Close() // the server has the mail, whatever becomes of the goodbye
+	}
+	if err = cmp.Or(err, refused); err != nil {
 		return sent, say.Errorf("Mail through %s failed: %w", net.JoinHostPort(settings.Host, strconv.Itoa(settings.Port)), err)
 	}
-	_ = client.Close() // the server has the mail, whatever becomes of the goodbye
 	return sent, nil
 }
 
-func send(client *mail.Client, settings config.Mail, m message) error {
+// sendToAny keeps one address that no longer exists from silencing the alerts for all the others.
+func sendToAny(client *mail.Client, settings config.Mail, m message) (refused, err error) {
+	err = send(client, settings.From, settings.To, m)
+	if failure, ok := errors.AsType[*mail.SendError](err); !ok || failure.Reason != mail.ErrSMTPRcptTo || failure.IsTemp() {
+		return nil, err
+	}
+	for _, to := range settings.To {
+		if send(client, settings.From, []string{to}, m) == nil {
+			refused, err = cmp.Or(refused, err), nil
+		}
+	}
+	return refused, err
+}
+
+func send(client *mail.Client, from string, to []string, m message) error {
 	msg := mail.NewMsg(mail.WithNoDefaultUserAgent())
-	if err := errors.Join(msg.From(settings.From), msg.To(settings.To...)); err != nil {
+	if err := errors.Join(msg.From(from), msg.To(to...)); err != nil {
 		return err
 	}
 	msg.Subject(m.Subject)

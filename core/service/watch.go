@@ -131,8 +131,8 @@ func (w *Watch) describe(r verify.Report) notify.Verification {
 
 func (w *Watch) mailed(err error) bool {
 	if err != nil {
-		w.log.Warn("mail is waiting", "cause", err)
-		fmt.Fprintf(w.console, "Mail is waiting for the next run: %q\n", err)
+		w.log.Warn("mail not delivered", "cause", err)
+		fmt.Fprintf(w.console, "Not all mail was delivered: %q\n", err)
 	}
 	return err == nil
 }

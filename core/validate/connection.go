@@ -6,16 +6,18 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"strings"
 	"time"
 
 	"tsdesk/core/config"
 	"tsdesk/internal/say"
 )
 
-// knock is what came of asking for the stamping address without sending it anything to stamp.
+// knock is what came of an empty, unsigned request to the stamping address, which cannot be stamped.
 type knock struct {
 	status  int // of the reply, or of the proxy's refusal to connect
 	err     error
+	xml     bool // the reply is XML, so no page of a proxy
 	refused bool // by the proxy, or the proxy is not there
 }
 
@@ -33,20 +35,21 @@ func (t *trial) knock(ctx context.Context) knock {
 		}}
 	ctx, cancel := context.WithTimeout(ctx, t.config.Authority.Timeout)
 	defer cancel()
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, t.config.Authority.StampURL, nil)
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, t.config.Authority.StampURL, nil)
 	if k.err = err; err != nil {
 		return *k
 	}
 	reply, err := transport.RoundTrip(request)
 	if k.err = err; err == nil {
-		k.status, k.err = reply.StatusCode, reply.Body.Close()
+		k.status, k.xml, k.err = reply.StatusCode, strings.HasPrefix(reply.Header.Get("Content-Type"), "text/xml"), reply.Body.Close()
 	} else if len(tunnels) > 0 {
 		k.status = <-tunnels
 		k.refused = k.status != http.StatusOK
 	} else if op, ok := errors.AsType[*net.OpError](err); ok {
 		k.refused = op.Op == "proxyconnect"
 	}
-	k.refused = k.refused || k.status == http.StatusProxyAuthRequired
+	// Outside a tunnel, some proxies answer a wrong password with 401.
+	k.refused = k.refused || k.status == http.StatusProxyAuthRequired || k.status == http.StatusUnauthorized && request.URL.Scheme == "http"
 	return *k
 }
 
@@ -69,7 +72,7 @@ func (t *trial) proxy(ctx context.Context) Check {
 		return failed(say.T("The proxy %s refused (HTTP %d).", through.Host, k.status), fix)
 	case k.refused:
 		return failed(say.Explain(k.err), fix)
-	case k.err != nil, k.status == http.StatusForbidden, k.status >= http.StatusInternalServerError && address.Scheme == "http":
+	case k.err != nil, address.Scheme == "http" && !k.xml:
 		return notChecked(say.T("No reply came that shows whether the proxy lets requests through."))
 	}
 	return passed(say.T("%s is reached through %s.", address.Host, through.Host))
@@ -101,7 +104,7 @@ func (t *trial) authority(ctx context.Context) Check {
 	switch k := t.knock(ctx); {
 	case k.err != nil:
 		return failed(say.T("Consult answers, but the stamping address does not: %w", k.err), say.T("Check the setting %s.", config.KeyAuthority))
-	case k.refused, k.status == http.StatusNotFound, k.status == http.StatusBadGateway:
+	case k.refused, k.status == http.StatusNotFound, !k.xml:
 		check = notChecked(say.T("Consult answers, but the stamping address gave HTTP %d. Only a sign run can show whether it works.", k.status))
 	}
 	return check

@@ -9,6 +9,7 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/store"
+	"tsdesk/internal/fault"
 	"tsdesk/internal/say"
 )
 
@@ -50,7 +51,9 @@ func (t *trial) hasSigned(ctx context.Context) bool {
 }
 
 func unopened(where config.Database, err error) Check {
-	if where.Driver == config.SQLite {
+	if fault.KindOf(err) == fault.KindUsage {
+		return failed(say.Explain(err), say.Text{}) // it names its own fix
+	} else if where.Driver == config.SQLite {
 		return failed(say.Explain(err), say.T("Check the path, and this account's rights on the file and its folder."))
 	}
 	return failed(say.Explain(err), say.T("Check the address and the account, and that this machine may reach the server."))

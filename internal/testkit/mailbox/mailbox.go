@@ -24,6 +24,9 @@ import (
 	"tsdesk/internal/testkit"
 )
 
+// Unknown is an address that the server refuses.
+const Unknown = "retired@hospital.example"
+
 // Mail is a message as it arrived.
 type Mail struct {
 	To            []string
@@ -108,6 +111,9 @@ func (s *session) Mail(string, *smtp.MailOptions) error {
 }
 
 func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
+	if to == Unknown {
+		return &smtp.SMTPError{Code: 550, Message: "no such user"}
+	}
 	s.to = append(s.to, to)
 	return nil
 }
