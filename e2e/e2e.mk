@@ -17,6 +17,6 @@ fuzz:
 		echo "$$file $$name"; go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 2s | tail -n 20 | tee /dev/stderr | grep -q '^ok'; \
 	done
 
-bench: build
-	@scripts/need sqlite3 openssl default-jdk-headless libbcpkix-java libxerial-sqlite-jdbc-java xvfb xauth
-	go run ./e2e/bench -program bin/tsdesk $(BENCHFLAGS)
+bench: build server
+	@scripts/need time sqlite3 openssl default-jdk-headless libbcpkix-java libxerial-sqlite-jdbc-java xvfb xauth
+	go run ./e2e/bench $(BENCHFLAGS)
