@@ -91,16 +91,22 @@ func missingIn(response *etree.Element) ([]Stamp, error) {
 // Fetch gets stamps back with their bags, unchecked and in the authority's order. A stamp that it does not know is
 // left out. With an error come those that were fetched before it.
 func (c *Client) Fetch(ctx context.Context, stamps []Stamp) ([]Kept, error) {
-	var kept []Kept
-	for batch := range slices.Chunk(stamps, ehealth.MaxFetch) {
+	return c.fetch(ctx, stamps, ehealth.MaxFetch)
+}
+
+func (c *Client) fetch(ctx context.Context, stamps []Stamp, batchSize int) (kept []Kept, err error) {
+	for batch := range slices.Chunk(stamps, batchSize) {
+		var more []Kept
 		request := c.consultRequest("TSConsultTSBagRequest")
 		addStamps(request, batch)
-		_, err := c.consult(ctx, OperationFetch, request, maxFetchReply, func(payload *etree.Element) error {
-			more, err := keptIn(payload)
-			kept = append(kept, more...)
+		_, err := c.consult(ctx, OperationFetch, request, maxFetchReply, func(payload *etree.Element) (err error) {
+			more, err = keptIn(payload)
 			return err
 		})
-		if err != nil {
+		if errors.Is(err, errTooLong) && len(batch) > 1 { // ten of the largest bags do not fit in one reply
+			more, err = c.fetch(ctx, batch, 1)
+		}
+		if kept = append(kept, more...); err != nil {
 			return kept, err
 		}
 	}

@@ -79,6 +79,16 @@ func TestFetchGivesTheExactBytesInBatches(t *testing.T) {
 	}
 }
 
+func TestBagsTooLargeForOneReplyComeOneByOne(t *testing.T) {
+	l := newLine(t)
+	stamps := []authority.Stamp{l.stamp(t, "a"), l.stamp(t, "b")}
+	l.sandbox.Misbehave(sandbox.EndlessReply)
+	client := l.with(func(o *authority.Options) { o.Observe = func(authority.Exchange) { l.sandbox.Misbehave(sandbox.None) } })
+	if kept, err := client.Fetch(t.Context(), stamps); err != nil || len(kept) != 2 {
+		t.Errorf("%d bags, %v", len(kept), err)
+	}
+}
+
 func TestStampHash(t *testing.T) {
 	l, sum := newLine(t), sha512.Sum512([]byte("tree"))
 	tok := must(token.Parse(must(l.StampHash(t.Context(), crypto.SHA512, sum[:]))))

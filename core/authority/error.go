@@ -42,7 +42,7 @@ func (e *Error) Error() string { return e.text.String() }
 // Text gives the cause and the next step. It holds no secret.
 func (e *Error) Text() say.Text { return e.text }
 
-// Unwrap gives the context's error when the call was cancelled or timed out.
+// Unwrap gives the cause, which is the context's error when the call was cancelled or timed out.
 func (e *Error) Unwrap() error { return e.cause }
 
 func settingsError(text say.Text) error {
@@ -73,7 +73,8 @@ func (c *Client) transportError(ctx context.Context, host string, err error) *Er
 	case badCertificate:
 		e.Code, e.text = "NET_TLS", say.T("The secure connection to %s was refused (%s). If a proxy inspects it, install that proxy's certificate on this computer.", host, detail)
 	case errors.Is(err, errTooLong):
-		e.Code, e.Type, e.text = "SER_TOO_LONG", TypeService, say.T("The authority's reply was far too long, and was dropped.")
+		e.Code, e.Type, e.cause = "SER_TOO_LONG", TypeService, errTooLong
+		e.text = say.T("The authority's reply was far too long, and was dropped.")
 	case errors.Is(err, errCut):
 		e.Code, e.text = "NET_CUT", say.T("The connection broke in the middle of the authority's reply.")
 	case errors.Is(err, io.EOF):

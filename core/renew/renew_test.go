@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"tsdesk/core/authority"
 	"tsdesk/core/bundle"
 	"tsdesk/core/renew"
 	"tsdesk/core/review"
@@ -235,5 +236,23 @@ func BenchmarkRenew(b *testing.B) {
 			}
 			b.ReportMetric(float64(bags*b.N)/b.Elapsed().Seconds(), "bags/s")
 		})
+	}
+}
+
+// noCopies is an authority that lists the stamps on hashes but does not give them back, as eHealth's may.
+type noCopies struct{ *authority.Client }
+
+func (noCopies) Fetch(context.Context, []authority.Stamp) ([]authority.Kept, error) { return nil, nil }
+
+func TestRenewalsAreKnownByNumberAndTimeAlone(t *testing.T) {
+	h := renewedThrice(t)
+	v := verify.Verifier{Archive: must(h.Archive(t.Context())), Buffer: must(h.Buffer(t.Context())), Checker: checker(h),
+		ClientID: h.Config.ClientID, Now: h.Now, Authority: noCopies{must(h.Authority())}}
+	if r := must(v.Verify(t.Context(), verify.Request{})); r.Verdict != verify.VerdictOK {
+		t.Errorf("%s: %v", r.Verdict, r.Findings)
+	}
+	h.Tamper(`DELETE FROM TSDESK_RENEWAL WHERE Id = 3; DELETE FROM TSDESK_RENEWAL_PATH WHERE Step = 3`)
+	if r := must(v.Verify(t.Context(), verify.Request{})); !hasFinding(r, verify.BagMissing, 0) {
+		t.Errorf("%s: %v", r.Verdict, r.Findings)
 	}
 }

@@ -38,6 +38,7 @@ func TestTamperingWithRenewalsIsFound(t *testing.T) {
 		{`UPDATE TSDESK_RENEWAL_PATH SET RenewalId = 'x'` + path + `3`, verify.RenewalBroken, 2},
 		{`DELETE FROM TSDESK_RENEWAL_PATH` + path + `1`, verify.RenewalBroken, 2},
 		{`DELETE FROM TSDESK_RENEWAL_PATH` + path + `3`, verify.RenewalBroken, 0},
+		{`UPDATE TSDESK_RENEWAL SET Stamped = 'never'; DELETE FROM TSDESK_RENEWAL_PATH` + path + `3`, verify.RenewalBroken, 0},
 		{`DELETE FROM TSDESK_RENEWAL_PATH`, verify.RenewalBroken, 0},
 		{`DELETE FROM TSDESK_RENEWAL WHERE Id = 3`, verify.RenewalBroken, 2},
 		{`UPDATE TSDESK_RENEWAL SET Response = x'3003020101' WHERE Id = 2`, verify.RenewalBroken, 2},

@@ -80,10 +80,9 @@ func (a *Archive) Renewals(ctx context.Context, p Period) ([]Renewal, error) {
 	return sqldb.All(ctx, a.db.Session(), scanRenewal, selectRenewals+` WHERE Stamped >= ? AND Stamped < ? ORDER BY Id`, start, end)
 }
 
-// HasRenewalOf reports whether a renewal is filed under a root.
-func (a *Archive) HasRenewalOf(ctx context.Context, root []byte) (bool, error) {
-	n, err := sqldb.Value[int64](ctx, a.db.Session(), `SELECT COUNT(*) FROM TSDESK_RENEWAL WHERE Root = ?`, root)
-	return n > 0, err
+// RenewalsOf gives those that are filed under a root.
+func (a *Archive) RenewalsOf(ctx context.Context, root []byte) ([]Renewal, error) {
+	return sqldb.All(ctx, a.db.Session(), scanRenewal, selectRenewals+` WHERE Root = ? ORDER BY Id`, root)
 }
 
 const selectPaths = `SELECT BagId, Step, RenewalId, Leaves, Siblings FROM TSDESK_RENEWAL_PATH`

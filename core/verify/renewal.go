@@ -2,6 +2,7 @@ package verify
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/hex"
 	"time"
@@ -33,7 +34,7 @@ func (p *Proof) renewalStep(checker *token.Checker) *Step {
 	stamps := record.Stamps()
 	last := stamps[len(stamps)-1]
 	step.Left.Text, step.Right.Text = hex.EncodeToString(last.Root()), hex.EncodeToString(last.Token.Imprint)
-	sentence := say.N(len(stamps)-1, "%d later token, of %s UTC, covers the first.", "%d later tokens each cover the one before; the newest is of %s UTC.", last.Token.Time.Format(say.DateTime))
+	sentence := say.N(len(stamps)-1, "%d later token, of %s UTC, covers the first.", "%d later tokens each cover the one before; the newest is of %s UTC.", last.Token.Time.Format(say.Date))
 	if len(record.Chains) > 1 {
 		sentence = say.Join(" ", sentence, say.T("The entry and its bag were also hashed again, with %s.", last.Token.Hash.String()))
 	}
@@ -94,7 +95,15 @@ func (v *verification) checkRenewalsMade(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	return v.checkWhole(ctx, rows)
+}
+
+func (v *verification) checkWhole(ctx context.Context, rows []store.Renewal) error {
 	for _, row := range rows {
+		if v.wholeChecked[row.ID] {
+			continue
+		}
+		v.wholeChecked[row.ID] = true
 		if err := v.renewals.CheckWhole(ctx, row); renewed.IsDamage(err) {
 			v.add(Finding{Kind: RenewalBroken, At: row.Stamped, Message: say.T("The renewal of %s is damaged: %w.", v.when(row.Stamped), err)})
 		} else if err != nil {
@@ -114,8 +123,9 @@ func (v *verification) isRenewal(ctx context.Context, gap consult.Gap) (bool, er
 	if err != nil || len(gap.Kept.Bag) > 0 && !bytes.Equal(gap.Kept.Bag, theirs.Imprint) {
 		return false, nil
 	}
-	if held, err := v.Archive.HasRenewalOf(ctx, theirs.Imprint); held || err != nil {
-		return held, err
+	// What explains a stamp is checked too: its date column may have been changed to move it out of the period.
+	if rows, err := v.Archive.RenewalsOf(ctx, theirs.Imprint); len(rows) > 0 || err != nil {
+		return true, cmp.Or(err, v.checkWhole(ctx, rows))
 	}
 	asked, err := v.Archive.RenewalAsked(ctx, theirs.Imprint)
 	if asked {

@@ -67,15 +67,16 @@ type verification struct {
 	unproven     int                 // bags whose lists of hashes cannot be relied on
 	unindexed    int
 	renewals     *renewed.Reader
-	lostRenewals int      // that the authority stamped and the archive lacks
-	undecided    say.Text // why a gap in the ids could not be judged
+	wholeChecked map[int64]bool // renewals, by id
+	lostRenewals int            // that the authority stamped and the archive lacks
+	undecided    say.Text       // why a gap in the ids could not be judged
 }
 
 // Verify does the four checks of guide §7.2.2. An error means that it could not finish; what it found wrong is in
 // the report.
 func (vr *Verifier) Verify(ctx context.Context, request Request) (Report, error) {
 	v := &verification{Verifier: vr, Request: request, counts: map[CheckName]int{}, gone: map[int64]int{}}
-	v.renewals = renewed.NewReader(vr.Archive, vr.Checker)
+	v.renewals, v.wholeChecked = renewed.NewReader(vr.Archive, vr.Checker), map[int64]bool{}
 	v.report = Report{Started: vr.Now(), Offline: request.Offline, Findings: []Finding{}}
 	for _, step := range []func(context.Context) error{v.prepare, v.walk, v.checkTerms, v.checkStrays, v.checkRenewalsMade, v.finishComparison} {
 		if err := step(ctx); err != nil {
