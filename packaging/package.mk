@@ -64,5 +64,5 @@ $(NFPM):
 $(CONTAINER):
 	@scripts/need mmdebstrap debian-archive-keyring
 	mkdir -p bin
-	$(AS_ROOT) mmdebstrap --quiet --variant=apt --include=systemd,dbus --skip=output/dev --format=tar bookworm $@.part
+	$(AS_ROOT) mmdebstrap --quiet --variant=apt --include=systemd,dbus,ca-certificates --skip=output/dev --format=tar bookworm $@.part
 	mv $@.part $@

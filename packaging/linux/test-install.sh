@@ -1,0 +1,81 @@
+#!/usr/bin/env bash
+# Boots a bare Debian with no network, and installs and uses the packages there: test-install.sh VERSION SYSTEM.tar
+. packaging/checks.sh
+version=$1
+deb=/mnt/tsdesk_${version}_amd64.deb
+home=/var/lib/tsdesk
+
+mkdir -m 755 "$work/system"
+tar -xpf "$2" -C "$work/system"
+cp dist/tsdesk[-_]"$version"[-_]*{.deb,.tar.gz} "$work/system/mnt"
+systemd-nspawn --quiet --boot --directory "$work/system" --machine tsdesk-test --private-network --register=no --keep-unit \
+	--link-journal=no --console=pipe >"$work/boot.log" 2>&1 </dev/null &
+container=$!
+started+=("$container")
+
+root() { nsenter --all --target "$(pgrep -P $container -x systemd)" env -i PATH=/usr/local/bin:/usr/sbin:/usr/bin "$@"; }
+as() { root runuser -u "$1" -- sh -c 'umask 022 && cd && exec "$@"' - "${@:2}"; }
+adds() { as "$1" sh -c 'date +%s%N >entry.txt && tsdesk add entry.txt'; }
+main_pid() { root systemctl show --value --property MainPID tsdesk; }
+runs_anew() { root systemctl is-active tsdesk && [ "$(main_pid)" != "$1" ] && [ "$(main_pid)" != 0 ]; }
+contents() { root sh -c "find $home -type f -exec sha256sum {} + | sort"; }
+kept() { [ "$(contents)" = "$1" ] && grep archive.db <<<"$1"; }
+none() { [ -z "$("$@" 2>&1 | tee /dev/stderr)" ]; }
+shared() { none root find $home \( ! -group tsdesk -o ! -perm -g=rw -o -perm /o=rwx -o -type d ! -perm -g=xs \) -ls; }
+
+check 'systemd boots' soon says 'running|degraded' sh -c "cat $work/boot.log; nsenter --all --target \$(pgrep -P $container -x systemd) systemctl is-system-running || true"
+check 'the .deb installs' root dpkg --install "$deb"
+check 'it has its version' says "$version" root tsdesk --version
+check 'the unit is sound' none root systemd-analyze verify tsdesk.service
+check 'its exposure is at most 2 of 10' root systemd-analyze security --threshold=20 tsdesk.service
+check 'nothing stamps until asked to' exits 1 'not installed' root tsdesk service status
+check 'a server without X libraries is told what the window needs' exits 2 'recommends' root tsdesk
+root useradd --create-home --groups tsdesk it
+root useradd --create-home --groups tsdesk pharmacist
+root useradd --create-home visitor
+
+check "IT sets up the machine's folder" says $home as it tsdesk init --sandbox --set sign.interval=10s
+check 'IT signs' adds it
+check '... in a run of its own' as it tsdesk sign
+check 'the pharmacist verifies' verifies 1 as pharmacist tsdesk
+check 'IT is given the command that needs root' exits 2 'sudo .*service install' as it tsdesk service install
+check 'root installs the service' root tsdesk service install
+check 'root starts it' root tsdesk service start
+check 'it is the packaged unit' says ^/usr/lib/systemd\|^/lib/systemd root systemctl show --value --property FragmentPath tsdesk
+check 'it runs as its own user' says '^tsdesk$' root stat -c %U "/proc/$(main_pid)"
+check 'the pharmacist adds an entry' adds pharmacist
+check 'the service stamps it' soon verifies 2 as pharmacist tsdesk
+check 'the pharmacist exports a proof' as pharmacist tsdesk prove 2 --out proof.zip
+check 'the pharmacist signs off' as pharmacist tsdesk signoff
+check 'the audit trail of four accounts holds' as pharmacist tsdesk audit verify
+check 'IT validates the set-up' as it tsdesk validate
+check 'every file is shared with the group, and with nobody else' shared
+check 'a visitor cannot list the folder' exits 2 'Permission denied' as visitor ls $home
+check '... nor read the archive' exits 1 'Permission denied' as visitor cat $home/archive.db
+check '... nor search it' exits 2 'group|denied' as visitor tsdesk find --config $home
+
+before=$(main_pid)
+root sh -c "kill -KILL $before"
+check 'systemd restarts a killed service' soon runs_anew "$before"
+before=$(main_pid)
+check 'the package is installed over itself' root dpkg --install "$deb"
+check '... which restarts the service' runs_anew "$before"
+check '... and leaves it enabled' root systemctl is-enabled tsdesk
+check 'the service stops' root tsdesk service stop
+check '... cleanly' says '^success$' root systemctl show --value --property Result tsdesk
+
+before=$(contents)
+check 'the package is purged' root dpkg --purge tsdesk
+check '... with its programs and unit' none root find /usr /etc/systemd -name 'tsdesk*'
+check '... but settings and archive stay, byte for byte' kept "$before"
+
+root tar -xzf "/mnt/tsdesk-$version-linux-amd64.tar.gz" -C /mnt
+check 'the tarball installs' root "/mnt/tsdesk-$version-linux-amd64/install.sh"
+check 'its service starts' root sh -c 'tsdesk service install && tsdesk service start'
+count=$(as it tsdesk verify --json | sed -n 's/.*"entries": *\([0-9]*\).*/\1/p')
+check 'IT adds an entry' adds it
+check 'the archive that stayed is carried on' soon verifies $((count + 1)) as pharmacist tsdesk
+check 'the tarball is uninstalled' root "/mnt/tsdesk-$version-linux-amd64/install.sh" --uninstall
+check '... which ends the service' exits 3 inactive root systemctl is-active tsdesk
+check '... and leaves no program' none root find /usr /etc/systemd -name 'tsdesk*'
+check '... but the archive' root test -s $home/archive.db

@@ -1,0 +1,81 @@
+#!/usr/bin/env bash
+# Installs, uses and removes tsdesk in a new Wine prefix: test-install.sh VERSION
+. packaging/checks.sh
+version=$1
+setup=$PWD/dist/tsdesk-$version-windows-amd64-setup.exe
+
+# Wine would offer to download .NET and a browser, and add our shortcut to the user's own menu.
+export WINEPREFIX=$work/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe=' LC_ALL=C.UTF-8
+drive=$WINEPREFIX/drive_c
+programs="$drive/Program Files/tsdesk"
+settings=$drive/ProgramData/tsdesk
+leave() { wineserver --kill; }
+
+# Wine's own processes inherit the output and outlive the command, so it must not be a pipe.
+windows() {
+	local code=0 out
+	out=$(mktemp -p "$work")
+	wine "$@" >"$out" 2>"$out.err" || code=$?
+	cat "$out"
+	grep -Ev 'wine32|multiarch' "$out.err" >&2 || true
+	return $code
+}
+tsdesk() { windows 'C:\Program Files\tsdesk\tsdesk.exe' "$@"; }
+adds() { date +%s%N >"$drive/entry.txt" && tsdesk add 'C:\entry.txt'; }
+headers() { x86_64-w64-mingw32-objdump -p "$programs/$1"; }
+resources() { x86_64-w64-mingw32-windres -J coff -O rc "$programs/$1" | grep -Eao 'GLFW_ICON|FileVersion", "[0-9.]*|^1 24' | sort | xargs -d '\n'; }
+imports() { headers "$1" | sed -n 's/.*DLL Name: //p' | tr '[:upper:]' '[:lower:]' | sort -u | xargs; }
+window_of_width() { xdotool search --onlyvisible --name '^tsdesk' getwindowgeometry | grep -E "Geometry: $1x"; }
+
+display
+wineserver_is_ready() { windows wineboot --init && windows winecfg /v win10 && wineserver --wait && wineserver --persistent; }
+check 'Wine starts' wineserver_is_ready
+if [ ! -e "$drive/windows/system32/bcryptprimitives.dll" ]; then
+	x86_64-w64-mingw32-gcc -shared -o "$drive/windows/system32/bcryptprimitives.dll" packaging/windows/testdata/processprng.c
+fi
+windows wineboot
+
+check 'the installer runs silently' windows "$setup" /S
+check 'Windows lists it' says "$version" windows reg query 'HKLM\Software\Microsoft\Windows\CurrentVersion\Uninstall\tsdesk' /v DisplayVersion
+check 'the Start menu has it' test -s "$drive/ProgramData/Microsoft/Windows/Start Menu/Programs/tsdesk.lnk"
+check 'tsdesk.exe is a console program' says 'Windows CUI' headers tsdesk.exe
+check '... that needs no graphics' says '^kernel32.dll$' imports tsdesk.exe
+check 'tsdesk-desktop.exe is a windowed program' says 'Windows GUI' headers tsdesk-desktop.exe
+check "... that needs only Windows' own libraries" says '^((gdi32|kernel32|msvcrt|opengl32|shell32|user32).dll ?)+$' imports tsdesk-desktop.exe
+for program in tsdesk.exe tsdesk-desktop.exe; do
+	check "$program has a manifest, a version and an icon" says "1 24 .*$version GLFW_ICON" resources $program
+done
+
+check "it sets up the machine's folder" says 'ProgramData.tsdesk' tsdesk init --sandbox --set sign.interval=10s
+check 'it takes an entry' adds
+check 'it signs' tsdesk sign
+check 'it verifies' verifies 1 tsdesk
+check 'it exports a proof' tsdesk prove 1 --out 'C:\proof.zip'
+check 'the service is installed' tsdesk service install
+check "Wine's service manager starts it" tsdesk service start
+check 'it takes another entry' adds
+check 'the service stamps it' soon verifies 2 tsdesk
+check 'the audit trail holds' tsdesk audit verify
+
+windows 'C:\Program Files\tsdesk\tsdesk-desktop.exe' >/dev/null 2>&1 &
+check 'the window opens' soon window_of_width '1[0-9]{3}'
+check 'an upgrade goes through with the window open' windows "$setup" /S
+check '... and the service runs again' says running tsdesk service status
+check 'it takes a third entry' adds
+check 'the service stamps it' soon verifies 3 tsdesk
+
+cp "$settings/archive.db" "$programs/archive.db"
+check 'the uninstaller runs silently' windows 'C:\Program Files\tsdesk\uninstall.exe' /S
+check '... and removes the programs' soon test ! -e "$programs/uninstall.exe" -a ! -e "$programs/tsdesk.exe" -a ! -e "$programs/tsdesk-desktop.exe"
+check '... and the service' exits 1 . windows reg query 'HKLM\System\CurrentControlSet\Services\tsdesk'
+check '... but not an archive beside them' test -s "$programs/archive.db"
+check 'it is installed again' windows "$setup" /S
+check 'the archive that stayed verifies' verifies 3 tsdesk
+
+wineserver --kill
+wineserver --wait
+display -extension GLX
+windows 'C:\Program Files\tsdesk\tsdesk.exe' >"$work/no-opengl" 2>&1 &
+check 'without OpenGL a message box opens' soon window_of_width '[0-9]{3}'
+xdotool search --onlyvisible --name '^tsdesk' windowfocus key Return
+check '... that names the fix' soon grep Mesa3D "$work/no-opengl"
