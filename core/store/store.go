@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"tsdesk/core/internal/sqldb"
+	"tsdesk/internal/say"
 )
 
 // MaxEntrySize is the size in bytes of the largest entry that is stamped. A larger one stays in the buffer.
@@ -29,7 +30,7 @@ func IsOwn(entryType string) bool {
 
 var (
 	// ErrNotFound says that the archive has no such bag or entry.
-	ErrNotFound = errors.New("not in the archive")
+	ErrNotFound = say.Errorf("not in the archive")
 	// ErrConflict says that the archive holds an id with other content.
 	ErrConflict = errors.New("id already in the archive with other content")
 	// ErrLocked says that another signer is at work.
