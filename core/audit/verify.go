@@ -69,7 +69,11 @@ func (t *Trail) verify(ctx context.Context, v *verifier) error {
 	if err != nil {
 		return err
 	}
-	v.trail = db.Session()
+	return t.verifyIn(ctx, db.Session(), v)
+}
+
+func (t *Trail) verifyIn(ctx context.Context, trail sqldb.Session, v *verifier) error {
+	v.trail = trail
 	// The stamps come first, so that the walk reaches every record that they name.
 	if err := v.checkStamps(ctx); err != nil {
 		return err

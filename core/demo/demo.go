@@ -53,7 +53,7 @@ func Fill(ctx context.Context, dir string, options Options) (err error) {
 		return err
 	}
 	h.clock.set(options.Now())
-	if h.desk, err = desk.Open(ctx, settings, desk.Options{Now: h.clock.now}); err != nil {
+	if h.desk, err = desk.Open(ctx, settings, desk.Options{Now: h.clock.now, Account: pharmacist}); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, h.desk.Close()) }()

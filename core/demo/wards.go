@@ -14,6 +14,7 @@ import (
 
 const (
 	hospitalName = "AZ Fictief (demo)"
+	pharmacist   = "apotheker.fictief"
 )
 
 // Every family name means "example" or "made up", and no number here belongs to anyone.

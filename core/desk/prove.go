@@ -29,6 +29,7 @@ func (d *Desk) prove(ctx context.Context, id int64, why action) (Proof, error) {
 	}
 	if err == nil {
 		p.Proof = verify.Prove(evidence, checker)
+		p.Remark, err = d.recovered(ctx, view.Entry)
 	}
 	seen := access{action: why, entries: []int64{id}, patients: view.Record.Patients, proof: &p.Proof, err: err}
 	if err := cmp.Or(err, d.record(ctx, seen)); err != nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 
+	"tsdesk/core/audit"
 	"tsdesk/core/bundle"
 	"tsdesk/core/report"
 	"tsdesk/core/store"
@@ -38,25 +39,28 @@ func (d *Desk) ExportProofPDF(ctx context.Context, w io.Writer, id int64, langua
 }
 
 // WriteVerification writes the report of a verification.
-func (d *Desk) WriteVerification(_ context.Context, w io.Writer, format report.Format, language say.Language, r verify.Report) error {
+func (d *Desk) WriteVerification(ctx context.Context, w io.Writer, format report.Format, language say.Language, r verify.Report) error {
+	write := report.VerificationPDF
 	if format == report.CSV {
-		return report.VerificationCSV(w, d.Heading(language), r)
+		write = report.VerificationCSV
 	}
-	return report.VerificationPDF(w, d.Heading(language), r)
+	err := write(w, d.Heading(language), r)
+	d.recordAnyway(ctx, audit.Event{Kind: audit.Export, Detail: say.Join(", ", say.T("Verification report"), d.during(r.Period)), Err: err})
+	return err
 }
 
 // WriteIncidents writes the report of a period's incidents.
 func (d *Desk) WriteIncidents(ctx context.Context, w io.Writer, format report.Format, language say.Language, p store.Period) error {
 	incidents, err := d.Incidents(ctx, p)
-	if err != nil {
-		return err
-	}
-	if format == report.CSV {
-		return report.IncidentsCSV(w, d.Heading(language), incidents)
-	}
 	// The report cannot speak for time that is still to come.
 	if now := d.Now(); p.End.IsZero() || p.End.After(now) {
 		p.End = now
 	}
-	return report.IncidentsPDF(w, d.Heading(language), p, incidents)
+	if err == nil && format == report.CSV {
+		err = report.IncidentsCSV(w, d.Heading(language), incidents)
+	} else if err == nil {
+		err = report.IncidentsPDF(w, d.Heading(language), p, incidents)
+	}
+	d.recordAnyway(ctx, audit.Event{Kind: audit.Export, Detail: say.Join(", ", say.T("Incident report"), d.during(p)), Err: err})
+	return err
 }

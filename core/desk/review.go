@@ -1,10 +1,11 @@
 package desk
 
 import (
+	"cmp"
 	"context"
-	"os/user"
 	"time"
 
+	"tsdesk/core/audit"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/internal/fault"
@@ -79,7 +80,13 @@ func (d *Desk) SignOff(ctx context.Context, statement review.Statement) (review.
 	if err != nil {
 		return review.SignOff{}, err
 	}
-	return source.Sign(ctx, today, d.account(), statement)
+	signed, err := source.Sign(ctx, today, d.account(), statement)
+	e := audit.Event{Kind: audit.SignOff, Detail: d.during(signed.Period), Err: err}
+	if err == nil {
+		e.Entries = []int64{signed.Entry}
+	}
+	d.recordAnyway(ctx, e)
+	return signed, err
 }
 
 func (d *Desk) toSignOff(ctx context.Context) (source review.Source, today review.Today, err error) {
@@ -89,9 +96,10 @@ func (d *Desk) toSignOff(ctx context.Context) (source review.Source, today revie
 	return source, today, err
 }
 
-func (d *Desk) account() string {
-	if current, err := user.Current(); err == nil {
-		return current.Username
-	}
-	return "unknown"
+func (d *Desk) account() string { return cmp.Or(d.options.Account, audit.Account()) }
+
+// recordAnyway is Record for work that shows no patient data, and so does not depend on the trail. Today reports a
+// trail that cannot be written.
+func (d *Desk) recordAnyway(ctx context.Context, e audit.Event) {
+	_ = d.Record(context.WithoutCancel(ctx), e)
 }

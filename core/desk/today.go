@@ -30,6 +30,7 @@ func (d *Desk) today(ctx context.Context, source review.Source) (review.Today, e
 	if err := d.addRenewalDue(ctx, &facts); err != nil {
 		return review.Today{}, unreadable(err)
 	}
+	d.addCustody(ctx, &facts)
 	today, err := source.Today(ctx, facts)
 	return today, unreadable(err)
 }
@@ -70,4 +71,19 @@ func (d *Desk) addAuthorityCertificate(ctx context.Context, archive *store.Archi
 		}
 	}
 	return nil
+}
+
+func (d *Desk) addCustody(ctx context.Context, facts *review.Facts) {
+	custody := d.Custody(ctx)
+	if !custody.Trouble.IsZero() {
+		facts.Problems = append(facts.Problems, review.Problem{
+			Kind: review.KindTrail, Severity: review.Warning, Who: review.IT,
+			What: say.T("The audit trail cannot be used, so no patient data can be shown."), Do: custody.Trouble,
+		})
+	}
+	for _, change := range custody.Changes {
+		facts.Problems = append(facts.Problems, review.Problem{
+			Kind: review.KindCustody, Severity: review.Warning, Who: review.Custodians, What: change.What, Do: change.Next,
+		})
+	}
 }

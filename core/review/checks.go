@@ -25,15 +25,10 @@ func (s Source) readCheck(v store.Verification) check {
 	report := verify.ReportOf(v)
 	if len(report.Checks) > 0 && string(report.Verdict) == v.Verdict {
 		c.findings, c.local = report.Findings, len(report.Findings) == report.FindingCount()
-		consulted := !report.Offline
 		for _, one := range report.Checks {
-			if one.Name != verify.CheckComplete {
-				c.local = c.local && one.Result != verify.NotChecked
-			} else if one.Result == verify.NotChecked || one.Result == verify.Failed && len(report.Notes) > 0 {
-				consulted = false // a check that failed on the archive's own witnesses notes why the authority was not heard
-			}
+			c.local = c.local && (one.Name == verify.CheckComplete || one.Result != verify.NotChecked)
 		}
-		c.complete = c.local && consulted
+		c.complete = c.local && report.Consulted
 	}
 	if v.Verdict == string(verify.VerdictFailed) {
 		c.Result = Failed

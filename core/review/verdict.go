@@ -101,7 +101,7 @@ type Problem struct {
 	Do       say.Text // the next step, for Who
 }
 
-// The kinds of problem that this package raises. A caller may add problems of other kinds.
+// The kinds of problem that Today lists. Some come from Facts.
 const (
 	KindFailed      = "verification-failed"
 	KindUnverified  = "unverified"
@@ -110,6 +110,8 @@ const (
 	KindOverdue     = "overdue"
 	KindOversized   = "oversized"
 	KindCertificate = "certificate"
+	KindTrail       = "audit-trail"
+	KindCustody     = "custody"
 	KindUnindexed   = "unindexed"
 	KindUnreviewed  = "unreviewed"
 )
@@ -131,12 +133,16 @@ type Role string
 const (
 	Pharmacist Role = "pharmacist"
 	IT         Role = "it"
+	Custodians Role = "custodians" // the pharmacist, the IT steward or both, as Problem.Do says
 )
 
 // Label names the role.
 func (r Role) Label() say.Text {
-	if r == Pharmacist {
+	switch r {
+	case Pharmacist:
 		return say.T("Head pharmacist")
+	case Custodians:
+		return say.T("Head pharmacist or IT steward")
 	}
 	return say.T("IT department")
 }

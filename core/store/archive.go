@@ -110,7 +110,10 @@ func (a *Archive) bags(ctx context.Context, limit int, where string, args ...any
 	for i := range all {
 		restoreBag(t, &all[i])
 	}
-	return all, err
+	if err != nil {
+		return nil, err
+	}
+	return all, a.substituteBags(ctx, all)
 }
 
 func scanBag(rows *sql.Rows) (b Bag, err error) {
@@ -159,12 +162,11 @@ func (a *Archive) Entries(ctx context.Context, ids []int64) ([]Entry, error) {
 			return nil, err
 		}
 	}
-	return all, nil
+	return a.substituteEntries(ctx, ids, all)
 }
 
-// EachEntry visits the entries whose BagId is from first to last, in order of bag and id. An entry's Content is
-// valid only during the visit.
-func (a *Archive) EachEntry(ctx context.Context, first, last int64, visit func(Entry) error) error {
+// eachRow is EachEntry without what was recovered.
+func (a *Archive) eachRow(ctx context.Context, first, last int64, visit func(Entry) error) error {
 	var e Entry
 	var content sql.RawBytes
 	columns := []any{idColumn{&e.ID}, idColumn{&e.Bag}, textColumn{&e.Type}, &content}
@@ -190,11 +192,17 @@ func (a *Archive) Strays(ctx context.Context, limit int) ([]Entry, error) {
 		`BagId < (SELECT MIN(Id) FROM BAG_ARCHIVE)`,
 		`BagId > COALESCE((SELECT MAX(Id) FROM BAG_ARCHIVE), -9223372036854775807)`,
 	} {
-		found, err := sqldb.All(ctx, a.db.Session(), scanEntry, a.db.First(limit, `SELECT Id, BagId, Type, NULL FROM JOURNAL_ARCHIVE WHERE `+where))
+		found, err := sqldb.All(ctx, a.db.Session(), scanEntry, a.db.First(limit, `SELECT Id, BagId, Type, NULL FROM JOURNAL_ARCHIVE WHERE `+where+`
+			AND NOT EXISTS (SELECT 1 FROM TSDESK_RECOVERED r WHERE r.EntryId = JOURNAL_ARCHIVE.Id AND r.Content IS NOT NULL)`))
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, found...)
+		substitutes, err := sqldb.All(ctx, a.db.Session(), scanEntry, a.db.First(limit, `SELECT EntryId, BagId, Type, NULL FROM TSDESK_RECOVERED WHERE `+where+`
+			AND EntryId IS NOT NULL AND Content IS NOT NULL`))
+		if err != nil {
+			return nil, err
+		}
+		all = slices.Concat(all, found, substitutes)
 	}
 	return all, nil
 }

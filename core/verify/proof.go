@@ -29,6 +29,7 @@ type Proof struct {
 	Signer  *x509.Certificate   // nil when it is not known
 	Chain   []*x509.Certificate // from the signer to the trust store, when step 1 passed
 	Sandbox bool                // the token is a sandbox's, and has no legal value
+	Remark  say.Text            // what of the evidence was recovered; whoever read it from the archive fills this in
 }
 
 // Step compares two values.
@@ -76,7 +77,7 @@ func (p Proof) Sentence(zone *time.Location) say.Text {
 	if !p.Holds() {
 		return say.T("Entry %d is not proven: not every step could be checked.", p.EntryID)
 	}
-	return say.T("Entry %d existed, exactly as it is now, on %s.", p.EntryID, p.Time().In(zone).Format(say.DateTime+" MST"))
+	return say.Join(" ", say.T("Entry %d existed, exactly as it is now, on %s.", p.EntryID, p.Time().In(zone).Format(say.DateTime+" MST")), p.Remark)
 }
 
 // Prove takes the three steps. It needs no archive and no network.

@@ -120,16 +120,17 @@ const MaxFindings = 10_000
 
 // Report is the outcome of a verification. Its JSON is how the verification history stores it.
 type Report struct {
-	Period   store.Period `json:"period"` // what was verified: it ends no later than Started
-	Started  time.Time    `json:"started"`
-	Finished time.Time    `json:"finished"`
-	Offline  bool         `json:"offline"`
-	Verdict  Verdict      `json:"verdict"`
-	Bags     int          `json:"bags"`
-	Entries  int          `json:"entries"`
-	Checks   []Check      `json:"checks"`
-	Findings []Finding    `json:"findings"`
-	Notes    []say.Text   `json:"notes,omitempty"` // worth knowing, but nothing wrong
+	Period    store.Period `json:"period"` // what was verified: it ends no later than Started
+	Started   time.Time    `json:"started"`
+	Finished  time.Time    `json:"finished"`
+	Offline   bool         `json:"offline"`
+	Consulted bool         `json:"consulted"` // the authority answered for the whole period
+	Verdict   Verdict      `json:"verdict"`
+	Bags      int          `json:"bags"`
+	Entries   int          `json:"entries"`
+	Checks    []Check      `json:"checks"`
+	Findings  []Finding    `json:"findings"`
+	Notes     []say.Text   `json:"notes,omitempty"` // worth knowing, but nothing wrong
 }
 
 // FindingCount gives the number of findings, also of those past MaxFindings.

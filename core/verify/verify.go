@@ -70,6 +70,8 @@ type verification struct {
 	wholeChecked map[int64]bool // renewals, by id
 	lostRenewals int            // that the authority stamped and the archive lacks
 	undecided    say.Text       // why a gap in the ids could not be judged
+
+	lowest, highest int64 // the ids of the first and the last bag in the report
 }
 
 // Verify does the four checks of guide §7.2.2. An error means that it could not finish; what it found wrong is in
@@ -78,7 +80,7 @@ func (vr *Verifier) Verify(ctx context.Context, request Request) (Report, error)
 	v := &verification{Verifier: vr, Request: request, counts: map[CheckName]int{}, gone: map[int64]int{}}
 	v.renewals, v.wholeChecked = renewed.NewReader(vr.Archive, vr.Checker), map[int64]bool{}
 	v.report = Report{Started: vr.Now(), Offline: request.Offline, Findings: []Finding{}}
-	for _, step := range []func(context.Context) error{v.prepare, v.walk, v.checkTerms, v.checkStrays, v.checkRenewalsMade, v.finishComparison} {
+	for _, step := range []func(context.Context) error{v.prepare, v.walk, v.checkTerms, v.checkStrays, v.checkRenewalsMade, v.finishComparison, v.noteRecovered} {
 		if err := step(ctx); err != nil {
 			return Report{}, say.Errorf("The verification could not finish: %w", cmp.Or(ctx.Err(), err))
 		}
@@ -135,7 +137,7 @@ func (v *verification) add(findings ...Finding) {
 
 func (v *verification) conclude() {
 	r := &v.report
-	r.Verdict, r.Finished = VerdictOK, v.Now()
+	r.Verdict, r.Finished, r.Consulted = VerdictOK, v.Now(), v.whyNotChecked(CheckComplete).IsZero()
 	for _, name := range []CheckName{CheckHashes, CheckPresent, CheckTokens, CheckComplete} {
 		check := Check{Name: name, Result: Passed, Findings: v.counts[name]}
 		if reason := v.whyNotChecked(name); check.Findings > 0 {

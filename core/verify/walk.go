@@ -125,7 +125,10 @@ func (v *verification) takeIn(ctx context.Context, p *page, previous *examined) 
 		if !b.wanted {
 			continue
 		}
-		v.report.Bags++
+		if v.report.Bags++; v.report.Bags == 1 {
+			v.lowest = b.row.ID
+		}
+		v.highest = b.row.ID
 		v.report.Entries += len(b.entries)
 		v.add(b.findings...)
 		if !b.proven {

@@ -74,3 +74,31 @@ BEGIN SELECT RAISE(ABORT, 'the archive is append-only'); END;
 CREATE TRIGGER TSDESK_RENEWAL_PATH_NO_REPLACE BEFORE INSERT ON TSDESK_RENEWAL_PATH
 WHEN EXISTS (SELECT 1 FROM TSDESK_RENEWAL_PATH WHERE BagId = NEW.BagId AND Step = NEW.Step)
 BEGIN SELECT RAISE(ABORT, 'the archive is append-only'); END;
+
+-- What tsdesk recover got back. A row that was missing is put back in the guide's table, and has no Content here.
+-- A damaged row stays as it is, and the newest row here that has Content is read in its place.
+CREATE TABLE TSDESK_RECOVERED (
+    Id        INTEGER PRIMARY KEY,
+    Recovered INTEGER NOT NULL,
+    Origin    TEXT NOT NULL,
+    BagId     INTEGER NOT NULL,
+    EntryId   INTEGER, -- NULL for the bag itself
+    FiledIn   INTEGER, -- the BagId of the damaged entry's row
+    Type      TEXT,
+    Content   BLOB,
+    Response  BLOB,
+    Created   INTEGER,
+    Serial    TEXT,
+    Stamped   INTEGER NOT NULL
+);
+CREATE INDEX TSDESK_RECOVERED_BAG ON TSDESK_RECOVERED (BagId);
+CREATE INDEX TSDESK_RECOVERED_ENTRY ON TSDESK_RECOVERED (EntryId);
+CREATE INDEX TSDESK_RECOVERED_FILED ON TSDESK_RECOVERED (FiledIn);
+
+CREATE TRIGGER TSDESK_RECOVERED_NO_UPDATE BEFORE UPDATE ON TSDESK_RECOVERED
+BEGIN SELECT RAISE(ABORT, 'the archive is append-only'); END;
+CREATE TRIGGER TSDESK_RECOVERED_NO_DELETE BEFORE DELETE ON TSDESK_RECOVERED
+BEGIN SELECT RAISE(ABORT, 'the archive is append-only'); END;
+CREATE TRIGGER TSDESK_RECOVERED_NO_REPLACE BEFORE INSERT ON TSDESK_RECOVERED
+WHEN EXISTS (SELECT 1 FROM TSDESK_RECOVERED WHERE Id = NEW.Id)
+BEGIN SELECT RAISE(ABORT, 'the archive is append-only'); END;

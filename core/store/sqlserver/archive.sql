@@ -97,6 +97,35 @@ BEGIN
 END;
 GO
 
+-- What tsdesk recover got back. A row that was missing is put back in the guide's table, and has no Content here.
+-- A damaged row stays as it is, and the newest row here that has Content is read in its place.
+IF OBJECT_ID(N'dbo.TSDESK_RECOVERED') IS NULL
+BEGIN
+    CREATE TABLE dbo.TSDESK_RECOVERED (
+        Id        bigint NOT NULL PRIMARY KEY,
+        Recovered bigint NOT NULL,
+        Origin    nvarchar(20) NOT NULL,
+        BagId     bigint NOT NULL,
+        EntryId   bigint NULL,
+        FiledIn   bigint NULL,
+        Type      nvarchar(255) NULL,
+        Content   varbinary(max) NULL,
+        Response  varbinary(max) NULL,
+        Created   bigint NULL,
+        Serial    nvarchar(255) NULL,
+        Stamped   bigint NOT NULL
+    );
+    CREATE INDEX TSDESK_RECOVERED_BAG ON dbo.TSDESK_RECOVERED (BagId);
+    CREATE INDEX TSDESK_RECOVERED_ENTRY ON dbo.TSDESK_RECOVERED (EntryId);
+    CREATE INDEX TSDESK_RECOVERED_FILED ON dbo.TSDESK_RECOVERED (FiledIn);
+    DENY UPDATE, DELETE ON dbo.TSDESK_RECOVERED TO public;
+END;
+GO
+
+GRANT SELECT ON dbo.TSDESK_RECOVERED TO tsdesk_signer, tsdesk_reader;
+GRANT INSERT ON dbo.TSDESK_RECOVERED TO tsdesk_signer;
+GO
+
 GRANT SELECT ON dbo.BAG_ARCHIVE TO tsdesk_signer, tsdesk_reader;
 GRANT SELECT ON dbo.JOURNAL_ARCHIVE TO tsdesk_signer, tsdesk_reader;
 GRANT SELECT ON dbo.TSDESK_SUMMARY TO tsdesk_signer, tsdesk_reader;

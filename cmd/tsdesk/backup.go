@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"tsdesk/core/audit"
+	"tsdesk/core/desk"
+	"tsdesk/core/verify"
+)
+
+func init() {
+	register(backupCommand)
+	register(restoreCommand)
+}
+
+func backupCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:   "backup [FOLDER]",
+		Short: "Make a verified copy of the SQLite stores",
+		Long: `Copies the buffer, the archive and the audit trail to a new folder within FOLDER, verifies the copy, and prints
+that folder's name. The service may keep running. Settings and keys are not copied. Without FOLDER it uses "backups" in
+the settings folder, which is no help when that disk is lost.
+
+Exit codes: 0 the copy is intact; 1 it was made, and has findings; 3 it could not be made, or not be fully verified.`,
+		Example: "  tsdesk backup /mnt/backups",
+		Args:    cobra.MaximumNArgs(1),
+		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, args []string) error {
+			args = append(args, filepath.Join(d.Config.Dir, "backups"))
+			bar := newProgress()
+			result, err := d.Backup(ctx, args[0], bar.tell)
+			if bar.done(); err != nil {
+				return err
+			}
+			fmt.Fprintln(c.OutOrStdout(), oneLine(result.Dir))
+			log, verdict := c.ErrOrStderr(), result.Archive.Verdict
+			printReport(log, result.Archive, d.Config.Zone)
+			if trail := result.Trail; trail.Records > 0 || trail.Verdict == audit.Broken {
+				fmt.Fprintln(log, trail.Summary())
+			}
+			for _, note := range result.Notes {
+				fmt.Fprintln(log, "Note:", oneLine(note.String()))
+			}
+			if verdict != verify.VerdictFailed && result.Trail.Verdict != "" && result.Trail.Verdict != audit.Intact {
+				verdict = verify.Verdict(result.Trail.Verdict)
+			}
+			return verdictError(verdict)
+		}),
+	}
+}
+
+func restoreCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:   "restore FOLDER",
+		Short: "Put lost SQLite stores back from a backup",
+		Long: `Puts back those of the buffer, the archive and the audit trail whose file is not there, from a backup or from the
+newest in FOLDER. It never replaces a file. Then it recovers from the authority the bags that were stamped since, and
+lists the entries that stay lost. Stop the service and the hospital system's inserts first.`,
+		Example: "  tsdesk restore /mnt/backups",
+		Args:    cobra.ExactArgs(1),
+		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, args []string) error {
+			out, bar := c.OutOrStdout(), newProgress()
+			restored, result, err := d.Restore(ctx, args[0], bar.tell)
+			if bar.done(); len(restored.Put) == 0 {
+				return err
+			}
+			for _, file := range restored.Put {
+				fmt.Fprintf(out, "Restored %s as it was on %s.\n", oneLine(file), moment(restored.Made, d.Config.Zone))
+			}
+			for _, file := range restored.Found {
+				fmt.Fprintf(out, "Left %s as it is.\n", oneLine(file))
+			}
+			if err == nil {
+				err = printRecovery(out, result, d.Config.Zone)
+			}
+			if !result.Report.Consulted {
+				fmt.Fprintln(out, "The authority was not heard. Run tsdesk recover before signing goes on, or the ids of lost bags may be used again.")
+			}
+			return err
+		}),
+	}
+}
