@@ -114,6 +114,11 @@ func inspectionOf(r entry.Record) inspection {
 	if s.Status != entry.None || !s.Reason.IsZero() {
 		out.Notes = append(out.Notes, strings.Join(strings.Fields(s.Fault+" "+s.Summary().String()+" "+s.Scope.String()), " "))
 	}
+	for _, check := range s.Checks {
+		if check.Result == entry.NotChecked {
+			out.Notes = append(out.Notes, "Not checked: "+check.Name.String()+": "+check.Detail.String())
+		}
+	}
 	if len(r.Patients) > 1 {
 		out.Notes = append(out.Notes, "The record is about "+count(len(r.Patients), "patient", "patients")+"; only the first is given here.")
 	}
