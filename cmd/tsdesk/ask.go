@@ -62,7 +62,7 @@ func (a *asker) read(secret bool) *string {
 			return new(string(typed))
 		}
 	} else if a.lines.Scan() {
-		return new(a.lines.Text())
+		return new(strings.TrimRight(a.lines.Text(), " \t")) // as in the settings files; Windows' echo adds a space
 	}
 	return nil
 }

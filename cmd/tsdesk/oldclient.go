@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
@@ -66,15 +67,20 @@ type oldFlags struct {
 func (a *app) addOldFlags(root *cobra.Command) {
 	var f oldFlags
 	flags := root.Flags()
-	flags.BoolVar(&f.sign, "sign", false, "as in TS Client V2: the command sign")
-	flags.BoolVar(&f.verify, "verify", false, "as in TS Client V2: the command verify, with --start and --end")
-	flags.Int64SliceVar(&f.bags, "displayBag", nil, "as in TS Client V2: show the bag with this `id` (repeatable)")
-	flags.Int64SliceVar(&f.journals, "displayJournal", nil, "as in TS Client V2: show the entry with this `id` (repeatable)")
-	flags.BoolVar(&f.limitMail, "limitMail", false, "as in TS Client V2: send no mail about a success")
-	flags.StringVar(&f.lock, "lock", "", "as in TS Client V2: hold this `port` while running, or stop if it is taken")
-	flags.BoolVar(&f.noLock, "noLock", false, "as in TS Client V2: take no lock at all")
+	flags.BoolVar(&f.sign, "sign", false, "the command sign")
+	flags.BoolVar(&f.verify, "verify", false, "the command verify, with --start and --end")
+	flags.Int64SliceVar(&f.bags, "displayBag", nil, "show the bag with this `id` (repeatable)")
+	flags.Int64SliceVar(&f.journals, "displayJournal", nil, "show the entry with this `id` (repeatable)")
+	flags.BoolVar(&f.limitMail, "limitMail", false, "send no mail about a success")
+	flags.StringVar(&f.lock, "lock", "", "hold this `port` while running, or stop if it is taken")
+	flags.BoolVar(&f.noLock, "noLock", false, "take no lock at all")
 	flags.Lookup("lock").NoOptDefVal = strconv.Itoa(defaultLockPort)
 	f.add(root)
+	flags.VisitAll(func(flag *pflag.Flag) { flag.Hidden = true })
+	root.Long += `
+
+TS Client V2's options work too: -Dloader.path=DIR, -sign, -verify, --start=T, --end=T, --displayBag=ID,
+--displayJournal=ID, --limitMail, --lock=PORT and --noLock.`
 	window := root.RunE
 	root.RunE = func(c *cobra.Command, args []string) error {
 		switch {

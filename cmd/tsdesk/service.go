@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"tsdesk/core/config"
 	"tsdesk/core/service"
 	"tsdesk/internal/fault"
 )
@@ -60,9 +61,13 @@ func (a *app) controlService(c *cobra.Command, request service.Request) (err err
 			return err
 		}
 	}
-	if err = request.Do(c.Context()); err == nil {
-		_, err = printServiceState(c)
+	if err = request.Do(c.Context()); err != nil {
+		return err
 	}
+	if _, unusable := config.Load(a.dir, nil); unusable != nil && request.Action == service.Install {
+		fmt.Fprintln(c.ErrOrStderr(), "The service will wait until the settings can be used:", plain(unusable.Error()))
+	}
+	_, err = printServiceState(c)
 	return err
 }
 

@@ -56,7 +56,7 @@ func readLine(text string, windowsStyle func(string) bool) (line Line, physical 
 	for more := true; more; {
 		var part string
 		part, _, rest = cutLine(rest)
-		part = strings.TrimLeft(part, blanks+"\ufeff")
+		part = strings.TrimLeft(readable(part), blanks+"\ufeff")
 		physical++
 		if logical.Len() == 0 && (part == "" || part[0] == '#' || part[0] == '!') {
 			return Line{text: text[:len(text)-len(rest)]}, physical

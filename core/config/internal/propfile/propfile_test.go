@@ -89,6 +89,13 @@ func TestWindowsPaths(t *testing.T) {
 	}
 }
 
+func TestEachLineMayHaveItsOwnEncoding(t *testing.T) {
+	f, err := Parse([]byte("a=Li\xe8ge \x80\nb=Liège €"), asJava)
+	if err != nil || values(f)["a"] != "Liège €" || values(f)["b"] != "Liège €" {
+		t.Errorf("%q, %v", values(f), err)
+	}
+}
+
 func FuzzEdit(f *testing.F) {
 	f.Add([]byte("# note\r\na = b\\\r\n c\nlast=x\\"), " v\\ ")
 	f.Add([]byte("\xff\xfea\x00=\x00\xe9\x00"), "é")
