@@ -21,6 +21,7 @@ const (
 
 // DefaultDir gives the settings folder for when none is named: TSDESK_CONFIG, else the one given to Remember,
 // else the user's own if it is set up, else the machine's if an installer made it, else the user's own.
+// The machine's counts even if it is closed to this user, who would otherwise start a second archive unawares.
 func DefaultDir() string {
 	if dir := os.Getenv("TSDESK_CONFIG"); dir != "" {
 		return dir
@@ -29,7 +30,7 @@ func DefaultDir() string {
 		return dir
 	}
 	base, err := os.UserConfigDir()
-	if own := filepath.Join(base, "tsdesk"); err == nil && (holdsSettings(own) || !canList(MachineDir())) {
+	if own := filepath.Join(base, "tsdesk"); err == nil && (holdsSettings(own) || !exists(MachineDir())) {
 		return own
 	}
 	return MachineDir()
@@ -60,6 +61,9 @@ func openFolder(dir string, wanted Environment) (folder, error) {
 	dir, err := filepath.Abs(dir)
 	if err != nil {
 		return folder{}, err
+	}
+	if dir == MachineDir() && isClosed(dir) {
+		return folder{}, say.Errorf("Your account may not open %s. Ask IT to add it to the group tsdesk, then log out and in again", dir)
 	}
 	if dir, err = descend(dir, wanted); err != nil {
 		return folder{}, err
@@ -155,9 +159,9 @@ func holdsSettings(dir string) bool {
 	return exists(filepath.Join(dir, connectorFile)) || exists(filepath.Join(dir, applicationFile))
 }
 
-func canList(dir string) bool {
+func isClosed(dir string) bool {
 	_, err := os.ReadDir(dir)
-	return err == nil
+	return errors.Is(err, fs.ErrPermission)
 }
 
 func exists(path string) bool {

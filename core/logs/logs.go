@@ -52,7 +52,7 @@ func (f *sharedFile) Write(record []byte) (int, error) {
 	}
 	err := private.Touch(rotator.Filename)
 	if err == nil {
-		_, err = rotator.Write(record)
+		err = write(rotator, record)
 	}
 	if err = errors.Join(err, rotator.Close()); err != nil {
 		f.complained.Do(func() {
@@ -60,6 +60,23 @@ func (f *sharedFile) Write(record []byte) (int, error) {
 		})
 	}
 	return len(record), nil
+}
+
+// write keeps the log shared through a rotation. Lumberjack makes the next file under this account's umask, and
+// gives up when the last one had another owner.
+func write(rotator *lumberjack.Logger, record []byte) error {
+	before, err := os.Stat(rotator.Filename)
+	if err != nil {
+		return err
+	}
+	_, err = rotator.Write(record)
+	if after, statErr := os.Stat(rotator.Filename); statErr != nil || os.SameFile(before, after) {
+		return err
+	}
+	if err != nil {
+		_, err = rotator.Write(record)
+	}
+	return errors.Join(err, os.Chmod(rotator.Filename, before.Mode()))
 }
 
 // Tail gives the last lines of the log, oldest first and at most 256 KB of them. With no log yet it gives none.

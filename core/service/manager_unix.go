@@ -130,8 +130,12 @@ func exists(path string) bool {
 
 func privileged() bool { return os.Geteuid() == 0 }
 
+// program is the one that needs no graphics libraries, also when the windowed one beside it asks.
 func program() string {
 	path, _ := os.Executable()
+	if console, windowed := strings.CutSuffix(path, "-desktop"); windowed && exists(console) {
+		return console
+	}
 	return cmp.Or(path, name)
 }
 

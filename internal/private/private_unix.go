@@ -27,9 +27,14 @@ func MkdirAll(path string) error {
 	if _, err := os.Stat(path); err == nil {
 		return nil
 	}
+	if above := filepath.Dir(path); above != path {
+		if err := MkdirAll(above); err != nil {
+			return err
+		}
+	}
 	parent, err := os.Stat(filepath.Dir(path))
 	if err != nil {
-		return os.MkdirAll(path, 0o700)
+		return err
 	}
 	if err := os.MkdirAll(path, 0o700); err != nil {
 		return err

@@ -31,3 +31,16 @@ func TestRights(t *testing.T) {
 		}
 	}
 }
+
+func TestFoldersOnTheWayAreSharedToo(t *testing.T) {
+	const shared = 0o770 | fs.ModeSetgid
+	dir := t.TempDir()
+	if err := errors.Join(os.Chmod(dir, shared), Touch(filepath.Join(dir, "a", "b", "file"))); err != nil {
+		t.Fatal(err)
+	}
+	for path, want := range map[string]fs.FileMode{"a": fs.ModeDir | shared, "a/b": fs.ModeDir | shared, "a/b/file": 0o660} {
+		if info, _ := os.Stat(filepath.Join(dir, path)); info.Mode() != want {
+			t.Errorf("%s: got %v, want %v", path, info.Mode(), want)
+		}
+	}
+}

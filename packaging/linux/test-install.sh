@@ -4,6 +4,7 @@
 version=$1
 deb=/mnt/tsdesk_${version}_amd64.deb
 home=/var/lib/tsdesk
+log=$home/logs/tsdesk.log
 
 mkdir -m 755 "$work/system"
 tar -xpf "$2" -C "$work/system"
@@ -49,10 +50,17 @@ check 'the pharmacist exports a proof' as pharmacist tsdesk prove 2 --out proof.
 check 'the pharmacist signs off' as pharmacist tsdesk signoff
 check 'the audit trail of four accounts holds' as pharmacist tsdesk audit verify
 check 'IT validates the set-up' as it tsdesk validate
+check 'the service stops' root tsdesk service stop
+root truncate --size=100M $log
+root chown tsdesk $log
+adds it >/dev/null 2>&1
+check "IT signs, with the service's log full" as it tsdesk sign
+check '... which starts a new one' says $log root find $log -user it -size +0 -size -9
+check 'the service starts' root tsdesk service start
 check 'every file is shared with the group, and with nobody else' shared
 check 'a visitor cannot list the folder' exits 2 'Permission denied' as visitor ls $home
 check '... nor read the archive' exits 1 'Permission denied' as visitor cat $home/archive.db
-check '... nor search it' exits 2 'group|denied' as visitor tsdesk find --config $home
+check '... and is told whom to ask' exits 2 'Ask IT .* group' as visitor tsdesk find
 
 before=$(main_pid)
 root sh -c "kill -KILL $before"
