@@ -63,7 +63,8 @@ func TestInspectionShowsNoOtherPatient(t *testing.T) {
 	respelt := bytes.Replace(hospital.Prescription(3), []byte("Example3x"), []byte("Exempel"), 1)
 	other := bytes.ReplaceAll(hospital.Prescription(9), []byte("Placebo"), []byte("Secretol"))
 	together := bytes.Replace(hospital.Prescription(8), []byte("</kmehrmessage>"), other[bytes.Index(other, []byte("<folder>")):], 1)
-	h.Put(namesake, respelt, together)
+	numberless := bytes.Replace(hospital.Prescription(4), []byte("00990000004"), nil, 1)
+	h.Put(namesake, respelt, together, numberless)
 	h.Run()
 	w := open(t, h)
 	w.Click("Inspection mode")
@@ -79,6 +80,10 @@ func TestInspectionShowsNoOtherPatient(t *testing.T) {
 	w.Sees("Pat Example1x", "1 entry")
 	w.lookUp("Pat Example3x")
 	w.Sees("2 entries")
+	for _, typed := range []string{"Pat Example4x", "00990000004"} {
+		w.lookUp(typed)
+		w.Sees("\n1 entry\n", "1 more entry bears this name but not this number")
+	}
 
 	w.lookUp("Pat Example8x")
 	for _, next := range []func(){func() { w.Open("Placebo") }, func() { w.Click("Show the proof") }, func() {}} {

@@ -191,3 +191,38 @@ func TestSearchAndProofFromTheKeyboardAlone(t *testing.T) {
 	w.Sees("This does not affect its timestamp.")
 	w.shows(kit.Good, "Proven")
 }
+
+func TestRecoveryFromAFinding(t *testing.T) {
+	h := working(t)
+	backup := h.Copy(t)
+	backup.WhileClosed(func() {})
+	h.Tamper(`DELETE FROM JOURNAL_ARCHIVE WHERE BagId = 1; DELETE FROM BAG_ARCHIVE WHERE Id = 1`)
+	w := open(t, h)
+	w.Click("See the findings")
+	w.Open("ag 1")
+	h.Advance(time.Minute)
+	w.Click("Recover…")
+	w.Shot("recover")
+	w.Click("Recover")
+	w.shows(kit.Bad, "Recovered: 1 bag and 0 entries.")
+	w.Shot("recovered")
+	h.Advance(time.Minute)
+	w.Click("Try a backup")
+	w.Fill("Backup (optional)", backup.Config.Archive.Source)
+	w.Click("Recover")
+	w.shows(kit.Good, "3 entries. The archive is intact")
+	w.Click("Close")
+	w.Click("Today")
+	w.SeesNo("not intact")
+}
+
+func TestAWindowThatStaysOpenChecksTheUnreviewedDaysAgain(t *testing.T) {
+	h := working(t)
+	w := open(t, h)
+	alter(h, 1)
+	h.Advance(2 * time.Hour)
+	h.Run()
+	w.host.Tick()
+	w.Settle()
+	w.shows(kit.Bad, "not intact")
+}

@@ -8,6 +8,7 @@ import (
 	"fyne.io/fyne/v2"
 
 	"tsdesk/ui/internal/kit"
+	_ "tsdesk/ui/internal/locale" // see there
 	"tsdesk/ui/internal/shell"
 )
 

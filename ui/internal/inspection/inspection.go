@@ -86,6 +86,9 @@ func (s *screen) answer() kit.Object {
 			kit.Grow(evidence.Table(s.host, &s.listAt, file.Entries, func(e desk.EntryView) {
 				s.host.Push(evidence.EntryAbout(s.host, e.ID, e.Record.Patients[0]))
 			})),
+			kit.If(file.Unlinked > 0, kit.Remark(kit.Info, say.N(file.Unlinked,
+				"%d more entry bears this name but not this number, so it may be a namesake's. The head pharmacist can look it up.",
+				"%d more entries bear this name but not this number, so they may be a namesake's. The head pharmacist can look them up.")).Pad(10, 0)),
 		).Gap(4)
 	})
 }

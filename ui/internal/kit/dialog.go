@@ -14,11 +14,12 @@ type Dialog struct {
 	widget.BaseWidget
 	slot   *Slot
 	opener control
+	closed func()
 }
 
 // OpenDialog shows view over the window, until CloseDialog or Escape. It is rebuilt with every Redraw. Its first
 // control gets the keyboard.
-func (s *Stage) OpenDialog(title say.Text, view func() Object) {
+func (s *Stage) OpenDialog(title say.Text, view func() Object) *Dialog {
 	s.CloseDialog()
 	window := s.Window.Canvas()
 	d := &Dialog{slot: NewSlot(func() Object { return Card(Strong(title).Points(18), s.Guarded(view)).Gap(14).Pad(24, 20) })}
@@ -28,7 +29,11 @@ func (s *Stage) OpenDialog(title say.Text, view func() Object) {
 	s.dialog = d
 	window.Overlays().Add(cover(d, window.Size()))
 	Focus[control]()
+	return d
 }
+
+// OnClose calls do when the dialog goes, in whatever way.
+func (d *Dialog) OnClose(do func()) { d.closed = do }
 
 // CloseDialog closes the dialog, if there is one.
 func (s *Stage) CloseDialog() {
@@ -39,6 +44,9 @@ func (s *Stage) CloseDialog() {
 	window.Unfocus()
 	window.Overlays().Remove(d)
 	s.dialog = nil
+	if d.closed != nil {
+		d.closed()
+	}
 	if heirs := s.root.namesakes(d.opener); len(heirs) > 0 {
 		window.Focus(heirs[0])
 	}

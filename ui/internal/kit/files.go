@@ -1,6 +1,7 @@
 package kit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -57,7 +58,8 @@ func (s *Stage) SaveFile(title say.Text, name string, write func(context.Context
 	if s.folder == "" {
 		s.folder = documents()
 	}
-	s.OpenDialog(title, (&saving{stage: s, folder: s.folder, name: name, write: write}).view)
+	v := &saving{stage: s, folder: s.folder, name: name, write: write}
+	s.OpenDialog(title, v.view).OnClose(v.saved.Cancel)
 }
 
 func documents() string {
@@ -111,7 +113,7 @@ func (v *saving) save(replace bool) {
 		if _, err := os.Lstat(path); err == nil && !replace {
 			return "", fs.ErrExist
 		}
-		return path, writeWhole(path, func(w io.Writer) error { return v.write(ctx, w) })
+		return path, writeWhole(path, func(w io.Writer) error { return cmp.Or(v.write(ctx, w), ctx.Err()) })
 	}, func(string) {
 		v.stage.folder = folder
 		v.stage.Redraw()

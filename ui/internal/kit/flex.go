@@ -97,6 +97,7 @@ func (b *Box) rowWidths(width float32) []float32 {
 	for i, o := range b.items {
 		if shareOf(o) > 0 {
 			widths[i] = float32(int(spare * shareOf(o) / shares))
+			spare, shares = spare-widths[i], shares-shareOf(o) // so that the last one ends at the edge
 		}
 	}
 	return widths

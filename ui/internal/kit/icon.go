@@ -46,7 +46,7 @@ const (
 	IconSettings  Icon = "M4 7H20 M4 17H20 M9 4V10 M15 14V20"
 	IconClock     Icon = ring + "M12 7V12L15.5 14"
 	IconPulse     Icon = "M2.5 12H7L9.5 5L14.5 19L17 12H21.5"
-	IconPause     Icon = "M9 6V18 M15 6V18"
+	IconPause     Icon = "M6 5H10V19H6Z M14 5H18V19H14Z"
 	IconPerson    Icon = "M8 8A4 4 0 0 1 16 8A4 4 0 0 1 8 8Z M4.5 20.5C5.5 13.5 18.5 13.5 19.5 20.5"
 	IconPen       Icon = "M4 20L5 15.5L16.5 4L20 7.5L8.5 19Z M14 6.5L17.5 10 M14 20H20"
 	IconPill      Icon = "M5 12.5L12.5 5C17 1 23 7 19 11.5L11.5 19C7 23 1 17 5 12.5Z M8.8 8.8L15.2 15.2"

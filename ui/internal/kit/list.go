@@ -38,7 +38,7 @@ func NewList(rows Rows) *List {
 	l.sheet = &rowSheet{list: l}
 	l.sheet.ExtendBaseWidget(l.sheet)
 	l.scroller = Scroll(rows.At, l.sheet)
-	l.scroller.moved = l.sheet.Refresh
+	l.scroller.moved = func() { l.hovered = -1; l.sheet.Refresh() }
 	l.ExtendBaseWidget(l)
 	return l
 }

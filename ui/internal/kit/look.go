@@ -36,8 +36,21 @@ var look = Look{Language: say.English}
 
 // Wear sets the look of all widgets made from now on.
 func Wear(l Look) {
-	look = l
+	look, changing = l, true
 	fyne.CurrentApp().Settings().SetTheme(fyneTheme{l})
+	changing = false
+}
+
+// changing is set while Wear runs, so that its own change is not taken for the system's.
+var changing bool
+
+// OnSystemVariant calls do when the system says whether it is light or dark.
+func OnSystemVariant(do func(dark bool)) {
+	fyne.CurrentApp().Settings().AddListener(func(s fyne.Settings) {
+		if !changing {
+			do(s.ThemeVariant() == theme.VariantDark)
+		}
+	})
 }
 
 // Wearing gives the current look.

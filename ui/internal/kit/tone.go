@@ -30,6 +30,9 @@ func (t Tone) Wash() color.NRGBA {
 	if t == Warn && !look.Dark {
 		return rgb(0xFDF3DD) // a tint of the readable brown would be beige
 	}
+	if t == Good && !look.Dark {
+		return rgb(0xE4F5EB)
+	}
 	return Tint(t.Colour(), 0.1)
 }
 

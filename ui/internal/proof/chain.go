@@ -41,9 +41,13 @@ func (s *Screen) chain(proof verify.Proof) kit.Object {
 		{kit.IconToken, say.T("Token"), s.host.Moment(proof.Time())},
 		{kit.IconAuthority, say.T("Authority"), signer},
 	}
-	return kit.NewDrawing(104, func(p *kit.Pen) {
-		pitch, radius := p.W/4, p.H*0.26
-		y := radius + 4
+	height := float32(156)
+	if kit.Wearing().Large {
+		height = 104 // its larger type leaves less room
+	}
+	return kit.NewDrawing(height, func(p *kit.Pen) {
+		pitch, radius := p.W/4, float32(34)
+		y := (p.H - 50) / 2
 		for i := range 3 {
 			from, to := (float32(i)+0.5)*pitch+radius+10, (float32(i)+1.5)*pitch-radius-10
 			s.link(p, from, to, y, 2-i, proof.Steps[2-i].Result)
@@ -55,7 +59,7 @@ func (s *Screen) chain(proof verify.Proof) kit.Object {
 				fill, ink = colours.Accent, colours.OnAccent
 			}
 			p.Rect(kit.Area{X: x - radius, Y: y - radius, W: 2 * radius, H: 2 * radius}, fill, radius)
-			p.Centre(kit.Glyph(n.icon, ink, 27), x, y)
+			p.Centre(kit.Glyph(n.icon, ink, 30), x, y)
 			p.Put(kit.Column(kit.Strong(n.name).Centred().OneLine(), kit.Small(n.detail).Centred().OneLine()).Gap(0),
 				kit.Area{X: x - pitch/2 + 4, Y: y + radius + 5, W: pitch - 8, H: p.H - y - radius - 5})
 		}
@@ -74,5 +78,5 @@ func (s *Screen) link(p *kit.Pen, from, to, y float32, step int, result verify.R
 	}
 	p.Centre(kit.Glyph(kit.IconRight, tone.Colour(), 22), to-2, y)
 	p.Centre(kit.Badge(tone, result.Label()), (from+to)/2, y)
-	p.Centre(kit.Small(say.T("Step %d", step+1)), (from+to)/2, y+p.H*0.23)
+	p.Centre(kit.Small(say.T("Step %d", step+1)), (from+to)/2, y+28)
 }

@@ -105,8 +105,17 @@ func (s *Screen) stepView(steps []verify.Step) kit.Object {
 }
 
 func value(v verify.Value) kit.Object {
-	return kit.Column(kit.Small(v.Label).Bold(), kit.Mono(v.Text), kit.If(v.Text == "", kit.Muted(say.T("There is none.")))).
+	return kit.Column(kit.Small(v.Label).Bold(), kit.Mono(halved(v.Text)).Points(13), kit.If(v.Text == "", kit.Muted(say.T("There is none.")))).
 		Gap(3).Pad(14, 10).Fill(kit.Colours().Sunken, 8)
+}
+
+// halved breaks a long hash in the middle, so that the eye can compare two of them line by line.
+func halved(hash string) string {
+	if len(hash) <= 48 {
+		return hash
+	}
+	middle := (len(hash) + 1) / 2
+	return hash[:middle] + "\n" + hash[middle:]
 }
 
 func (s *Screen) savePDF() {

@@ -85,6 +85,7 @@ func Start(h *Host, plan Plan) {
 	h.plan, h.screens = plan, map[SectionID]Screen{}
 	h.OnKey = h.typedKey
 	h.addShortcuts()
+	kit.OnSystemVariant(h.followSystem)
 	h.opening = true
 	h.Show(h.view)
 	h.Reopen()

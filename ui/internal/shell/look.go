@@ -2,6 +2,7 @@ package shell
 
 import (
 	"cmp"
+	"runtime"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -21,9 +22,20 @@ const (
 // UsersLook is the look that the user chose before, or else the system's.
 func UsersLook(app fyne.App) kit.Look {
 	chosen := app.Preferences()
+	// On Linux Fyne says dark until the desktop has answered, which some never do.
+	dark := runtime.GOOS != "linux" && app.Settings().ThemeVariant() == theme.VariantDark
 	return kit.Look{
 		Language: say.LanguageOf(cmp.Or(chosen.String(languageKey), lang.SystemLocale().String())),
-		Dark:     chosen.BoolWithFallback(darkKey, app.Settings().ThemeVariant() == theme.VariantDark),
+		Dark:     chosen.BoolWithFallback(darkKey, dark),
+	}
+}
+
+// followSystem takes the system's variant, unless the user has chosen one.
+func (h *Host) followSystem(dark bool) {
+	look := kit.Wearing()
+	if look.Dark = fyne.CurrentApp().Preferences().BoolWithFallback(darkKey, dark); look != kit.Wearing() {
+		kit.Wear(look)
+		h.Redraw()
 	}
 }
 

@@ -38,7 +38,7 @@ func Strip(day review.Strip, height float32, openBag func(id int64)) kit.Object 
 		states = append(states, review.Broken)
 	}
 	scale := kit.If(len(day.Marks) > 0, kit.Small(say.T("One bar is one bag. The tallest holds %s.", Entries(largest(day.Marks)))))
-	return kit.Column(chart, legend(states, scale)).Gap(4)
+	return kit.Column(kit.Grow(chart), legend(states, scale)).Gap(4)
 }
 
 func largest(marks []review.Mark) (most int) {
@@ -141,6 +141,8 @@ func remarkOn(m review.Mark) (kit.Tone, say.Text) {
 		return kit.Bad, review.Broken.Label()
 	case m.Delay > 0:
 		return kit.Warn, say.T("Delayed by %s", kit.Span(m.Delay))
+	case m.Entries == 0:
+		return kit.Info, say.T("Only tsdesk's own records")
 	}
 	return kit.Info, say.Text{}
 }

@@ -43,6 +43,8 @@ func (s *Screen) remedy(p review.Problem) kit.Object {
 	switch {
 	case p.Kind == review.KindFailed:
 		return kit.Link("", say.T("Findings"), s.showFindings)
+	case p.Kind == review.KindCustody || p.Kind == review.KindTrail:
+		return visit(say.T("Audit"), shell.Audit)
 	case p.Kind == review.KindUnverified:
 		return visit(say.T("Verify"), shell.Verify)
 	case p.Who == review.IT && (p.Kind == review.KindSilent || p.Kind == review.KindCertificate || p.Kind == review.KindIncident):

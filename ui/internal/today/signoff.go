@@ -29,10 +29,16 @@ func (s *Screen) reviewCard(t review.Today) kit.Object {
 			Open: func(i int) { timeline.Visit(s.host, days[i].Period.Start) },
 			Row: func(i int) kit.Object {
 				day := kit.Row(kit.Grow(kit.Cell(kit.LongDate(days[i].Period.Start))), kit.Small(timeline.Entries(days[i].Stamped.Entries)))
-				return kit.Column(day, timeline.State(days[i].State)).Gap(0).Pad(4, 3)
+				state := timeline.State(days[i].State)
+				if s.check.Busy {
+					state = kit.Status(kit.Busy, say.T("Checking…"))
+				}
+				return kit.Column(day, state).Gap(0).Pad(4, 3)
 			}})
 		items = append(items, kit.Strong(say.N(t.UnreviewedDays, "%d day not yet reviewed", "%d days not yet reviewed")).Points(13),
-			kit.Column(kit.Rule(), kit.Height(44*float32(min(len(days), 4)), list)).Gap(0))
+			kit.Grow(kit.Column(kit.Rule(), kit.Grow(list)).Gap(0)))
+	} else {
+		items = append(items, kit.Grow(kit.Empty(kit.IconCalendar, say.T("No earlier day awaits review"), say.Text{})))
 	}
 	return kit.Card(items...).Gap(8)
 }

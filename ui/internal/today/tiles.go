@@ -86,6 +86,9 @@ func certificate(all []review.Certificate) kit.Object {
 	tone, value, note := kit.Warn, say.T("Not known"), say.Text{}
 	for _, c := range all {
 		days := say.N(c.DaysLeft, "%d day", "%d days")
+		if c.DaysLeft > 2*365 {
+			days = say.T("%d years", c.DaysLeft*4/1461)
+		}
 		switch {
 		case c.Authority && c.DaysLeft < 0:
 			note = say.T("authority's: expired")

@@ -14,8 +14,13 @@ import (
 	"tsdesk/ui/internal/timeline"
 )
 
-// recheckPause keeps a period that no verification manages to cover from being verified with every tick.
-const recheckPause = 2 * time.Minute
+const (
+	// shelfLife is how long the check of all unreviewed days counts, in a window that stays open.
+	shelfLife = time.Hour
+	// pause is the least time between two checks of what was stamped since, so that one that keeps failing to cover
+	// it is not repeated with every tick.
+	pause = 4 * time.Minute
+)
 
 // Screen is Today.
 type Screen struct {
@@ -29,7 +34,8 @@ type Screen struct {
 // check is the verification that Today runs by itself.
 type check struct {
 	kit.Load[verify.Report]
-	started  time.Time // zero until the first, which covers all that is not yet reviewed
+	started  time.Time
+	whole    time.Time // the start of the last one that covered all unreviewed days
 	fraction float64
 	bar      *kit.Slot
 }
@@ -58,12 +64,13 @@ func (s *Screen) Stop() {
 }
 
 func (s *Screen) checkIfDue(t review.Today) {
-	c := &s.check
+	c, now := &s.check, s.host.Now()
 	switch {
 	case c.Busy:
-	case c.started.IsZero():
+	case now.Sub(c.whole).Abs() > shelfLife, c.Err != nil && now.Sub(c.started) > pause:
+		c.whole = now
 		s.verify(unreviewed(t))
-	case !t.ToVerify.Start.IsZero() && c.Value.Verdict == verify.VerdictOK && s.host.Now().Sub(c.started) > recheckPause:
+	case !t.ToVerify.Start.IsZero() && now.Sub(c.started) > pause:
 		s.verify(t.ToVerify.Start)
 	}
 }
@@ -100,7 +107,7 @@ func (s *Screen) verify(from time.Time) {
 }
 
 func (s *Screen) checkAgain() {
-	s.check.started = time.Time{}
+	s.check.whole = time.Time{}
 	s.Refresh()
 }
 
@@ -110,7 +117,7 @@ func (s *Screen) View() kit.Object {
 		kit.Secondary(kit.IconRetry, say.T("Check again"), s.checkAgain).Enabled(!s.check.Busy))
 	return kit.Page(&s.at, header, s.today.View(say.T("Reading the state of the archive…"), s.Refresh, func(t review.Today) kit.Object {
 		return kit.Grow(kit.Column(s.verdict(t), s.tiles(t),
-			kit.Grow(kit.Row(kit.Grow(kit.Column(s.problems(t), s.stripCard()).Gap(14)), kit.Width(352, s.reviewCard(t))).Gap(14).Top()),
+			kit.Grow(kit.Row(kit.Grow(kit.Column(s.problems(t), s.stripCard()).Gap(14)), kit.Width(352, s.reviewCard(t))).Gap(14).Stretch()),
 		).Gap(14))
 	}))
 }
@@ -140,7 +147,7 @@ func (s *Screen) verdict(t review.Today) kit.Object {
 			kit.Secondary(kit.IconRetry, say.T("Try again"), s.checkAgain))
 	case t.Verdict == review.Empty:
 		return kit.Verdict(kit.Info, t.Sentence, say.T("Entries appear here after the hospital system has handed them in and the service has run."))
-	case c.Value.Verdict == verify.VerdictIncomplete:
+	case c.Value.Verdict == verify.VerdictIncomplete && !t.LastVerification.Finished.After(c.Value.Finished):
 		return kit.Verdict(kit.Warn, c.Value.Sentence(), leftOut(c.Value), kit.Secondary(kit.IconRetry, say.T("Try again"), s.checkAgain))
 	case t.Verdict == review.Good:
 		return kit.Verdict(kit.Good, t.Sentence, since)
@@ -162,5 +169,6 @@ func (s *Screen) stripCard() kit.Object {
 		return nil
 	}
 	open := kit.Link("", say.T("Open the timeline"), func() { timeline.Visit(s.host, s.host.Now()) })
-	return kit.Card(kit.Row(kit.Grow(kit.Heading(say.T("Today so far"))), open), timeline.Strip(s.strip.Value, 132, s.host.OpenBag)).Gap(4)
+	head := kit.Row(kit.Grow(kit.Heading(say.T("Today so far"))), open)
+	return kit.Grow(kit.Card(head, kit.Grow(timeline.Strip(s.strip.Value, 96, s.host.OpenBag))).Gap(4))
 }

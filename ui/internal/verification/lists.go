@@ -70,7 +70,8 @@ func (s *Screen) lists() kit.Object {
 	}
 	tabs := kit.Segments(int(s.tab), choose, say.T("Findings"), say.T("Earlier runs"), say.T("When each day was checked"))
 	body := []func() kit.Object{findingsTab: s.findings, historyTab: s.earlierRuns, daysTab: s.dayTable}[s.tab]
-	return kit.Card(tabs, kit.Grow(body())).Gap(4).Pad(14, 10)
+	repair := kit.If(len(s.report.Value.Findings) > 0, kit.Secondary(kit.IconRetry, say.T("Recover…"), s.offerRecovery))
+	return kit.Card(kit.Row(tabs, kit.Spring(), repair), kit.Grow(body())).Gap(4).Pad(14, 10)
 }
 
 func (s *Screen) findings() kit.Object {

@@ -1,0 +1,77 @@
+package verification
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"tsdesk/core/recovery"
+	"tsdesk/core/store"
+	"tsdesk/internal/say"
+	"tsdesk/ui/internal/kit"
+)
+
+// mostLines bounds what the dialog lists. The report behind it has what stays wrong.
+const mostLines = 5
+
+// recovering is the state of the dialog that gets back what a report found missing or damaged.
+type recovering struct {
+	screen *Screen
+	period store.Period
+	backup string
+	result kit.Load[recovery.Result]
+	doing  say.Text
+	status *kit.Slot
+}
+
+func (s *Screen) offerRecovery() {
+	r := &recovering{screen: s, period: s.report.Value.Period}
+	s.host.OpenDialog(say.T("Recover"), r.view).OnClose(r.result.Cancel)
+}
+
+func (r *recovering) start() {
+	h := r.screen.host
+	if r.result.Busy {
+		return
+	}
+	desk, request := h.Desk, recovery.Request{Period: r.period}
+	if backup := strings.TrimSpace(r.backup); backup != "" {
+		request.Backups = []string{backup}
+	}
+	request.Progress = kit.Throttled(h.Stage, func(doing say.Text) { r.doing = doing; r.status.Redraw() })
+	r.doing = say.T("Verifying…")
+	r.result.Start(h.Stage, func(ctx context.Context) (recovery.Result, error) { return desk.Recover(ctx, request) },
+		func(result recovery.Result) { r.screen.show(result.Report) })
+}
+
+func (r *recovering) view() kit.Object {
+	h := r.screen.host
+	if r.result.Ready {
+		return r.outcome(r.result.Value)
+	}
+	r.status = kit.NewSlot(func() kit.Object { return kit.Column(kit.If(r.result.Busy, kit.Remark(kit.Busy, r.doing))) })
+	browse := kit.Secondary(kit.IconFolder, say.T("Browse…"), func() { h.PickFolder(func(path string) { r.backup = path }) })
+	return kit.Column(
+		kit.Text(say.T("Bags and tokens are fetched from the authority. It never saw the entries, so those have to come from the buffer or a backup. Everything is checked first, and nothing is overwritten.")),
+		kit.Fact(say.T("Period"), r.screen.span(r.period)),
+		kit.Field(say.T("Backup (optional)"), kit.Row(kit.Grow(kit.NewInput(&r.backup, say.Text{}).OnEnter(r.start)), browse).Gap(8),
+			say.T("A folder that tsdesk backup wrote, or a copy of archive.db.")),
+		kit.Objection(r.result.Err),
+		kit.Row(kit.Grow(r.status), h.CancelButton(), kit.Primary(kit.IconRetry, say.T("Recover"), r.start).Enabled(!r.result.Busy)).Gap(8),
+	)
+}
+
+func (r *recovering) outcome(result recovery.Result) kit.Object {
+	h := r.screen.host
+	lines := slices.Clone(result.Notes)
+	for _, one := range result.Recovered {
+		lines = append(lines, one.Text(h.Config.Zone))
+	}
+	if len(lines) > mostLines {
+		lines = append(lines[:mostLines], say.Verbatim("…"))
+	}
+	tone, _ := judge(result.Report)
+	again := kit.If(tone != kit.Good, kit.Secondary("", say.T("Try a backup"), func() { r.result.Reset(); h.Redraw() }))
+	return kit.Column(kit.Notice(tone, result.Sentence(), say.Text{}), kit.Muted(say.Join("\n", lines...)).Points(13),
+		kit.Buttons(again, kit.Primary("", say.T("Close"), h.CloseDialog)))
+}
