@@ -2,7 +2,9 @@ package report
 
 import (
 	"io"
+	"slices"
 	"strconv"
+	"strings"
 
 	"tsdesk/core/config"
 	"tsdesk/core/entry"
@@ -88,7 +90,7 @@ func (p page) dated(r entry.Record) say.Text {
 
 func people(all []entry.Person) say.Text {
 	var labels []say.Text
-	for _, person := range all {
+	for _, person := range all[:min(len(all), 40)] { // more than two lines hold
 		labels = append(labels, person.Label())
 	}
 	return say.Join("; ", labels...)
@@ -154,11 +156,26 @@ func (p page) step(number int, step verify.Step, t tone) {
 			if v.Text == "" {
 				v.Text = "-"
 			}
-			p.Text(x, half-4, code, 3, v.Text)
+			p.Text(x, half-4, code, 4, inRows(v.Text))
 		}
 	}
 	p.Y += 0.8
 	p.Beside(value(inLeft, step.Left), value(inLeft+half, step.Right))
+}
+
+// inRows breaks a hash or a fingerprint after each sixteen bytes, so that two can be compared row by row.
+func inRows(value string) string {
+	width := 32
+	if strings.Contains(value, ":") {
+		width = 48
+	} else if strings.HasSuffix(value, "=") { // base64, which fits on one
+		return value
+	}
+	var rows []string
+	for row := range slices.Chunk([]rune(value), width) {
+		rows = append(rows, string(row))
+	}
+	return strings.Join(rows, "\n")
 }
 
 func (p page) ownSignature(s entry.Signature) {
@@ -167,7 +184,7 @@ func (p page) ownSignature(s entry.Signature) {
 	if s.Status == entry.Invalid {
 		style = strong.In(bad.dark)
 	}
-	p.line(style, 3, s.Summary())
+	p.line(style, 3, say.Join(" ", s.Summary(), say.Verbatim(s.Fault)))
 	p.line(body, 2, s.Scope)
 	p.line(small, 2, say.T("A signature says who wrote a record; a timestamp says when it existed. Neither verdict affects the other."))
 }

@@ -165,7 +165,7 @@ func (p page) verdict(t tone, word, sentence say.Text) {
 	}
 	p.Box(fill, t.dark, func() {
 		p.inside(head, 1, say.Join(" ", say.Verbatim(t.sign), word))
-		p.inside(text, 4, sentence)
+		p.inside(text, 6, sentence)
 	})
 }
 

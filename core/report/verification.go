@@ -81,7 +81,7 @@ func outcome(r verify.Report) (tone, say.Text) {
 func facts(h Heading, r verify.Report) []say.Text {
 	all := []say.Text{h.period(r.Period), say.T("Verified on %s. Bags: %d. Entries: %d.", h.time(r.Finished), r.Bags, r.Entries)}
 	if n := r.FindingCount(); n > len(r.Findings) {
-		all = append(all, say.T("Only the first %d of %d findings are listed. Verify a shorter period to see the others.", len(r.Findings), n))
+		all = append(all, say.T("Only the first %d of %d findings are listed. Verify a shorter period to see the rest.", len(r.Findings), n))
 	}
 	return append(all, r.Notes...)
 }

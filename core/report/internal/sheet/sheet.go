@@ -87,6 +87,9 @@ func (s *Sheet) Text(x, width float64, style Style, mostLines int, text string) 
 	if text == "" {
 		return
 	}
+	if most := 1000 * mostLines; len(text) > most { // more bytes than any line has room for
+		text = strings.ToValidUTF8(text[:most], "") + " …"
+	}
 	s.pdf.SetFont(string(style.Face), "", style.Points)
 	s.pdf.SetTextColor(style.Colour[0], style.Colour[1], style.Colour[2])
 	for _, line := range s.wrap(printable(text, style.Face), width, mostLines) {
