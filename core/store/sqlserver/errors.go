@@ -51,6 +51,10 @@ func broken(err error) bool {
 	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) && !errors.As(err, new(loginError)) {
 		return false
 	}
+	// The driver keeps only the text of these two.
+	if text := err.Error(); strings.HasPrefix(text, "Reading PLP type failed") || strings.HasPrefix(text, "failed to send ") {
+		return true
+	}
 	return errors.Is(err, driver.ErrBadConn) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) ||
 		errors.As(err, new(*net.OpError)) || errors.As(err, new(mssql.StreamError)) || errors.As(err, new(mssql.ServerError))
 }
@@ -79,7 +83,7 @@ func (d *dialect) Explain(err error) error {
 	}
 	switch {
 	case has(err, tooLong):
-		err = say.Errorf("a column of the %s database is too narrow for what has to go in it, so nothing was written; \"tsdesk validate\" names the column", d.part)
+		err = say.Errorf("a column of the %s database is too narrow for what has to go in it, so nothing was written; run \"tsdesk validate\", and check that Type is as wide in the archive as in the buffer", d.part)
 	case has(err, noRight):
 		err = fault.Usage(say.Errorf("the %s database refuses this: %w; \"tsdesk validate\" lists the rights that this account lacks", d.part, err))
 	case has(err, noRoom):

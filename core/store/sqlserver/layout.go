@@ -169,8 +169,10 @@ func narrowColumns(columns []column) []say.Text {
 // checkStaging looks at what signing needs of JOURNAL_STAGING beyond its columns.
 func (d *dialect) checkStaging(ctx context.Context) error {
 	staging := d.layout["JOURNAL_STAGING"]
-	keys, err := sqldb.Column[string](ctx, d.db.Session(),
-		`SELECT name FROM sys.foreign_keys WHERE parent_object_id = OBJECT_ID(N'JOURNAL_STAGING') AND is_disabled = 0 ORDER BY name`)
+	keys, err := sqldb.Column[string](ctx, d.db.Session(), `SELECT k.name FROM sys.foreign_keys k
+		JOIN sys.foreign_key_columns f ON f.constraint_object_id = k.object_id
+		JOIN sys.columns c ON c.object_id = f.parent_object_id AND c.column_id = f.parent_column_id
+		WHERE f.parent_object_id = OBJECT_ID(N'JOURNAL_STAGING') AND c.name = N'BAGID' AND k.is_disabled = 0 ORDER BY k.name`)
 	switch {
 	case !staging.Identity:
 		staging.Unfit = fault.Usage(say.Errorf("the column JOURNAL_STAGING.Id is not an identity, so tsdesk cannot add its incidents and sign-offs; it signs only with a table that numbers its own rows"))

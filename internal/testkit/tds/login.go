@@ -103,7 +103,7 @@ func (s *Server) handshake(conn net.Conn) (net.Conn, error) {
 	}
 	wrapped := &handshakeConn{Conn: conn}
 	config := &tls.Config{Certificates: []tls.Certificate{cert}, MaxVersion: tls.VersionTLS12, SessionTicketsDisabled: true}
-	if s.OnlyTLS10 {
+	if s.onlyTLS10.Load() {
 		config.MinVersion, config.MaxVersion, config.CipherSuites = tls.VersionTLS10, tls.VersionTLS10, []uint16{tls.TLS_RSA_WITH_AES_128_CBC_SHA}
 		config.GetConfigForClient = func(hello *tls.ClientHelloInfo) (*tls.Config, error) {
 			if slices.Contains(hello.SupportedVersions, tls.VersionTLS10) {

@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"tsdesk/internal/testkit/tds/internal/engine"
@@ -41,10 +42,8 @@ type planned struct {
 // Server is a SQL Server on loopback.
 type Server struct {
 	Instance
-	// OnlyTLS10 makes it offer what SQL Server 2008 R2 does as it comes. Set it before the first login.
-	OnlyTLS10 bool
-
-	engine *engine.Engine
+	onlyTLS10 atomic.Bool
+	engine    *engine.Engine
 
 	mu       sync.Mutex
 	conns    map[net.Conn]chan struct{} // each closed when its session has ended
@@ -88,6 +87,9 @@ func Start(t testing.TB) *Server {
 	})
 	return s
 }
+
+// OfferOnlyTLS10 makes later logins meet what SQL Server 2008 R2 offers as it comes.
+func (s *Server) OfferOnlyTLS10() { s.onlyTLS10.Store(true) }
 
 // Inject makes the next request whose text contains a phrase go wrong. The test fails if there is none.
 func (s *Server) Inject(contains string, fault Fault) {

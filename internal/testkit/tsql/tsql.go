@@ -48,6 +48,8 @@ var (
 	functions = set(`APPLOCK_MODE COUNT DATABASE_PRINCIPAL_ID DATALENGTH HAS_PERMS_BY_NAME IDENT_CURRENT LOWER MAX MIN OBJECT_ID
 		SCOPE_IDENTITY SERVERPROPERTY SUM TYPE_NAME UPPER`)
 
+	operators = set(`Add Subtract Multiply Divide Modulo`)
+
 	// The reserved words that someone might take for a name.
 	reserved = set(`ADD ALL ANY BACKUP BEGIN BREAK BULK CASE CHECK CLOSE COLUMN COMMIT CURRENT CURSOR DATABASE DEFAULT DESC DISK
 		DUMP END ESCAPE EXIT EXTERNAL FILE FROM FULL FUNCTION GROUP IDENTITY INDEX KEY KILL LEFT LOAD MERGE OFF OPEN OPTION ORDER
@@ -57,7 +59,7 @@ var (
 
 // Parse reads a batch, or a script of batches.
 func Parse(text string) (*ast.Script, error) {
-	script, err := parser.Parse(context.Background(), strings.NewReader(text))
+	script, err := parser.Parse(context.Background(), strings.NewReader(bracketType(text)))
 	if err != nil {
 		return nil, err
 	}
@@ -77,6 +79,19 @@ func Parse(text string) (*ast.Script, error) {
 		return nil, errors.New("stray words, which teesql takes for the call of a procedure")
 	}
 	return script, nil
+}
+
+// bracketType quotes the guide's column Type. T-SQL does not reserve that word, but teesql 1.1 takes it for a keyword.
+func bracketType(text string) string {
+	var out strings.Builder
+	copied, lexer := 0, parser.NewLexer(text)
+	for token := lexer.NextToken(); token.Type != parser.TokenEOF; token = lexer.NextToken() {
+		if strings.EqualFold(token.Literal, "Type") {
+			out.WriteString(text[copied:token.Pos] + "[" + token.Literal + "]")
+			copied = token.Pos + len(token.Literal)
+		}
+	}
+	return out.String() + text[copied:]
 }
 
 // checkTokens also counts the words that may start the call of a procedure.
@@ -104,7 +119,7 @@ func checkNode(node any) error {
 	case *ast.FunctionCall:
 		name, known = n.FunctionName.Value, functions[strings.ToUpper(n.FunctionName.Value)]
 	case *ast.BinaryExpression:
-		name, known = n.BinaryExpressionType, set("Add Subtract Multiply Divide Modulo")[n.BinaryExpressionType]
+		name, known = n.BinaryExpressionType, operators[n.BinaryExpressionType]
 	case *ast.DropProcedureStatement:
 		name, known = "DROP IF EXISTS", !n.IsIfExists
 	case *ast.GrantStatement:

@@ -138,9 +138,14 @@ var views = map[string]struct {
 			}
 		}
 	}},
-	"sys.foreign_keys": {"parent_object_id name is_disabled", func(t *table, row func(...any)) {
-		for _, key := range t.keys {
-			row(t.id, key.name, flag(key.disabled))
+	"sys.foreign_keys": {"object_id name is_disabled", func(t *table, row func(...any)) {
+		for i, key := range t.keys {
+			row(100*t.id+int64(i), key.name, flag(key.disabled))
+		}
+	}},
+	"sys.foreign_key_columns": {"constraint_object_id parent_object_id parent_column_id", func(t *table, row func(...any)) {
+		for i, key := range t.keys {
+			row(100*t.id+int64(i), t.id, int64(slices.Index(t.columns, key.column)+1))
 		}
 	}},
 }

@@ -1,0 +1,56 @@
+package store_test
+
+import (
+	"testing"
+
+	"tsdesk/core/store"
+	"tsdesk/internal/say"
+)
+
+func TestRunLog(t *testing.T) {
+	contract(t, func(s stores) {
+		ctx := s.Context()
+		runs := []store.Run{
+			{Started: at(0), Finished: at(1), Bags: 2, Entries: 30},
+			{Started: at(5), Finished: at(6), Waiting: 4, Code: "NET", Cause: say.Verbatim("réseau 漢")},
+			{Started: at(5), Finished: at(7)},
+			{Started: at(10), Finished: at(11)},
+		}
+		for _, r := range runs {
+			check(s, s.buffer.LogRun(ctx, r))
+		}
+		logged := must(s.buffer.Runs(ctx, store.Period{End: at(10)}))(s)
+		same(s, logged[1].Cause.String(), "réseau 漢")
+		runs[1].Cause = logged[1].Cause
+		same(s, logged, runs[:3])
+		same(s, must(s.buffer.RunBefore(ctx, at(10)))(s), runs[2])
+		same(s, must(s.buffer.RunFrom(ctx, at(5)))(s), runs[1])
+		same(s, must(s.buffer.GoodRunBefore(ctx, at(5)))(s), runs[0])
+		same(s, must(s.buffer.GoodRunAfter(ctx, runs[1]))(s), runs[2])
+		same(s, must(s.buffer.FailedRunIn(ctx, store.Period{}))(s), runs[1])
+		same(s, must(s.buffer.StampingRunIn(ctx, store.Period{}))(s), runs[0])
+		same(s, fails(s.buffer.RunBefore(ctx, at(0))), store.ErrNotFound)
+	})
+}
+
+func TestVerificationHistory(t *testing.T) {
+	contract(t, func(s stores) {
+		ctx := s.Context()
+		first := store.Verification{ID: 1, Finished: at(20), Period: store.Period{Start: at(0), End: at(10)}, Verdict: "failed", Report: everyByte()}
+		second := store.Verification{ID: 2, Finished: at(30), Period: store.Period{Start: at(10), End: at(20)}, Verdict: "ok", Report: []byte("{}")}
+		check(s, s.buffer.LogVerification(ctx, first))
+		check(s, s.buffer.LogVerification(ctx, second))
+		same(s, must(s.buffer.Verifications(ctx, store.Period{}, 5))(s), []store.Verification{second, first})
+		same(s, must(s.buffer.Verifications(ctx, first.Period, 5))(s), []store.Verification{first})
+		same(s, must(s.buffer.Verification(ctx, 1))(s), first)
+
+		var seen []store.Verification
+		check(s, s.buffer.EachVerification(ctx, store.Period{}, 0, func(v store.Verification) bool {
+			seen = append(seen, v)
+			return false
+		}))
+		same(s, seen, []store.Verification{second})
+		first.Report = nil
+		same(s, must(s.buffer.VerificationsWith(ctx, "failed"))(s), []store.Verification{first})
+	})
+}
