@@ -32,7 +32,7 @@ func TestTheAuditScreenShowsWhoSawAPatient(t *testing.T) {
 	w.Sees("Example2x", "Example5x")
 	w.Fill("Patient's name or number", "example2")
 	w.Key(fyne.KeyReturn)
-	w.Sees("Searched", "Viewed", audit.Account(), "2 records")
+	w.Sees("Searched", "Viewed", audit.Account(), "3 records")
 	w.SeesNo("Example5x")
 	if names := zipNames(t, w.save("Export…")); len(names) < 5 || !slices.Contains(names, "hospital.pem") {
 		t.Errorf("exported %v", names)
@@ -65,7 +65,7 @@ func TestTheAuditScreenIsGreenOnlyForAnIntactTrail(t *testing.T) {
 }
 
 func TestWithoutTheTrailTheWindowShowsNoPatient(t *testing.T) {
-	w := open(t, working(t), config.KeyAuditURL+"=away/audit.db")
+	w := open(t, working(t), config.KeyAuditURL+"=buffer.db/audit.db")
 	w.find("Example2x")
 	w.Sees("audit trail", "no patient data is shown")
 	w.SeesNo("Pat Example2x")

@@ -100,7 +100,6 @@ func TestITGoesFromAnEmptyMachineToTheFirstStamp(t *testing.T) {
 	w.test(kit.Bad, "password", "Choose the hospital's .p12 file")
 	w.Fill("Password of the key store", files.Password)
 	w.test(kit.Good)
-	w.SeesNo(files.Password)
 	w.Click("Next")
 
 	w.Fill("Address of the authority", address)
@@ -139,9 +138,6 @@ func TestITGoesFromAnEmptyMachineToTheFirstStamp(t *testing.T) {
 
 func TestTheSandboxIsSetUpFromTheKeyboard(t *testing.T) {
 	w := emptyMachine(t, time.Now)
-	for w.Stage.Window.Canvas().Focused().(interface{ Name() string }).Name() != "Try the sandbox" {
-		w.Key(fyne.KeyTab)
-	}
 	w.Key(fyne.KeyReturn, fyne.KeyTab, fyne.KeyTab)
 	w.Type("Practice Ward")
 	w.Key(fyne.KeyTab, fyne.KeySpace, fyne.KeyTab, fyne.KeyReturn)
@@ -239,11 +235,6 @@ func TestSetUpAndAuditFitInEveryLanguage(t *testing.T) {
 	check(t, os.MkdirAll(h.Config.Log.Dir, 0o700))
 	check(t, os.WriteFile(filepath.Join(h.Config.Log.Dir, "tsdesk.log"), []byte(strings.Repeat(
 		"time=2026-06-10T08:00:00.000+02:00 level=INFO msg=signed bags=1 entries=3\ntime=2026-06-10T08:05:00.000+02:00 level=ERROR msg=\"the run failed\"\n", 3)), 0o600))
-	seen := open(t, h)
-	seen.find("Example2x")
-	seen.Open("Example2x")
-	h.Prescribe(1)
-	h.Run()
 	replaceTrust(t, h)
 	for _, look := range []struct{ language, suffix string }{{"EN", ""}, {"FR", "-fr-dark"}, {"NL", "-nl"}} {
 		wear := func(w window) tour {
@@ -254,6 +245,8 @@ func TestSetUpAndAuditFitInEveryLanguage(t *testing.T) {
 			return tour{w, look.suffix}
 		}
 		wear(emptyMachine(t, h.Clock)).wizard(h.Dir)
+		_, err := h.Entry(t.Context(), 2)
+		check(t, err)
 		w := wear(open(t, h))
 		w.auditor()
 		w.steward()

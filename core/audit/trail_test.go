@@ -248,7 +248,7 @@ func TestEvidenceHoldsTheHashOfTheCanonicalMessage(t *testing.T) {
 }
 
 func TestWithoutTheTrailSigningGoesOnAndNothingIsShown(t *testing.T) {
-	folder := filepath.Join(t.TempDir(), "away")
+	folder := testkit.Write(t, "blocked", nil)
 	h := hospital.New(t, monday, config.KeyAuditURL+"="+filepath.Join(folder, "audit.db"))
 	h.Prescribe(2)
 	if result := h.Run(); result.Entries != 2 {
@@ -270,7 +270,7 @@ func TestWithoutTheTrailSigningGoesOnAndNothingIsShown(t *testing.T) {
 		t.Error("the trouble is not reported")
 	}
 
-	check(t, os.Mkdir(folder, 0o700))
+	check(t, os.Remove(folder))
 	check(t, h.Trail().Check(t.Context()))
 	settle(h)
 	if got := kinds(list(t, h, audit.Filter{Evidence: true})); got != "settings submission receipt" {
@@ -405,7 +405,7 @@ func BenchmarkRecord(b *testing.B) {
 
 // BenchmarkRun compares a sign run, its evidence included, with one whose trail is out of reach.
 func BenchmarkRun(b *testing.B) {
-	for name, file := range map[string]string{"trail": "audit.db", "none": "away/audit.db"} {
+	for name, file := range map[string]string{"trail": "audit.db", "none": "buffer.db/audit.db"} {
 		b.Run(name, func(b *testing.B) {
 			h := hospital.New(b, monday, config.KeyAuditURL+"="+file)
 			for b.Loop() {

@@ -50,7 +50,7 @@ func (t *Trail) Verify(ctx context.Context, archive *store.Archive, checker *tok
 	if len(signs) == 0 {
 		return report, nil
 	}
-	return report, t.alert(ctx, say.T("The audit trail failed its verification. %s", report.Findings[0].Text), signs...)
+	return report, t.alert(ctx, say.T("The audit trail failed its verification. %s", report.Findings[0].Text), func(ledger) []string { return signs })
 }
 
 type verifier struct {

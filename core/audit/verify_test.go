@@ -208,3 +208,16 @@ func TestARenewedCertificateKeepsTheTrailIntact(t *testing.T) {
 		t.Errorf("the custodians are told %v", changes)
 	}
 }
+
+func TestAnotherMachinesStampsAlertOnce(t *testing.T) {
+	h := busy(t)
+	elsewhere := hospital.Open(t, h.Dir, h.Clock(), config.KeyAuditURL+"=other.db")
+	for range 3 {
+		h.Prescribe(1)
+		h.Run()
+		settle(h)
+		if changes := elsewhere.Custody(t.Context()).Changes; len(changes) != 1 {
+			t.Fatalf("the custodians are told %v", changes)
+		}
+	}
+}

@@ -141,14 +141,21 @@ func (t *Trail) holds(ctx context.Context, last bag.Link) (held bool, err error)
 	if have, err := linkAt(ctx, db.Session(), last.ID); err != nil || have == last {
 		return err == nil, errors.Join(err, t.write(ctx, nil))
 	}
-	return false, t.alert(ctx, say.T("The audit trail was cut or replaced: it lacks record %d as that was stamped.", last.ID), last.String())
+	what := say.T("The audit trail lacks record %d as that was stamped. It was cut or replaced, or another machine signs with a trail of its own.", last.ID)
+	// In that last case every new bag is a new sign, and one alert at a time is enough.
+	return false, t.alert(ctx, what, func(l ledger) []string {
+		if slices.ContainsFunc(l.open, func(c change) bool { return len(c.note.Signs) > 0 }) {
+			return nil
+		}
+		return []string{last.String()}
+	})
 }
 
 // alert puts damage to the trail before the custodians, unless every one of its signs was put to them before.
-func (t *Trail) alert(ctx context.Context, what say.Text, signs ...string) error {
+func (t *Trail) alert(ctx context.Context, what say.Text, signsIn func(ledger) []string) error {
 	return t.write(ctx, func(tx sqldb.Session) ([]draft, error) {
 		l, err := t.readLedger(ctx, tx)
-		if signs := without(signs, l.signs); err == nil && len(signs) > 0 {
+		if signs := without(signsIn(l), l.signs); err == nil && len(signs) > 0 {
 			return []draft{t.message(Event{Kind: CustodyChange, Detail: what, note: &note{ByHand: true, Signs: signs, Custodians: t.custodians()}})}, nil
 		}
 		return nil, err

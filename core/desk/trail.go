@@ -60,7 +60,7 @@ func (d *Desk) record(ctx context.Context, a access) error {
 	case a.err != nil:
 		e.Detail = d.during(a.period)
 	case a.report != nil:
-		e.Detail, e.Err = say.Join(": ", d.during(a.period), a.report.Sentence()), verdictErrors[a.report.Verdict]
+		e.Detail, e.Err = say.Join(" ", a.report.Sentence(), d.during(a.report.Period)), verdictErrors[a.report.Verdict]
 	case a.proof != nil && !a.proof.Holds():
 		e.Err = fault.Failed(errors.New("the proof does not hold"))
 	default:

@@ -67,7 +67,11 @@ func (t *trial) trail(ctx context.Context) Check {
 	if err := trail.Check(ctx); err != nil {
 		return unopened(t.config.Audit, err)
 	}
-	return passed(say.T("%s can be written to.", t.config.Audit.String()))
+	check := passed(say.T("%s can be written to.", t.config.Audit.String()))
+	if t.config.Archive.Driver == config.SQLServer && t.config.Audit.Driver == config.SQLite {
+		check.Warnings = []say.Text{say.T("This trail is for one machine. If another uses the same archive, put the trail on SQL Server too (audit.datasource.url).")}
+	}
+	return check
 }
 
 func needsKey() Check { return notChecked(say.T("This needs the hospital's certificate first.")) }

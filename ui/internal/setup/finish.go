@@ -3,6 +3,7 @@ package setup
 import (
 	"context"
 
+	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/core/sign"
 	"tsdesk/internal/say"
@@ -16,15 +17,21 @@ type finish struct {
 	dir       string
 	takenOver bool
 	warning   say.Text
-	stamped   kit.Load[sign.Result]
+	stamped   kit.Load[firstStamp]
 	service   serviceControl
+}
+
+type firstStamp struct {
+	sign.Result
+	legal bool
 }
 
 func (f *finish) stamp() {
 	dir, overrides, options := f.dir, f.host.Overrides, desk.Options{Now: f.host.Now}
-	f.stamped.Start(f.host.Stage, func(ctx context.Context) (result sign.Result, err error) {
+	f.stamped.Start(f.host.Stage, func(ctx context.Context) (result firstStamp, err error) {
 		err = withDesk(ctx, dir, overrides, options, func(d *desk.Desk) (err error) {
-			result, err = d.StampNow(ctx)
+			result.legal = d.Config.Environment == config.Production
+			result.Result, err = d.StampNow(ctx)
 			return err
 		})
 		return result, err
@@ -51,8 +58,11 @@ func (f *finish) outcome() kit.Object {
 	case f.stamped.Err != nil:
 		return kit.Notice(kit.Bad, say.T("The run failed. Nothing is lost, and the next run tries again."), say.Explain(f.stamped.Err))
 	case f.stamped.Ready && r.Bags > 0:
-		return kit.Notice(kit.Good, say.T("It works: the authority's token was checked and archived."),
-			say.N(r.Entries, "%d entry was stamped.", "%d entries were stamped."))
+		detail := say.N(r.Entries, "%d entry was stamped.", "%d entries were stamped.")
+		if !r.legal {
+			detail = say.Join(" ", detail, say.T("For practice only. These timestamps have no legal value."))
+		}
+		return kit.Notice(kit.Good, say.T("It works: the authority's token was checked and archived."), detail)
 	case f.stamped.Ready:
 		return kit.Notice(kit.Info, say.T("The service was quicker, and left nothing to stamp."), say.Text{})
 	}

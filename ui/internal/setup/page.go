@@ -99,15 +99,19 @@ func (p *page) View() kit.Object {
 	header := kit.Header(say.T("Set-up"), say.Verbatim(p.dir), tabs)
 	return kit.Page(&p.at, header, p.draft.View(say.T("Reading the settings…"), p.read, func(*draft) kit.Object {
 		return [...]func() kit.Object{checksTab: p.checks, settingsTab: p.settings, authorityTab: p.authority.view, logTab: p.log.view}[p.tab]()
-	}), kit.If(p.tab == checksTab, kit.Link(kit.IconFolder, say.T("Set up another folder…"), func() { p.host.Push(Wizard(p.host)) })))
+	}), kit.If(p.draft.Err != nil, p.elsewhere()))
+}
+
+func (p *page) elsewhere() kit.Object {
+	return kit.Link(kit.IconFolder, say.T("Set up another folder…"), func() { p.host.Push(Wizard(p.host)) })
 }
 
 func (p *page) checks() kit.Object {
 	return kit.Column(
-		p.standing.verdict(kit.Secondary(kit.IconRetry, say.T("Test again"), p.test)),
-		kit.Card(p.service.status(), p.service.installation(), p.service.trouble()).Pad(10, 10),
+		p.standing.verdict(p.elsewhere(), kit.Secondary(kit.IconRetry, say.T("Test again"), p.test)),
+		p.service.status(), p.service.installation(), p.service.trouble(),
 		p.standing.table(),
-	)
+	).Gap(10)
 }
 
 func (p *page) settings() kit.Object {

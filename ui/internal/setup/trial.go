@@ -72,14 +72,16 @@ func (t *trial) beside() kit.Object {
 	return kit.Column(append(items[:max(0, len(items)-1)], t.ending())...).Gap(10)
 }
 
-// table shows the results across the page, the failures first.
+// table shows the results across the page, what needs attention first.
 func (t *trial) table() kit.Object {
 	checks := slices.Clone(t.results())
 	rank := func(c validate.Check) int {
 		if c.Result == verify.Failed {
 			return 0
+		} else if len(c.Warnings) > 0 || c.Result != verify.Passed && !c.Unused {
+			return 1
 		}
-		return 1
+		return 2
 	}
 	slices.SortStableFunc(checks, func(a, b validate.Check) int { return rank(a) - rank(b) })
 	var rows []kit.Object
@@ -98,8 +100,9 @@ func (t *trial) ending() kit.Object {
 
 // verdict sums up a run of all checks.
 func (t *trial) verdict(actions ...kit.Object) kit.Object {
-	failures := 0
+	failures, warnings := 0, 0
 	for _, c := range t.checks.Value {
+		warnings += len(c.Warnings)
 		if c.Result == verify.Failed {
 			failures++
 		}
@@ -114,6 +117,9 @@ func (t *trial) verdict(actions ...kit.Object) kit.Object {
 		sentence = say.N(failures, "%d part of the set-up needs mending.", "%d parts of the set-up need mending.")
 	case t.sofar == nil:
 		sentence = say.T("Not tested yet")
+	}
+	if warnings > 0 {
+		sentence = say.Join(" ", sentence, say.N(warnings, "There is %d warning.", "There are %d warnings."))
 	}
 	return kit.Notice(tone, sentence, say.Text{}, actions...)
 }

@@ -27,7 +27,8 @@ type wizard struct {
 	start  start
 	editor *editor // nil until the folder is read
 	saved  kit.Load[say.Text]
-	finish *finish // nil until the settings are saved
+	finish *finish     // nil until the settings are saved
+	first  *kit.Button // gets the keyboard on a page without inputs
 	at     kit.Place
 }
 
@@ -45,8 +46,12 @@ type step struct {
 func Wizard(h *shell.Host) shell.Screen { return &wizard{host: h} }
 
 func (w *wizard) Focus() {
-	kit.Focus[*kit.Button]()
-	kit.Focus[*kit.Input]()
+	if w.first != nil {
+		w.host.Window.Canvas().Focus(w.first)
+	}
+	if w.finish == nil {
+		kit.Focus[*kit.Input]()
+	}
 }
 
 func (w *wizard) Stop() {
@@ -149,10 +154,11 @@ func (w *wizard) View() kit.Object {
 	steps := w.steps()
 	s := steps[w.step]
 	back := kit.If(w.finish == nil, kit.Secondary(kit.IconLeft, say.T("Back"), func() { w.visit(w.step - 1) }).Enabled(!s.busy))
+	w.first = kit.Primary("", s.next, s.lead).Enabled(!s.busy)
 	page := kit.Column(
 		kit.Grow(kit.Page(&w.at, kit.Header(s.name, s.purpose), s.body())),
 		kit.Rule(),
-		kit.Row(kit.Grow(kit.Small(say.T("Step %d of %d", w.step+1, len(steps)))), kit.Primary("", s.next, s.lead).Enabled(!s.busy)).Pad(26, 10),
+		kit.Row(kit.Grow(kit.Small(say.T("Step %d of %d", w.step+1, len(steps)))), w.first).Pad(26, 10),
 	).Gap(0)
 	return kit.Row(kit.Width(216, w.rail(steps, back)), kit.Grow(page)).Gap(0).Stretch()
 }

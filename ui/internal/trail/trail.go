@@ -20,7 +20,7 @@ type screen struct {
 	host                    *shell.Host
 	patient, account, entry string
 	period                  kit.Period
-	evidence                bool
+	evidence, returning     bool
 	problem                 error // with what was typed
 	asked                   *audit.Filter
 	found                   kit.Load[listing]
@@ -39,15 +39,20 @@ func New(h *shell.Host) shell.Screen {
 	return &screen{host: h, check: check{host: h}, period: kit.LastDays(h.Local(h.Now()), 7)}
 }
 
-// Refresh lists the trail only the first time, because each listing is itself a record.
+// Refresh keeps the list when the user only looked at one of its records: each listing is itself a record.
 func (s *screen) Refresh() {
-	if s.asked == nil {
+	if !s.returning {
 		s.search()
 	}
 	s.loadCustody()
 }
 
-func (s *screen) Focus() { kit.Focus[*kit.Input]() }
+func (s *screen) Focus() {
+	if kit.Focus[*kit.Input](); s.returning {
+		kit.Focus[*kit.List]()
+	}
+	s.returning = false
+}
 
 func (s *screen) Stop() {
 	s.found.Cancel()
@@ -142,7 +147,10 @@ func (s *screen) table(records []audit.Record) kit.Object {
 		{Title: say.T("When"), Width: 146}, {Title: say.T("Account"), Width: 120}, {Title: say.T("Event"), Width: 190},
 		{Title: say.T("About"), Share: 1}, {Title: say.T("Outcome"), Width: 116},
 	}
-	rows := kit.Rows{At: &s.listAt, Count: len(records), Height: 34, Open: func(i int) { s.host.Push(&detail{host: s.host, record: records[i]}) }}
+	rows := kit.Rows{At: &s.listAt, Count: len(records), Height: 34, Open: func(i int) {
+		s.returning = true
+		s.host.Push(&detail{host: s.host, record: records[i]})
+	}}
 	return kit.Table(columns, rows, func(i int) []kit.Object {
 		r := records[i]
 		return []kit.Object{kit.Cell(s.host.Moment(r.At)), kit.Cell(say.Verbatim(r.Account)), kit.Cell(r.Kind.Label()), kit.Cell(r.About(2)), outcome(r)}
