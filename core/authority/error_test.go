@@ -18,13 +18,13 @@ import (
 	"tsdesk/internal/fault"
 )
 
-func wantError(t *testing.T, err error, code, words string) *authority.Error {
+func wantError(t *testing.T, err error, code, words string) authority.Error {
 	t.Helper()
 	e, ok := errors.AsType[*authority.Error](err)
 	if !ok || e.Code != code || e.Type == "" || !strings.Contains(err.Error(), words) {
 		t.Fatalf("got %v (%#v), want %s with %q", err, e, code, words)
 	}
-	return e
+	return *e
 }
 
 func TestEachFaultIsToldApart(t *testing.T) {
@@ -135,7 +135,8 @@ func TestOddReplies(t *testing.T) {
 		{answering("<S:Fault><faultstring>a\n\u009b2Jb" + strings.Repeat("c", 999) + "</faultstring></S:Fault>"), "SER_FAULT", "a 2Jbc"},
 	} {
 		_, err := l.against(t, c.server).Stamp(t.Context(), []byte("bag"))
-		if text := wantError(t, err, c.code, c.words).Error(); strings.Contains(text, "hunter2") || len(text) > 400 {
+		wantError(t, err, c.code, c.words)
+		if text := err.Error(); strings.Contains(text, "hunter2") || len(text) > 400 {
 			t.Errorf("the message quotes too much: %s", text)
 		}
 	}
@@ -154,11 +155,12 @@ func TestErrorsHoldNoSecret(t *testing.T) {
 		"CFG_SETTINGS":    func(o *authority.Options) { o.StampURL = "https://user:hunter2/x" },
 		"NET_PROXY":       func(o *authority.Options) { o.Proxy = http.ProxyURL(must(url.Parse(secret))) },
 		"NET_PROXY ": func(o *authority.Options) {
-			o.Proxy = func(*http.Request) (*url.URL, error) { return url.Parse("http://user:hunter2@%") }
+			o.Proxy = func(*http.Request) (*url.URL, error) { return url.Parse(secret + "%") }
 		},
 	} {
 		_, err := l.with(change).Stamp(t.Context(), []byte("bag"))
-		if text := wantError(t, err, strings.TrimSpace(code), "").Error(); strings.Contains(text, "hunter2") {
+		wantError(t, err, strings.TrimSpace(code), "")
+		if text := err.Error(); strings.Contains(text, "hunter2") {
 			t.Error(text)
 		}
 	}

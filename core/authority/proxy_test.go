@@ -2,43 +2,19 @@ package authority_test
 
 import (
 	"crypto/x509"
-	"fmt"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
-	"os/exec"
 	"strings"
 	"testing"
-	"time"
 
 	"tsdesk/core/authority"
 	"tsdesk/core/token"
 	"tsdesk/internal/testkit"
 )
 
-func startTinyproxy(t *testing.T, user, password string) (address string) {
-	free := must(net.Listen("tcp", "127.0.0.1:0"))
-	address = free.Addr().String()
-	settings := fmt.Appendf(nil, "Listen 127.0.0.1\nPort %d\nTimeout 60\nBasicAuth %s %s\n", free.Addr().(*net.TCPAddr).Port, user, password)
-	_ = free.Close()
-	proxy := exec.CommandContext(t.Context(), testkit.Tool(t, "tinyproxy"), "-d", "-c", testkit.Write(t, "tinyproxy.conf", settings))
-	if err := proxy.Start(); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = proxy.Wait() })
-	for limit := time.Now().Add(time.Minute); time.Now().Before(limit); time.Sleep(20 * time.Millisecond) {
-		if conn, err := net.Dial("tcp", address); err == nil {
-			_ = conn.Close()
-			return address
-		}
-	}
-	t.Fatal("tinyproxy did not start")
-	return ""
-}
-
 func TestStampingThroughAProxyWithAPassword(t *testing.T) {
-	l, address := newLine(t), startTinyproxy(t, "apotheek", "hunter2")
+	l, address := newLine(t), testkit.Proxy(t, "apotheek", "hunter2")
 	secure := httptest.NewTLSServer(l.sandbox)
 	defer secure.Close()
 	roots := x509.NewCertPool()
