@@ -70,7 +70,7 @@ func (d *Desk) equip(ctx context.Context, signer *sign.Signer) error {
 	if err != nil {
 		return err
 	}
-	if err := archive.Unfit(); err != nil {
+	if err := archive.Unfit(ctx); err != nil {
 		return err
 	}
 	signer.Archive = archive

@@ -23,9 +23,6 @@ func (b *Buffer) Close() error { return b.db.Close() }
 
 // Lock makes the caller the only signer of this buffer, or gives ErrLocked.
 func (b *Buffer) Lock(ctx context.Context) (release func(), err error) {
-	if err := b.db.Table(stagingTable).Unfit; err != nil {
-		return nil, err
-	}
 	return b.db.Lock(ctx, b.db.Pool, "sign")
 }
 
@@ -59,6 +56,12 @@ func stage(ctx context.Context, tx sqldb.Session, e Entry) (int64, error) {
 // Prepare readies the buffer for a run. Later entries get ids above lastArchived; rows of the deprecated JOURNAL
 // move to JOURNAL_STAGING; and entries that name a bag which is not pending wait for a new one.
 func (b *Buffer) Prepare(ctx context.Context, lastArchived int64) error {
+	if err := b.db.Refresh(ctx); err != nil {
+		return err
+	}
+	if err := b.db.Table(stagingTable).Unfit; err != nil {
+		return err
+	}
 	if err := b.db.Reserve(ctx, b.db.Pool, lastArchived); err != nil {
 		return err
 	}

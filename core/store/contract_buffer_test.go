@@ -193,6 +193,6 @@ func TestNothingStandsInTheSignersWay(t *testing.T) {
 			same(s, slices.Concat(found.CannotRead, found.CannotSign, found.Notes), nil)
 		}
 		same(s, s.archive.ReadOnly(), false)
-		check(s, s.archive.Unfit())
+		check(s, s.archive.Unfit(s.Context()))
 	})
 }

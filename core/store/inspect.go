@@ -23,11 +23,14 @@ func (a *Archive) Inspect(ctx context.Context) (Inspection, error) {
 }
 
 // ReadOnly reports whether the settings or the account's rights rule out writing to the archive.
-func (a *Archive) ReadOnly() bool { return a.db.ReadOnly }
+func (a *Archive) ReadOnly() bool { return a.db.ReadOnly() }
 
 // Unfit says why no bag can be added, or gives nil. A signer asks first, so that it has nothing stamped in vain.
-func (a *Archive) Unfit() error {
-	if a.db.ReadOnly {
+func (a *Archive) Unfit(ctx context.Context) error {
+	if err := a.db.Refresh(ctx); err != nil {
+		return err
+	}
+	if a.ReadOnly() {
 		return fault.Usage(say.Errorf("the archive is read-only here, by the settings or by this account's rights; sign from the machine and account that are set up for it"))
 	}
 	return cmp.Or(a.db.Table(bagTable).Unfit, a.db.Table(entryTable).Unfit)

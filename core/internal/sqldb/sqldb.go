@@ -30,6 +30,10 @@ type Dialect interface {
 	Time(t time.Time) driver.Value
 	// Table says how one of the guide's tables keeps its values.
 	Table(name string) Table
+	// ReadOnly reports whether the settings or the account's rights rule out adding evidence.
+	ReadOnly() bool
+	// Refresh looks again at what Table and ReadOnly say, which an administrator may have changed.
+	Refresh(ctx context.Context) error
 	// Batch is the number of rows that one INSERT should carry.
 	Batch() int
 	// Begin runs first in every transaction, and makes the writers of a database take turns.
@@ -59,8 +63,7 @@ type Dialect interface {
 // DB is an open database.
 type DB struct {
 	Dialect
-	Pool     *sql.DB
-	ReadOnly bool // by the settings, or because the account may not write
+	Pool *sql.DB
 }
 
 // Close closes every connection.

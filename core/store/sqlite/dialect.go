@@ -20,6 +20,7 @@ type dialect struct {
 	path   string
 	file   fs.FileInfo
 	schema Schema
+	access Access
 }
 
 func (dialect) Bind(statement string) string { return statement }
@@ -33,6 +34,10 @@ func (dialect) WithID(insert string) string { return insert + " RETURNING Id" }
 func (dialect) Time(t time.Time) driver.Value { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
 
 func (dialect) Table(string) sqldb.Table { return sqldb.Table{} }
+
+func (d dialect) ReadOnly() bool { return d.access == ReadOnly }
+
+func (dialect) Refresh(context.Context) error { return nil }
 
 func (dialect) Batch() int { return 1 }
 

@@ -66,7 +66,7 @@ func Open(ctx context.Context, path string, schema Schema, access Access) (*sqld
 		return nil, err
 	}
 	pool.SetMaxIdleConns(8)
-	db := &sqldb.DB{Dialect: dialect{path, file, schema}, Pool: pool, ReadOnly: access == ReadOnly}
+	db := &sqldb.DB{Dialect: dialect{path, file, schema, access}, Pool: pool}
 	if err := migrate(ctx, db, schema); err != nil {
 		return nil, errors.Join(say.Errorf("opening %s: %w", path, err), pool.Close())
 	}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"tsdesk/core/internal/sqldb"
@@ -15,12 +16,11 @@ import (
 )
 
 type dialect struct {
-	db           *sqldb.DB
-	part         Part
-	refuseWrites bool
-	layout       map[string]sqldb.Table
-	notes        []say.Text
-	locks        locks
+	db      *sqldb.DB
+	part    Part
+	options Options
+	layout  atomic.Pointer[layout]
+	locks   locks
 }
 
 // Bind numbers the parameters. A ? between quotes is text.
@@ -55,14 +55,16 @@ func (*dialect) WithID(insert string) string {
 
 func (*dialect) Time(t time.Time) driver.Value { return t.UTC().Truncate(time.Millisecond) }
 
-func (d *dialect) Table(name string) sqldb.Table { return d.layout[name] }
+func (d *dialect) Table(name string) sqldb.Table { return d.layout.Load().tables[name] }
+
+func (d *dialect) ReadOnly() bool { return d.options.ReadOnly || d.layout.Load().cannotAdd }
 
 // Batch is far below the server's 1,000 rows, since the time to compile a VALUES list grows faster than the list.
 func (*dialect) Batch() int { return 100 }
 
 // Begin gives the common SQL what it has on SQLite: one writer at a time. The hospital system does not wait for it.
 func (d *dialect) Begin(ctx context.Context, tx sqldb.Session) error {
-	if d.refuseWrites {
+	if d.options.ReadOnly {
 		return fault.Usage(say.Errorf("the %s database is read-only here, by the setting %s.datasource.readonly", d.part, d.part))
 	}
 	result, err := sqldb.Value[int](ctx, tx, getLock, d.resource("write"), "Transaction", patience.Milliseconds())

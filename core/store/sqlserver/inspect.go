@@ -10,22 +10,25 @@ import (
 )
 
 func (d *dialect) Inspect(ctx context.Context, s sqldb.Session) (sqldb.Inspection, error) {
+	if err := d.Refresh(ctx); err != nil {
+		return sqldb.Inspection{}, err
+	}
 	version, err := sqldb.Value[string](ctx, s, `SELECT CAST(SERVERPROPERTY('ProductVersion') AS nvarchar(128))`)
 	if err != nil {
 		return sqldb.Inspection{}, err
 	}
-	found := sqldb.Inspection{Product: "SQL Server " + version, Notes: slices.Clone(d.notes)}
+	found := sqldb.Inspection{Product: "SQL Server " + version, Notes: slices.Clone(d.layout.Load().notes)}
 	if found.CannotRead, err = d.checkRole(ctx, readerRole); err != nil {
 		return found, err
 	}
 	if found.CannotSign, err = d.checkRole(ctx, signerRole); err != nil {
 		return found, err
 	}
-	if d.refuseWrites {
+	if d.options.ReadOnly {
 		found.CannotSign = []say.Text{say.Explain(d.Begin(ctx, s))}
 	}
 	for _, table := range d.part.tables() {
-		if unfit := d.layout[table].Unfit; unfit != nil && table != "JOURNAL" {
+		if unfit := d.Table(table).Unfit; unfit != nil && table != "JOURNAL" {
 			found.CannotSign = append(found.CannotSign, say.Explain(unfit))
 		}
 	}
@@ -61,14 +64,11 @@ func (d *dialect) lacking(ctx context.Context, rights []right) ([]string, error)
 
 func (d *dialect) inspectArchive(ctx context.Context, s sqldb.Session, found *sqldb.Inspection) error {
 	for _, table := range []string{"BAG_ARCHIVE", "JOURNAL_ARCHIVE"} {
-		lacking, err := d.lacking(ctx, []right{{"ALTER", table}, {"UPDATE", table}, {"DELETE", table}})
+		lacking, err := d.lacking(ctx, []right{{"UPDATE", table}, {"DELETE", table}})
 		if err != nil {
 			return err
 		}
-		if d.layout[table].Identity && slices.Contains(lacking, "ALTER "+table) {
-			found.CannotSign = append(found.CannotSign, say.T("The column %s.Id is an identity, which takes tsdesk's ids only from an account that may alter the table. Have the database administrator run: GRANT ALTER ON %s TO tsdesk_signer", table, table))
-		}
-		if !slices.Contains(lacking, "UPDATE "+table) || !slices.Contains(lacking, "DELETE "+table) {
+		if len(lacking) < 2 {
 			found.Notes = append(found.Notes, say.T("The account may change or remove rows of %s. tsdesk never does; an account in the role tsdesk_signer cannot.", table))
 		}
 	}

@@ -70,9 +70,16 @@ func (d *dialect) columns(ctx context.Context, table string) ([]column, error) {
 		FROM sys.columns WHERE object_id = OBJECT_ID(?) ORDER BY column_id`, table)
 }
 
-// readLayout learns how the guide's tables keep their values. It fails only for a table that cannot be read.
-func (d *dialect) readLayout(ctx context.Context, zone *time.Location) error {
-	d.layout = map[string]sqldb.Table{}
+// layout is what was last seen of the guide's tables.
+type layout struct {
+	tables    map[string]sqldb.Table
+	notes     []say.Text
+	cannotAdd bool // the account may not add to the archive
+}
+
+// Refresh fails only for a table that cannot be read.
+func (d *dialect) Refresh(ctx context.Context) error {
+	seen := &layout{tables: map[string]sqldb.Table{}}
 	for _, name := range d.part.tables() {
 		if guideColumns[name] == nil {
 			continue
@@ -81,15 +88,25 @@ func (d *dialect) readLayout(ctx context.Context, zone *time.Location) error {
 		if err != nil {
 			return err
 		}
-		if d.layout[name], err = describe(name, columns, cmp.Or(zone, time.UTC)); err != nil {
+		if len(columns) == 0 {
+			return d.errScript(name)
+		}
+		t, err := describe(name, columns, cmp.Or(d.options.Zone, time.UTC))
+		if err != nil {
 			return fault.Usage(err)
 		}
-		d.notes = append(d.notes, narrowColumns(columns)...)
+		if name == "JOURNAL_STAGING" {
+			err = d.checkStaging(ctx, &t)
+		} else if d.part == Archive {
+			err = d.checkAdding(ctx, name, &t, seen)
+		}
+		if err != nil {
+			return err
+		}
+		seen.tables[name], seen.notes = t, append(seen.notes, narrowColumns(columns)...)
 	}
-	if d.part != Buffer {
-		return nil
-	}
-	return d.checkStaging(ctx)
+	d.layout.Store(seen)
+	return nil
 }
 
 func describe(name string, columns []column, zone *time.Location) (sqldb.Table, error) {
@@ -167,8 +184,7 @@ func narrowColumns(columns []column) []say.Text {
 }
 
 // checkStaging looks at what signing needs of JOURNAL_STAGING beyond its columns.
-func (d *dialect) checkStaging(ctx context.Context) error {
-	staging := d.layout["JOURNAL_STAGING"]
+func (d *dialect) checkStaging(ctx context.Context, staging *sqldb.Table) error {
 	keys, err := sqldb.Column[string](ctx, d.db.Session(), `SELECT k.name FROM sys.foreign_keys k
 		JOIN sys.foreign_key_columns f ON f.constraint_object_id = k.object_id
 		JOIN sys.columns c ON c.object_id = f.parent_object_id AND c.column_id = f.parent_column_id
@@ -179,6 +195,16 @@ func (d *dialect) checkStaging(ctx context.Context) error {
 	case len(keys) > 0:
 		staging.Unfit = fault.Usage(say.Errorf("the foreign key %s ties JOURNAL_STAGING to a table of the old client, while tsdesk keeps pending bags in its own; have the database administrator run: ALTER TABLE JOURNAL_STAGING NOCHECK CONSTRAINT %s", keys[0], keys[0]))
 	}
-	d.layout["JOURNAL_STAGING"] = staging
+	return err
+}
+
+// checkAdding looks at what the account needs to add rows to an archive table.
+func (d *dialect) checkAdding(ctx context.Context, name string, t *sqldb.Table, seen *layout) error {
+	insert, alter := right{"INSERT", name}, right{"ALTER", name}
+	lacking, err := d.lacking(ctx, []right{insert, alter})
+	seen.cannotAdd = seen.cannotAdd || slices.Contains(lacking, insert.String())
+	if t.Identity && slices.Contains(lacking, alter.String()) {
+		t.Unfit = fault.Usage(say.Errorf("The column %s.Id is an identity, which takes tsdesk's ids only from an account that may alter the table. Have the database administrator run: GRANT ALTER ON %s TO tsdesk_signer", name, name))
+	}
 	return err
 }

@@ -1,6 +1,7 @@
 package sqlserver_test
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -139,7 +140,7 @@ func TestInspectNamesWhatStandsInTheWay(t *testing.T) {
 			{changed("journal_staging (id bigint IDENTITY(1, 1)", "journal_staging (id bigint"), "not an identity", true},
 			{changed("datesent datetime NULL", "datesent datetime NULL, ward int NOT NULL"), "BAG_ARCHIVE.ward", true},
 			{changed("content varbinary(max) NULL, datecreated", "content xml NULL, datecreated"), "changes the bytes", true},
-			{slices.Concat(layout{}.Buffer(), layout{ArchiveIdentity: true}.Archive()), "GRANT ALTER ON BAG_ARCHIVE", false},
+			{slices.Concat(layout{}.Buffer(), layout{ArchiveIdentity: true}.Archive()), "GRANT ALTER ON BAG_ARCHIVE", true},
 			{changed("content varbinary(max)", "content varbinary(8000)"), "at most 8000 bytes", false},
 			{changed("ON journal_archive (bagid)", "ON journal_archive (type, bagid)"), "no index on BagId", false},
 		} {
@@ -148,11 +149,7 @@ func TestInspectNamesWhatStandsInTheWay(t *testing.T) {
 			if found := fmt.Sprint(must(buffer.Inspect(t.Context()))(t), must(archive.Inspect(t.Context()))(t)); !strings.Contains(found, c.phrase) {
 				t.Errorf("no %q in %s", c.phrase, found)
 			}
-			release, err := buffer.Lock(t.Context())
-			if err == nil {
-				release()
-				err = archive.Unfit()
-			}
+			err := cmp.Or(buffer.Prepare(t.Context(), 0), archive.Unfit(t.Context()))
 			if c.stops {
 				refused(t, err, fault.KindUsage, c.phrase)
 			} else {
@@ -160,11 +157,12 @@ func TestInspectNamesWhatStandsInTheWay(t *testing.T) {
 			}
 		}
 
-		// The advice about the foreign key works.
+		// The advice about the foreign key works, without a restart.
 		db := prepared(t, server, changed("datebagged datetime NULL", foreignKey)...)
-		db.Do(`ALTER TABLE JOURNAL_STAGING NOCHECK CONSTRAINT staged_bag`)
 		h := hospital.New(t, morning, on(db.Account("tsdesk_signer"))...)
 		h.Prescribe(1)
+		refused(t, fails(h.TryRun()), fault.KindUsage, "ALTER TABLE JOURNAL_STAGING NOCHECK CONSTRAINT staged_bag")
+		db.Do(`ALTER TABLE JOURNAL_STAGING NOCHECK CONSTRAINT staged_bag`)
 		h.Run()
 		verified(t, h, 1)
 	})

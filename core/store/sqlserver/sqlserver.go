@@ -50,16 +50,8 @@ func (d *dialect) start(ctx context.Context, options Options) error {
 	} else if version < format {
 		return d.errScript(string(d.part) + ".format")
 	}
-	if err := d.readLayout(ctx, options.Zone); err != nil {
-		return err
-	}
-	d.refuseWrites, d.db.ReadOnly = options.ReadOnly, options.ReadOnly
-	if d.part == Archive && !options.ReadOnly {
-		lacking, err := d.lacking(ctx, []right{{"INSERT", "BAG_ARCHIVE"}})
-		d.db.ReadOnly = len(lacking) > 0
-		return err
-	}
-	return nil
+	d.options = options
+	return d.Refresh(ctx)
 }
 
 // checkTables cannot tell a table that is missing from one that the account has no right to: the server hides both.
