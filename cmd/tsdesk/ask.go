@@ -51,7 +51,7 @@ func (a *asker) line(question string, secret bool) (string, error) {
 		if before != nil {
 			_ = term.Restore(int(os.Stdin.Fd()), before)
 		}
-		return "", a.ctx.Err()
+		return "", usagef("stopped; nothing was changed")
 	}
 }
 
