@@ -107,8 +107,11 @@ func (c *clock) set(t time.Time) { c.millis.Store(t.UnixMilli()) }
 // now moves on a little each time that it is read, so that things happen one after the other.
 func (c *clock) now() time.Time { return time.UnixMilli(c.millis.Add(1)) }
 
-// beganNote keeps the day on which the history starts, by which its outage and its stopped service are placed.
-const beganNote = "demo.began"
+// The first history's start and end are kept, because its outage and its stopped service are placed by them.
+const (
+	startNote = "demo.start"
+	endNote   = "demo.end"
+)
 
 // resume gives the first run that is still to come.
 func (h *hospital) resume(ctx context.Context, now time.Time) (time.Time, error) {
@@ -119,13 +122,16 @@ func (h *hospital) resume(ctx context.Context, now time.Time) (time.Time, error)
 	from := store.Day(now.AddDate(0, 0, -h.Days)).Start
 	last, err := buffer.RunBefore(ctx, now.AddDate(100, 0, 0))
 	if errors.Is(err, store.ErrNotFound) {
-		h.began = from
-		return from, buffer.SetNote(ctx, beganNote, from.Format(time.DateOnly))
-	} else if err != nil {
-		return now, err
+		h.first = store.Period{Start: from, End: store.Day(now).Start}
+		return from, errors.Join(buffer.SetNote(ctx, startNote, from.Format(time.DateOnly)), buffer.SetNote(ctx, endNote, now.Format(time.DateOnly)))
 	}
-	began, err := buffer.Note(ctx, beganNote)
-	h.began, _ = time.ParseInLocation(time.DateOnly, began, now.Location()) // a sandbox that began otherwise has no mishaps
+	day := func(note string) time.Time {
+		text, noteErr := buffer.Note(ctx, note)
+		err = errors.Join(err, noteErr)
+		t, _ := time.ParseInLocation(time.DateOnly, text, now.Location()) // a sandbox that began otherwise has no mishaps
+		return t
+	}
+	h.first = store.Period{Start: day(startNote), End: day(endNote)}
 	if next := last.Started.Truncate(interval).Add(interval); next.After(from) {
 		from = next
 	}

@@ -14,24 +14,29 @@ import (
 	"tsdesk/internal/say"
 )
 
-const interval = 5 * time.Minute
+const (
+	interval = 5 * time.Minute
+	margin   = time.Second // keeps the demo's clock, which ticks as it is read, out of the future
+)
 
 // hospital is the fictional one, with its prescribers, its service and its pharmacist.
 type hospital struct {
 	Options
 	desk   *desk.Desk
 	clock  clock
-	began  time.Time
+	first  store.Period     // the whole days of the first history
 	signer *specimen.Signer // only when the folder is new: its key is not kept
 }
 
-// The two mishaps, each so many days before the end of the first history.
-func (h *hospital) outage() store.Period  { return h.mishap(4, 9*60+40, 95*time.Minute) }
-func (h *hospital) stopped() store.Period { return h.mishap(9, 13*60+5, 200*time.Minute) }
+// The two mishaps. In a history of two weeks they are five and ten days old.
+func (h *hospital) outage() store.Period  { return h.mishap(0.3, 9*60+40, 95*time.Minute) }
+func (h *hospital) stopped() store.Period { return h.mishap(0.65, 13*60+5, 200*time.Minute) }
 
-func (h *hospital) mishap(daysAgo, minute int, length time.Duration) store.Period {
-	year, month, day := h.began.Date()
-	start := time.Date(year, month, day+h.Days-daysAgo*h.Days/Days-1, 0, minute, 0, 0, h.began.Location())
+// mishap gives a time on the day that lies some share of the first history before its end.
+func (h *hospital) mishap(share float64, minute int, length time.Duration) store.Period {
+	year, month, day := h.first.End.Date()
+	ago := 1 + int(share*h.first.End.Sub(h.first.Start).Hours()/24)
+	start := time.Date(year, month, day-ago, 0, minute, 0, 0, h.first.End.Location())
 	return store.Period{Start: start, End: start.Add(length)}
 }
 
@@ -42,8 +47,6 @@ func (h *hospital) live(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// The margin keeps the demo's clock, which ticks as it is read, out of the future.
-	const margin = 2 * time.Second
 	at := from
 	for ; at.Add(margin).Before(now()); at = at.Add(interval) {
 		if err := errors.Join(ctx.Err(), h.step(ctx, at, now())); err != nil {
@@ -56,14 +59,14 @@ func (h *hospital) live(ctx context.Context) error {
 	if at.Equal(from) {
 		return nil
 	}
-	if recent := now().Add(-margin / 2); recent.After(h.clock.now()) {
-		h.clock.set(recent)
-	}
 	return h.verifyRest(ctx)
 }
 
 func (h *hospital) step(ctx context.Context, at, now time.Time) error {
-	h.clock.set(at)
+	// The last run is not back-dated: somebody may have verified or signed off since it was due.
+	if h.clock.set(at); now.Sub(at) <= interval+margin {
+		h.clock.set(now.Add(-margin))
+	}
 	entries, err := h.prescribe(at)
 	if err == nil && len(entries) > 0 {
 		_, err = h.desk.Add(ctx, entries...)
@@ -78,7 +81,7 @@ func (h *hospital) step(ctx context.Context, at, now time.Time) error {
 	switch clock := at.Format(say.Clock); {
 	case clock == "03:00": // an hour that both clock changes leave alone
 		_, err = h.desk.Verify(ctx, verify.Request{Period: store.Day(today.Start.Add(-time.Hour))})
-	case clock == "08:15" && at.Weekday() != time.Sunday && !today.Contains(now) && today.Start.After(h.began):
+	case clock == "08:15" && at.Weekday() != time.Sunday && !today.Contains(now) && today.Start.After(h.first.Start):
 		err = h.signOff(ctx, today.Start) // the last review is left to whoever tries the demo
 	}
 	return err
