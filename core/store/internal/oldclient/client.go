@@ -111,10 +111,10 @@ func value(columnType, text string, data []byte) any {
 }
 
 func (c *Client) date(t time.Time) any {
-	switch {
-	case c.Date == "bigint":
+	switch c.Date {
+	case "bigint":
 		return t.UnixMilli()
-	case c.Date == "datetimeoffset":
+	case "datetimeoffset":
 		return t.UTC()
 	}
 	return t.In(c.Zone).Format("2006-01-02T15:04:05.000")

@@ -180,7 +180,8 @@ func (sc *scope) from(reference ast.TableReference) string {
 		return sc.derived(n)
 	}
 	n := as[*ast.NamedTableReference](reference)
-	from, sql := source{alias: n.SchemaObject.BaseIdentifier.Value}, ""
+	from := source{alias: n.SchemaObject.BaseIdentifier.Value}
+	var sql string
 	if name := fold(nameOf(n.SchemaObject.Identifiers)); views[name].rows != nil {
 		sql, from.columns = sc.view(name)
 	} else {

@@ -183,7 +183,7 @@ func (s *Session) exec(statement string, args ...any) {
 }
 
 func (s *Session) fetch(query string, args ...any) [][]any {
-	rows := must(s.conn.QueryContext(context.Background(), query, args...)) //nolint:rowserrcheck // it is, through must
+	rows := must(s.conn.QueryContext(context.Background(), query, args...))
 	defer rows.Close()
 	width := len(must(rows.Columns()))
 	var all [][]any
