@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -52,5 +53,20 @@ func signOnce(ctx context.Context, c *cobra.Command, d *desk.Desk) error {
 	if err != nil && result.Waiting > 0 {
 		fmt.Fprintf(c.OutOrStdout(), "Nothing is lost: %s in the buffer.\n", count(result.Waiting, "entry waits", "entries wait"))
 	}
+	if err == nil {
+		indexAWhile(ctx, c, d)
+	}
 	return err
+}
+
+// indexAWhile makes another client's bags searchable bit by bit, where a scheduled command stands in for the service.
+func indexAWhile(ctx context.Context, c *cobra.Command, d *desk.Desk) {
+	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
+	defer cancel()
+	bags, err := d.Index(ctx, nil)
+	if err != nil && ctx.Err() == nil {
+		fmt.Fprintln(c.ErrOrStderr(), "tsdesk:", plain(err.Error()))
+	} else if bags > 0 {
+		fmt.Fprintf(c.ErrOrStderr(), "Made %s searchable.\n", count(bags, "older bag", "older bags"))
+	}
 }

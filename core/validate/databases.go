@@ -26,7 +26,9 @@ func (t *trial) buffer(ctx context.Context) Check {
 		return unopened(t.config.Buffer, err)
 	}
 	found, err := buffer.Inspect(ctx)
-	return judge(t.config.Buffer, found, err)
+	where := t.config.Buffer
+	where.ReadOnly = where.ReadOnly || t.config.Archive.ReadOnly // such a desk adds sign-offs, and never signs
+	return judge(where, found, err)
 }
 
 func (t *trial) archive(ctx context.Context) Check {
@@ -71,7 +73,7 @@ func judge(where config.Database, found store.Inspection, err error) Check {
 	case len(wrong) > 0:
 		return failed(say.Join("\n", wrong...), say.Text{})
 	case where.ReadOnly:
-		return passed(say.T("%s (%s) can be read. It is set to read-only, so this machine cannot sign.", where.String(), found.Product), found.Notes...)
+		return passed(say.T("%s (%s) can be read. With these read-only settings this machine cannot sign.", where.String(), found.Product), found.Notes...)
 	}
 	return passed(say.T("%s (%s) has the tables and the rights that signing needs.", where.String(), found.Product), found.Notes...)
 }
