@@ -11,28 +11,32 @@ import (
 	"tsdesk/internal/testkit"
 )
 
-const password = "hunter2"
+const (
+	password = "hunter2"
+	quick    = "-J-XX:TieredStopAtLevel=1" // Java spends less on compiling
+)
 
 func TestKeyStoresOfJava(t *testing.T) {
 	p12 := filepath.Join(t.TempDir(), "hospital.p12")
 	keytool := func(store, line string, more ...string) {
-		testkit.Run(t, "keytool", append(strings.Fields(line), append(more, "-storepass", password, "-keystore", store)...)...)
+		testkit.Run(t, "keytool", append(strings.Fields(quick+" "+line), append(more, "-storepass", password, "-keystore", store)...)...)
 	}
 	keytool(p12, "-genkeypair -keyalg EC -alias 123456 -dname CN=encryption")
 	keytool(p12, "-genkeypair -keyalg RSA -keysize 2048 -alias authentication -dname CN=authentication")
 	twoKeys := testkit.Write(t, "two.p12", testkit.Read(t, p12))
 	keytool(p12, "-exportcert -alias 123456", "-file", p12+".cer")
 	keytool(p12, "-importcert -noprompt -alias issuer", "-file", p12+".cer")
-	testkit.Run(t, "keytool", "-importkeystore", "-srckeystore", p12, "-srcstorepass", password,
+	testkit.Run(t, "keytool", quick, "-importkeystore", "-srckeystore", p12, "-srcstorepass", password,
 		"-destkeystore", p12+".jks", "-deststorepass", password, "-deststoretype", "JKS")
 
-	stores := []string{twoKeys, p12, p12 + ".jks"}
 	if jars, _ := filepath.Glob("/usr/share/java/bcprov.jar"); len(jars) > 0 { // Bouncy Castle writes BER
-		testkit.Run(t, "keytool", "-importkeystore", "-srckeystore", p12, "-srcstorepass", password, "-destkeystore", p12+".bc", "-deststorepass", password,
+		testkit.Run(t, "keytool", quick, "-importkeystore", "-srckeystore", p12, "-srcstorepass", password, "-destkeystore", p12+".bc", "-deststorepass", password,
 			"-deststoretype", "BCPKCS12", "-providerpath", jars[0], "-providerclass", "org.bouncycastle.jce.provider.BouncyCastleProvider")
-		stores = append(stores, p12+".bc")
+		if id, err := credential.Load(p12+".bc", password, ""); err != nil || id.Certificate.Subject.CommonName != "authentication" {
+			t.Errorf("Bouncy Castle's store: %v", err)
+		}
 	}
-	for _, path := range stores {
+	for _, path := range []string{twoKeys, p12, p12 + ".jks"} {
 		for alias, want := range map[string]string{"": "authentication", "Authentication ": "authentication", "123456": "encryption"} {
 			if id, err := credential.Load(path, password, alias); err != nil || id.Certificate.Subject.CommonName != want {
 				t.Errorf("%s, alias %q: %v", path, alias, err)

@@ -2,20 +2,17 @@ package soap
 
 import (
 	"crypto"
-	"crypto/ecdsa"
-	"crypto/rand"
-	"crypto/rsa"
 	"crypto/sha256"
 	"crypto/x509"
-	"encoding/asn1"
 	"encoding/base64"
 	"fmt"
-	"math/big"
 	"slices"
 	"time"
 
 	"github.com/beevik/etree"
 	dsig "github.com/russellhaering/goxmldsig"
+
+	"tsdesk/core/internal/xmlsig"
 )
 
 const (
@@ -23,7 +20,6 @@ const (
 	x509Token     = wss + "x509-token-profile-1.0#X509v3"
 	base64Binary  = wss + "soap-message-security-1.0#Base64Binary"
 	exclusiveC14N = string(dsig.CanonicalXML10ExclusiveAlgorithmId)
-	digestSHA256  = "http://www.w3.org/2001/04/xmlenc#sha256"
 
 	// life is how long a request can be replayed.
 	life       = time.Minute
@@ -64,23 +60,19 @@ func Sign(payload *etree.Element, key crypto.Signer, cert *x509.Certificate, now
 }
 
 func signParts(signature *etree.Element, key crypto.Signer, parts ...*etree.Element) error {
-	method := signatureMethod(key.Public())
-	if method == "" {
-		return fmt.Errorf("a %T cannot sign; the key must be RSA or ECDSA", key)
-	}
 	info := Signature.Add(signature, "SignedInfo")
 	Signature.Add(info, "CanonicalizationMethod").CreateAttr("Algorithm", exclusiveC14N)
-	Signature.Add(info, "SignatureMethod").CreateAttr("Algorithm", method)
+	Signature.Add(info, "SignatureMethod").CreateAttr("Algorithm", xmlsig.MethodFor(key.Public()))
 	for _, part := range parts {
 		if err := addReference(info, part); err != nil {
 			return err
 		}
 	}
-	sum, err := digest(info)
+	signed, err := canonical(info)
 	if err != nil {
 		return err
 	}
-	value, err := signDigest(key, sum)
+	value, err := xmlsig.Value(key, signed)
 	Signature.Add(signature, "SignatureValue").SetText(base64.StdEncoding.EncodeToString(value))
 	return err
 }
@@ -92,39 +84,20 @@ func addReference(info, part *etree.Element) error {
 	reference := Signature.Add(info, "Reference")
 	reference.CreateAttr("URI", "#"+part.Tag)
 	Signature.Add(Signature.Add(reference, "Transforms"), "Transform").CreateAttr("Algorithm", exclusiveC14N)
-	Signature.Add(reference, "DigestMethod").CreateAttr("Algorithm", digestSHA256)
+	Signature.Add(reference, "DigestMethod").CreateAttr("Algorithm", xmlsig.SHA256)
 	Signature.Add(reference, "DigestValue").SetText(base64.StdEncoding.EncodeToString(sum))
 	return err
 }
 
-func signatureMethod(key crypto.PublicKey) string {
-	switch key.(type) {
-	case *rsa.PublicKey:
-		return dsig.RSASHA256SignatureMethod
-	case *ecdsa.PublicKey:
-		return dsig.ECDSASHA256SignatureMethod
-	}
-	return ""
-}
-
-// signDigest gives an ECDSA signature as XML wants it: r and s side by side, not in ASN.1.
-func signDigest(key crypto.Signer, sum []byte) ([]byte, error) {
-	value, err := key.Sign(rand.Reader, sum, crypto.SHA256)
-	public, elliptic := key.Public().(*ecdsa.PublicKey)
-	if err != nil || !elliptic {
-		return value, err
-	}
-	var pair struct{ R, S *big.Int }
-	if _, err := asn1.Unmarshal(value, &pair); err != nil {
-		return nil, err
-	}
-	size := (public.Params().BitSize + 7) / 8
-	return slices.Concat(pair.R.FillBytes(make([]byte, size)), pair.S.FillBytes(make([]byte, size))), nil
-}
-
-// digest hashes an element in exclusive canonical form. It brings the inherited namespaces along itself, because the
-// library's NSDetatch stops at 1,000 elements, which a busy day's list of stamps exceeds.
 func digest(el *etree.Element) ([]byte, error) {
+	text, err := canonical(el)
+	sum := sha256.Sum256(text)
+	return sum[:], err
+}
+
+// canonical gives an element in exclusive canonical form. It brings the inherited namespaces along itself, because the
+// library's NSDetatch stops at 1,000 elements, which a busy day's list of stamps exceeds.
+func canonical(el *etree.Element) ([]byte, error) {
 	detached := el.Copy()
 	declares := func(a etree.Attr) bool { return a.Space == "xmlns" || a.FullKey() == "xmlns" }
 	for parent := el.Parent(); parent != nil; parent = parent.Parent() {
@@ -134,7 +107,5 @@ func digest(el *etree.Element) ([]byte, error) {
 			}
 		}
 	}
-	canonical, err := dsig.MakeC14N10ExclusiveCanonicalizerWithPrefixList("").Canonicalize(detached)
-	sum := sha256.Sum256(canonical)
-	return sum[:], err
+	return dsig.MakeC14N10ExclusiveCanonicalizerWithPrefixList("").Canonicalize(detached)
 }

@@ -3,17 +3,14 @@ package soap
 import (
 	"bytes"
 	"crypto"
-	"crypto/ecdsa"
-	"crypto/rsa"
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"math/big"
 	"time"
 
 	"github.com/beevik/etree"
 
-	"tsdesk/core/internal/armour"
+	"tsdesk/core/internal/xmlsig"
 )
 
 // tolerance is how far the clocks of the two ends may differ.
@@ -35,7 +32,7 @@ func (e *Envelope) Verify(now time.Time) (*x509.Certificate, error) {
 	if !pointsAt(securityNS.One(Signature.One(signature, "KeyInfo"), "SecurityTokenReference", "Reference"), token) {
 		return nil, errors.New("the signature does not refer to the certificate")
 	}
-	cert, err := x509.ParseCertificate(decoded(token))
+	cert, err := x509.ParseCertificate(xmlsig.Binary(token))
 	if err != nil {
 		return nil, fmt.Errorf("the certificate: %w", err)
 	}
@@ -44,21 +41,13 @@ func (e *Envelope) Verify(now time.Time) (*x509.Certificate, error) {
 			return nil, fmt.Errorf("the signature does not cover this %s", part.Tag)
 		}
 	}
-	if !signedBy(cert.PublicKey, info, decoded(Signature.One(signature, "SignatureValue"))) {
+	if !signedBy(cert.PublicKey, info, xmlsig.Binary(Signature.One(signature, "SignatureValue"))) {
 		return nil, errors.New("the signature is wrong")
 	}
 	if !fresh(timestamp, now) {
 		return nil, errors.New("the request has expired, or is dated in the future")
 	}
 	return cert, nil
-}
-
-func decoded(el *etree.Element) []byte {
-	if el == nil {
-		return nil
-	}
-	data, _ := armour.Base64(el.Text())
-	return data
 }
 
 func pointsAt(reference, part *etree.Element) bool {
@@ -76,27 +65,17 @@ func covered(info, part *etree.Element) bool {
 		if pointsAt(reference, part) {
 			sum, err := digest(part)
 			return err == nil && uses(Signature.One(reference, "Transforms", "Transform"), exclusiveC14N) &&
-				uses(Signature.One(reference, "DigestMethod"), digestSHA256) &&
-				bytes.Equal(sum, decoded(Signature.One(reference, "DigestValue")))
+				uses(Signature.One(reference, "DigestMethod"), xmlsig.SHA256) &&
+				bytes.Equal(sum, xmlsig.Binary(Signature.One(reference, "DigestValue")))
 		}
 	}
 	return false
 }
 
 func signedBy(key crypto.PublicKey, info *etree.Element, value []byte) bool {
-	sum, err := digest(info)
-	if err != nil || !uses(Signature.One(info, "CanonicalizationMethod"), exclusiveC14N) ||
-		!uses(Signature.One(info, "SignatureMethod"), signatureMethod(key)) {
-		return false
-	}
-	switch key := key.(type) {
-	case *rsa.PublicKey:
-		return rsa.VerifyPKCS1v15(key, crypto.SHA256, sum, value) == nil
-	case *ecdsa.PublicKey:
-		half := len(value) / 2
-		return ecdsa.Verify(key, sum, new(big.Int).SetBytes(value[:half]), new(big.Int).SetBytes(value[half:]))
-	}
-	return false
+	signed, err := canonical(info)
+	return err == nil && uses(Signature.One(info, "CanonicalizationMethod"), exclusiveC14N) &&
+		uses(Signature.One(info, "SignatureMethod"), xmlsig.MethodFor(key)) && xmlsig.ValueHolds(key, signed, value)
 }
 
 func fresh(timestamp *etree.Element, now time.Time) bool {

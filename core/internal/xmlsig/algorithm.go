@@ -92,3 +92,21 @@ func Binary(e *etree.Element) []byte {
 	}
 	return data
 }
+
+// MethodFor names the algorithm that tsdesk signs with for a key.
+func MethodFor(key crypto.PublicKey) string {
+	if _, elliptic := key.(*ecdsa.PublicKey); elliptic {
+		return dsig.ECDSASHA256SignatureMethod
+	}
+	return RSASHA256
+}
+
+// Value gives the SignatureValue of a canonical SignedInfo, by the key's MethodFor.
+func Value(key crypto.Signer, signedInfo []byte) ([]byte, error) {
+	return algorithms[MethodFor(key.Public())].sign(key, signedInfo)
+}
+
+// ValueHolds reports whether the key made value as Value does.
+func ValueHolds(key crypto.PublicKey, signedInfo, value []byte) bool {
+	return algorithms[MethodFor(key)].holds(key, signedInfo, value)
+}

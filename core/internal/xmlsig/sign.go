@@ -2,13 +2,11 @@ package xmlsig
 
 import (
 	"crypto"
-	"crypto/ecdsa"
 	"crypto/x509"
 	"encoding/base64"
 	"fmt"
 
 	"github.com/beevik/etree"
-	dsig "github.com/russellhaering/goxmldsig"
 
 	"tsdesk/core/internal/safexml"
 )
@@ -36,11 +34,7 @@ func Add(parent *etree.Element, id string, key crypto.Signer) (*etree.Element, e
 	signature.CreateAttr("xmlns:ds", Namespace)
 	info := signature.CreateElement("ds:SignedInfo")
 	info.CreateElement("ds:CanonicalizationMethod").CreateAttr("Algorithm", exclusive)
-	signatureMethod := RSASHA256
-	if _, elliptic := key.Public().(*ecdsa.PublicKey); elliptic {
-		signatureMethod = dsig.ECDSASHA256SignatureMethod
-	}
-	info.CreateElement("ds:SignatureMethod").CreateAttr("Algorithm", signatureMethod)
+	info.CreateElement("ds:SignatureMethod").CreateAttr("Algorithm", MethodFor(key.Public()))
 
 	reference := info.CreateElement("ds:Reference")
 	transforms := reference.CreateElement("ds:Transforms")
