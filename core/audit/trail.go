@@ -121,37 +121,26 @@ func (t *Trail) unwritable(err error) error {
 	return fault.Unavailable(say.Errorf("The audit trail (%s) cannot be written, so no patient data is shown. Signing goes on. IT finds the cause with tsdesk validate: %w", t.storage.where, err))
 }
 
-// extend signs and adds records in one transaction. Two writers cannot take the same number: SQLite makes the second
-// wait, and on SQL Server the second fails on the primary key and starts again.
+// extend signs and adds records in one transaction. Both databases run one at a time, so the chain cannot fork.
 func (t *Trail) extend(ctx context.Context, decide func(sqldb.Session) ([]draft, error)) error {
 	db, err := t.storage.open(ctx)
 	if err != nil {
 		return err
 	}
-	for {
-		var from bag.Link
-		inserting := false
-		err := db.Transact(ctx, func(tx sqldb.Session) (err error) {
-			if from, err = head(ctx, tx); err != nil {
-				return err
-			}
-			drafts, err := decide(tx)
-			if err != nil {
-				return err
-			}
-			inserting = true
-			return t.insert(ctx, tx, from, drafts)
-		})
-		if err == nil || !inserting {
+	return db.Transact(ctx, func(tx sqldb.Session) error {
+		drafts, err := decide(tx)
+		if err != nil {
 			return err
 		}
-		if now, headErr := head(ctx, db.Session()); headErr != nil || now == from {
-			return err
-		}
-	}
+		return t.insert(ctx, tx, drafts)
+	})
 }
 
-func (t *Trail) insert(ctx context.Context, tx sqldb.Session, last bag.Link, drafts []draft) error {
+func (t *Trail) insert(ctx context.Context, tx sqldb.Session, drafts []draft) error {
+	last, err := head(ctx, tx)
+	if err != nil {
+		return err
+	}
 	for _, write := range drafts {
 		content, err := write(place{last.ID + 1, last.Hash})
 		if err != nil {

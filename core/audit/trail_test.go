@@ -25,11 +25,13 @@ import (
 	"tsdesk/core/entry"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/store"
+	"tsdesk/core/store/sqlserver"
 	"tsdesk/core/trust"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/say"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
+	"tsdesk/internal/testkit/tds"
 )
 
 var monday = time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC)
@@ -413,5 +415,27 @@ func BenchmarkRun(b *testing.B) {
 				h.Run()
 			}
 		})
+	}
+}
+
+func TestSeveralMachinesWriteOneChainOnSQLServer(t *testing.T) {
+	db := tds.Start(t).NewDatabase(t)
+	check(t, sqlserver.Apply(t.Context(), db.Admin, sqlserver.Audit))
+	h := hospital.New(t, monday, config.KeyAuditURL+"="+db.Admin)
+	var machines sync.WaitGroup
+	for range 3 {
+		machines.Go(func() {
+			trail := audit.Open(h.Config, audit.Options{Identity: h.Identity})
+			defer trail.Close()
+			for range 5 {
+				if err := trail.Record(t.Context(), audit.Event{Kind: audit.Search, Query: "Zoé"}); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	machines.Wait()
+	if report := verified(t, h); report.Verdict != audit.Intact || report.Records != 16 {
+		t.Errorf("%+v", report)
 	}
 }

@@ -59,7 +59,7 @@ func (w *wizard) firstStep() step {
 	s := step{name: say.T("Settings folder"), body: w.folderForm, next: say.T("Next"), lead: w.readFolder, busy: w.start.work.Busy}
 	switch w.route {
 	case practising:
-		s.name, s.purpose = say.T("Sandbox"), say.T("The sandbox keeps its keys and its data in one folder. Delete that folder to be rid of it.")
+		s.name, s.purpose = say.T("Sandbox"), say.T("The sandbox keeps its keys and its data in one folder.")
 		s.next, s.lead = say.T("Make the sandbox"), w.makeSandbox
 	case takingOver:
 		s.purpose = say.T("Choose config-prd or config-acc in TSA_HOME. Comments and other settings in its files are kept.")
