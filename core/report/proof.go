@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"io"
 	"slices"
 	"strconv"
@@ -150,16 +151,12 @@ func (p page) step(number int, step verify.Step, t tone) {
 			p.put(inLeft+inWidth-resultWidth+4, resultWidth-4, strong.In(t.dark), 1, say.Join(" ", say.Verbatim(t.sign), step.Result.Label()))
 		})
 	p.inside(body, 3, step.Sentence)
+	label := func(x float64, v verify.Value) func() { return func() { p.put(x, half-4, small, 2, v.Label) } }
 	value := func(x float64, v verify.Value) func() {
-		return func() {
-			p.put(x, half-4, small, 1, v.Label)
-			if v.Text == "" {
-				v.Text = "-"
-			}
-			p.Text(x, half-4, code, 4, inRows(v.Text))
-		}
+		return func() { p.Text(x, half-4, code, 4, inRows(cmp.Or(v.Text, "-"))) }
 	}
 	p.Y += 0.8
+	p.Beside(label(inLeft, step.Left), label(inLeft+half, step.Right))
 	p.Beside(value(inLeft, step.Left), value(inLeft+half, step.Right))
 }
 

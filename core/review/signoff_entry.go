@@ -77,7 +77,7 @@ func SignOffRecord(content []byte, zone *time.Location) (r entry.Record, ok bool
 	if err != nil {
 		return r, false
 	}
-	section := entry.Section{Title: say.T("Review"), Text: s.Remark}
+	section := entry.Section{Title: say.T("Daily review"), Text: s.Remark}
 	add := func(label, value say.Text) {
 		if !value.IsZero() {
 			section.Fields = append(section.Fields, entry.Field{Label: label, Value: value})

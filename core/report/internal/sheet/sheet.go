@@ -169,7 +169,8 @@ func (s *Sheet) fit(text []rune, width float64) int {
 		if r == '\n' {
 			return i
 		}
-		if r == ' ' {
+		// French puts a space before these, where no line may start.
+		if r == ' ' && i+1 < len(text) && !strings.ContainsRune(":;!?", text[i+1]) {
 			space = i
 		}
 		if width -= s.pdf.GetStringWidth(string(r)); width < 0 {
