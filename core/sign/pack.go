@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"tsdesk/core/bag"
@@ -21,35 +22,54 @@ type parcel struct {
 	fields  search.Fields
 }
 
-// pack makes a bag of the oldest waiting entries, or gives nil when there are none. More reports whether others may
-// be waiting.
-func (r *run) pack(ctx context.Context) (p *parcel, more bool, err error) {
-	waiting, more, err := r.Buffer.Waiting(ctx, r.MaxEntries)
-	if err != nil {
-		return nil, false, bufferError(err)
+// batch is waiting entries, with what their bag needs of them.
+type batch struct {
+	entries []store.Entry
+	items   []bag.Item
+	fields  search.Fields
+	more    bool // others may be waiting
+}
+
+func newBatch(entries []store.Entry, more bool) batch {
+	items := make([]bag.Item, len(entries))
+	for i, e := range entries {
+		items[i] = bag.Item{ID: e.ID, Hash: bag.Sum(e.Content)}
 	}
-	entries, held, err := r.sortOut(ctx, waiting)
+	return batch{entries, items, index.Fields(entries), more}
+}
+
+// readAhead starts reading the oldest waiting entries, and gives the function that waits for them. It writes
+// nothing, so it can go on while the bag before is stamped and archived.
+func (r *run) readAhead(ctx context.Context) func() (batch, error) {
+	read := sync.OnceValues(func() (batch, error) {
+		entries, more, err := r.Buffer.Waiting(ctx, r.MaxEntries)
+		return newBatch(entries, more), bufferError(err)
+	})
+	go func() { _, _ = read() }() // whoever waits gets the results
+	return read
+}
+
+// pack makes a bag of a batch, or gives nil when it has nothing to archive.
+func (r *run) pack(ctx context.Context, waiting batch) (*parcel, error) {
+	entries, held, err := r.sortOut(ctx, waiting.entries)
 	if err == nil && len(held) > 0 { // the buffer was put back from a backup
-		err = bufferError(r.Buffer.Drop(ctx, held))
+		waiting, err = newBatch(entries, waiting.more), bufferError(r.Buffer.Drop(ctx, held))
 	}
 	if err != nil || len(entries) == 0 {
-		return nil, more, err
+		return nil, err
 	}
 	previous, err := r.previous(ctx)
 	if err != nil {
-		return nil, false, err
+		return nil, err
 	}
 	used, err := r.Buffer.ReserveBags(ctx, previous.ID)
 	if err != nil {
-		return nil, false, bufferError(err)
+		return nil, bufferError(err)
 	}
 
-	p = &parcel{entries: entries, fields: index.Fields(entries)}
+	p := &parcel{entries: entries, fields: waiting.fields}
 	p.bag = store.Bag{ID: used + 1, Created: r.Now().Truncate(time.Millisecond)}
-	b := bag.Bag{ID: p.bag.ID, ClientID: r.ClientID}
-	for _, e := range entries {
-		b.Items = append(b.Items, bag.Item{ID: e.ID, Hash: bag.Sum(e.Content)})
-	}
+	b := bag.Bag{ID: p.bag.ID, ClientID: r.ClientID, Items: waiting.items}
 	if r.Seal {
 		salt := index.SaltOf(entries[0].Content)
 		b.Seal = &bag.Seal{Created: p.bag.Created, Previous: previous, Types: salt.Types(entries), Fields: salt.Fields(p.fields.Mentions)}
@@ -58,7 +78,7 @@ func (r *run) pack(ctx context.Context) (p *parcel, more bool, err error) {
 		}
 	}
 	p.bag.Content = b.Bytes()
-	return p, more, bufferError(r.Buffer.Pack(ctx, p.bag, ids(entries)))
+	return p, bufferError(r.Buffer.Pack(ctx, p.bag, ids(entries)))
 }
 
 // previous names the newest bag. The archive's is newer than the buffer's when the buffer is new or was put back, or

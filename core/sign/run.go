@@ -34,17 +34,8 @@ func (r *run) work(ctx context.Context) error {
 	}
 	interrupted := r.misses > 0
 
-	// The first new bag is sent even after a failure: it tells an authority that is down from one bad bag.
-	for first, more := true, true; more; first = false {
-		var p *parcel
-		if p, more, err = r.pack(ctx); err != nil {
-			return err
-		}
-		if p != nil && (first || r.misses == 0) {
-			if err := r.deliver(ctx, p); err != nil {
-				return err
-			}
-		}
+	if err := r.sendWaiting(ctx); err != nil {
+		return err
 	}
 	if interrupted && r.misses == 0 {
 		if err := r.sendPending(ctx, patience); err != nil {
@@ -52,6 +43,32 @@ func (r *run) work(ctx context.Context) error {
 		}
 	}
 	return r.noteOversized(ctx)
+}
+
+// sendWaiting packs all that waits, and sends each new bag while the authority is up. The first is sent even after a
+// failure: it tells an authority that is down from one bad bag.
+func (r *run) sendWaiting(ctx context.Context) error {
+	next := r.readAhead(ctx)
+	defer func() { _, _ = next() }() // no read outlives the run
+	for first := true; ; first = false {
+		waiting, err := next()
+		if err != nil {
+			return err
+		}
+		p, err := r.pack(ctx, waiting)
+		if err != nil {
+			return err
+		}
+		if waiting.more {
+			next = r.readAhead(ctx)
+		}
+		if p != nil && (first || r.misses == 0) {
+			err = r.deliver(ctx, p)
+		}
+		if err != nil || !waiting.more {
+			return err
+		}
+	}
 }
 
 // sendPending sends the bags of earlier runs, oldest first, until too many fail in a row.

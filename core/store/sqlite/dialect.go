@@ -41,8 +41,12 @@ func (dialect) Refresh(context.Context) error { return nil }
 
 func (dialect) Batch() int { return 1 }
 
-// Begin has nothing to do: every transaction is an immediate one.
-func (dialect) Begin(context.Context, sqldb.Session) error { return nil }
+// Begin need not make writers take turns, since every transaction is an immediate one. It makes room for a full bag
+// and its index pages, which would otherwise be written to the log several times over.
+func (dialect) Begin(ctx context.Context, tx sqldb.Session) error {
+	_, err := tx.Exec(ctx, `PRAGMA cache_size = -16000`)
+	return err
+}
 
 func (dialect) Explain(err error) error { return err }
 

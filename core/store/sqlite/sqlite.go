@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"time"
 
 	"tsdesk/core/internal/sqldb"
 	"tsdesk/internal/fault"
@@ -66,6 +67,7 @@ func Open(ctx context.Context, path string, schema Schema, access Access) (*sqld
 		return nil, err
 	}
 	pool.SetMaxIdleConns(8)
+	pool.SetConnMaxIdleTime(15 * time.Second) // gives their caches back while the service waits
 	db := &sqldb.DB{Dialect: dialect{path, file, schema, access}, Pool: pool}
 	if err := migrate(ctx, db, schema); err != nil {
 		return nil, errors.Join(say.Errorf("opening %s: %w", path, err), pool.Close())
@@ -94,7 +96,7 @@ func source(path string, access Access) string {
 	options := url.Values{
 		"mode":    {"rw"},
 		"_txlock": {"immediate"},
-		"_pragma": {"busy_timeout(10000)", "synchronous(FULL)", "journal_size_limit(33554432)"},
+		"_pragma": {"busy_timeout(10000)", "synchronous(FULL)", "journal_size_limit(33554432)", "temp_store(MEMORY)"},
 	}
 	if access == ReadOnly {
 		options.Set("mode", "ro")
