@@ -72,7 +72,10 @@ func (a *Archive) Append(ctx context.Context, b Bag, entries []Entry, derived De
 		if err := insertEntries(ctx, tx, b.ID, entries); err != nil {
 			return err
 		}
-		return writeDerived(ctx, tx, derived)
+		if err := writeDerived(ctx, tx, derived); err != nil {
+			return err
+		}
+		return advanceIndexed(ctx, tx, b.ID)
 	})
 	return added && err == nil, err
 }

@@ -142,6 +142,9 @@ func TestDerived(t *testing.T) {
 		keys := slices.Collect(maps.Keys(first.Fields.Terms))
 		must(s.archiveDB.Session().Exec(ctx, `DELETE FROM TSDESK_TERM WHERE Term = ?`, "pann"))(s)
 		must(s.archiveDB.Session().Exec(ctx, `DELETE FROM TSDESK_SUMMARY WHERE BagId = 3`))(s)
+		same(s, must(s.archive.IndexedThrough(ctx))(s), 7)
+		check(s, s.archive.SetIndexedThrough(ctx, 0))
+		s.appendBag(11, "Ann Example") // must not move the mark past bag 3
 		same(s, must(s.archive.Unindexed(ctx, 5))(s), []int64{3})
 		check(s, s.archive.SetIndexedThrough(ctx, 3))
 		same(s, must(s.archive.IndexedThrough(ctx))(s), 3)

@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"maps"
 	"slices"
-	"strconv"
 	"time"
 
 	"tsdesk/core/internal/search"
@@ -189,32 +188,4 @@ func (a *Archive) Totals(ctx context.Context, p Period) (t Totals, err error) {
 		return err
 	}, `SELECT COUNT(*), SUM(Entries), SUM(Own), MIN(BagId), MAX(BagId) FROM TSDESK_SUMMARY WHERE Stamped >= ? AND Stamped < ?`, start, end)
 	return t, err
-}
-
-// Unindexed gives the oldest bags, at most limit, from which nothing was derived yet: those that another client
-// program archived.
-func (a *Archive) Unindexed(ctx context.Context, limit int) ([]int64, error) {
-	through, err := a.IndexedThrough(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return sqldb.Column[int64](ctx, a.db.Session(), a.db.First(limit, `SELECT b.Id FROM BAG_ARCHIVE b
-		WHERE b.Id > ? AND NOT EXISTS (SELECT 1 FROM TSDESK_SUMMARY s WHERE s.BagId = b.Id) ORDER BY b.Id`), through)
-}
-
-const indexedKey = "archive.indexed-through"
-
-// IndexedThrough gives the bag id up to which every bag has been indexed.
-func (a *Archive) IndexedThrough(ctx context.Context) (int64, error) {
-	text, err := a.db.Session().Meta(ctx, indexedKey)
-	id, notNumber := strconv.ParseInt(text, 10, 64)
-	if notNumber != nil {
-		id = -1
-	}
-	return id, err
-}
-
-// SetIndexedThrough records that every bag up to an id has been indexed.
-func (a *Archive) SetIndexedThrough(ctx context.Context, id int64) error {
-	return a.db.Transact(ctx, func(tx sqldb.Session) error { return tx.SetMeta(ctx, indexedKey, strconv.FormatInt(id, 10)) })
 }
