@@ -134,9 +134,9 @@ func (r Request) arguments() []string {
 // runArguments are what the service manager starts the program with.
 func (r Request) runArguments() []string { return []string{"service", "run", "--config", r.Dir} }
 
-// definition gives the service as kardianos manages it. worker is needed only to run it.
-func (r Request) definition(worker kardianos.Interface, options kardianos.KeyValue) (kardianos.Service, error) {
-	return kardianos.New(worker, &kardianos.Config{
+// definition gives the service as kardianos manages it.
+func (r Request) definition(options kardianos.KeyValue) (kardianos.Service, error) {
+	return kardianos.New(nil, &kardianos.Config{
 		Name: name, DisplayName: name, Description: description,
 		Executable: program(), Arguments: r.runArguments(), UserName: r.Account, Option: options,
 	})

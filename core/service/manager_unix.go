@@ -69,7 +69,7 @@ func (r Request) install(ctx context.Context) error {
 	if owner, ok := folder.Sys().(*syscall.Stat_t); ok {
 		r.Account = cmp.Or(r.Account, strconv.Itoa(int(owner.Uid)))
 	}
-	service, err := r.definition(nil, kardianos.KeyValue{"SystemdScript": r.unit(program())})
+	service, err := r.definition(kardianos.KeyValue{"SystemdScript": r.unit(program())})
 	if err != nil {
 		return err
 	}

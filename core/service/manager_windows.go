@@ -12,7 +12,10 @@ import (
 
 	kardianos "github.com/kardianos/service"
 	"golang.org/x/sys/windows"
+	"golang.org/x/sys/windows/svc"
 	"golang.org/x/sys/windows/svc/mgr"
+
+	"tsdesk/internal/fault"
 )
 
 // Status asks the service manager. It needs no rights, which kardianos's own does.
@@ -43,7 +46,7 @@ func withService(access uint32, use func(*mgr.Service) error) error {
 }
 
 func (r Request) apply(_ context.Context, state State) error {
-	service, err := r.definition(nil, kardianos.KeyValue{
+	service, err := r.definition(kardianos.KeyValue{
 		"Password": r.Password, kardianos.OnFailure: kardianos.OnFailureRestart, kardianos.OnFailureDelayDuration: "30s",
 	})
 	if err == nil && r.Action == Uninstall && state == Running {
@@ -62,7 +65,10 @@ func (r Request) apply(_ context.Context, state State) error {
 func (r Request) repoint(s *mgr.Service) error {
 	var account, password *uint16
 	if r.Account != "" {
-		account, password = windows.StringToUTF16Ptr(r.Account), windows.StringToUTF16Ptr(r.Password)
+		account = windows.StringToUTF16Ptr(r.Account)
+	}
+	if r.Password != "" { // a managed or virtual account must get none, not an empty one
+		password = windows.StringToUTF16Ptr(r.Password)
 	}
 	return windows.ChangeServiceConfig(s.Handle, windows.SERVICE_NO_CHANGE, windows.SERVICE_AUTO_START, windows.SERVICE_NO_CHANGE,
 		windows.StringToUTF16Ptr(commandLine(program(), r.runArguments())), nil, nil, nil, account, password, nil)
@@ -98,33 +104,45 @@ func commandLine(executable string, args []string) string {
 	return windows.ComposeCommandLine(append([]string{executable}, args...))
 }
 
-// Host runs work until the service manager asks it to stop. Started from a console, it just runs it.
+// Host runs work until the service manager asks it to stop. Started another way, it just runs it. It asks the manager
+// which is the case, because the usual guess from the parent process is wrong under Wine.
 func Host(ctx context.Context, work func(context.Context) error) error {
-	if kardianos.Interactive() {
+	var failure error
+	err := svc.Run(name, handler(func(requests <-chan svc.ChangeRequest, status chan<- svc.Status) error {
+		// Windows tells all its services when a user logs off, and Go takes that for SIGTERM.
+		failure = serve(context.WithoutCancel(ctx), work, requests, status)
+		return failure
+	}))
+	if errors.Is(err, windows.ERROR_FAILED_SERVICE_CONTROLLER_CONNECT) {
 		return work(ctx)
 	}
-	// Windows tells all its services when a user logs off, and Go takes that for SIGTERM.
-	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	return errors.Join(err, failure)
+}
+
+func serve(ctx context.Context, work func(context.Context) error, requests <-chan svc.ChangeRequest, status chan<- svc.Status) error {
+	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	done := make(chan error, 1)
-	service, err := Request{}.definition(worker{
-		start: func() { go func() { done <- work(ctx) }() },
-		stop:  func() error { cancel(); return <-done },
-	}, nil)
-	if err != nil {
-		return err
+	go func() { done <- work(ctx) }()
+	status <- svc.Status{State: svc.Running, Accepts: svc.AcceptStop | svc.AcceptShutdown}
+	for {
+		select {
+		case err := <-done:
+			return err
+		case request := <-requests:
+			if request.Cmd == svc.Stop || request.Cmd == svc.Shutdown {
+				status <- svc.Status{State: svc.StopPending}
+				cancel()
+			}
+		}
 	}
-	return service.Run()
 }
 
-type worker struct {
-	start func()
-	stop  func() error
-}
+type handler func(<-chan svc.ChangeRequest, chan<- svc.Status) error
 
-func (w worker) Start(kardianos.Service) error {
-	w.start()
-	return nil
+func (h handler) Execute(_ []string, requests <-chan svc.ChangeRequest, status chan<- svc.Status) (ownCode bool, code uint32) {
+	if err := h(requests, status); err != nil {
+		return true, uint32(fault.KindOf(err))
+	}
+	return false, 0
 }
-
-func (w worker) Stop(kardianos.Service) error { return w.stop() }
