@@ -2,6 +2,7 @@ package ui
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -184,6 +185,13 @@ func TestSearchAndProofFromTheKeyboardAlone(t *testing.T) {
 	w.Key(fyne.KeyEscape, fyne.KeyEscape)
 	w.Sees("Pat Example4x", "1 entry")
 
+	w.Open("Pat Example4x")
+	w.Click("Today")
+	w.Click("Prescriptions")
+	w.Type("example5") // replaces the earlier search
+	w.Key(fyne.KeyReturn)
+	w.Sees("Pat Example5x")
+
 	w.find("nobody")
 	w.Sees("Nothing was found")
 	w.find("7")
@@ -225,4 +233,30 @@ func TestAWindowThatStaysOpenChecksTheUnreviewedDaysAgain(t *testing.T) {
 	w.host.Tick()
 	w.Settle()
 	w.shows(kit.Bad, "not intact")
+}
+
+func TestAReadOnlyArchiveIsEnoughToReview(t *testing.T) {
+	w := open(t, working(t), "archive.datasource.readonly=true")
+	w.shows(kit.Good, "has passed verification")
+	w.Click("Sign off…")
+	w.Click("Sign off")
+	w.Sees("Signed off up to")
+}
+
+func TestAnEmptyArchiveIsNotGreen(t *testing.T) {
+	h := hospital.New(t, brussels(t, "2026-06-10 08:00"))
+	h.Run()
+	w := open(t, h)
+	w.shows(kit.Info, "Nothing has been stamped yet.")
+	w.Shot("today-empty")
+}
+
+func TestTheCrashLogHoldsStacksAndStaysSmall(t *testing.T) {
+	log := &crashLog{dir: t.TempDir()}
+	for range 3 * maxCrashes {
+		log.record([]byte("a stack"))
+	}
+	if n := strings.Count(string(testkit.Read(t, filepath.Join(log.dir, "crash.log"))), "a stack"); n != maxCrashes {
+		t.Errorf("%d stacks", n)
+	}
 }

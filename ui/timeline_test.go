@@ -69,7 +69,7 @@ func TestTheTimelineTellsThreeTroublesApart(t *testing.T) {
 			w.shows(kit.Bad, "not intact")
 			w.Shot("today-" + c.day)
 
-			w.Open(kit.LongDate(day).String())
+			w.Open(kit.ShortDate(day).String())
 			outage, silence, failure := c.outage+" · Incident", c.silence+" · Service silent", c.altered+" · Verification failed"
 			w.Sees(outage, "stamped late, by up to 2 h", silence, failure, "Quiet: nothing to stamp")
 			w.Shot("timeline-" + c.day)

@@ -3,6 +3,7 @@ package ui
 import (
 	"fmt"
 	"os"
+	"slices"
 	"testing"
 	"time"
 
@@ -42,11 +43,17 @@ func TestEveryScreenFitsInEveryLanguage(t *testing.T) {
 		t.Fatal(err)
 	}
 	h := hospital.Open(t, dir, now)
-	found, err := h.Find(t.Context(), desk.Search{Type: "KMEHR", Limit: 1})
+	found, err := h.Find(t.Context(), desk.Search{Limit: 200})
 	if err != nil {
 		t.Fatal(err)
 	}
-	newest := found.Entries[0]
+	var newest desk.EntryView
+	formats := map[string]int64{}
+	for _, e := range slices.Backward(found.Entries) {
+		if formats[e.Record.Format] = e.ID; e.Record.Format == "kmehr" {
+			newest = e
+		}
+	}
 	looks := []struct{ language, variant string }{{"EN", ""}, {"FR", "-dark"}, {"NL", ""}}
 	each := func(visit func(tour)) {
 		for _, look := range looks {
@@ -60,12 +67,12 @@ func TestEveryScreenFitsInEveryLanguage(t *testing.T) {
 			visit(w)
 		}
 	}
-	each(func(w tour) { w.pharmacist(newest); w.inspector(newest) })
+	each(func(w tour) { w.pharmacist(newest, formats); w.inspector(newest) })
 	h.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = CAST(replace(CAST(Content AS TEXT), ' mg', '0 mg') AS BLOB) WHERE Id = ?`, newest.ID)
 	each(func(w tour) { w.damage(newest) })
 }
 
-func (w tour) pharmacist(e desk.EntryView) {
+func (w tour) pharmacist(e desk.EntryView, others map[string]int64) {
 	w.shot("today")
 	w.click("Sign off…")
 	w.Type("12")
@@ -98,6 +105,12 @@ func (w tour) pharmacist(e desk.EntryView) {
 	w.escape(1)
 	w.click("Exact source")
 	w.shot("source")
+
+	for format, id := range others {
+		w.host.OpenEntry(id)
+		w.Settle()
+		w.shot("entry-" + format)
+	}
 
 	w.host.Visit(shell.Verify)
 	w.Settle()

@@ -8,7 +8,7 @@ import (
 	"fyne.io/fyne/v2"
 
 	"tsdesk/ui/internal/kit"
-	_ "tsdesk/ui/internal/locale" // see there
+	_ "tsdesk/ui/internal/locale" // for its effect
 	"tsdesk/ui/internal/shell"
 )
 

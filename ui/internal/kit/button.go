@@ -2,6 +2,7 @@ package kit
 
 import (
 	"image/color"
+	"slices"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/driver/desktop"
@@ -88,6 +89,18 @@ func (b *Button) Disable() { b.Enabled(false).Refresh() }
 func (b *Button) Tapped(*fyne.PointEvent) {
 	if !b.off {
 		b.do()
+	}
+}
+
+// MouseDown implements desktop.Mouseable.
+func (b *Button) MouseDown(*desktop.MouseEvent) { current.pressed = b }
+
+// MouseUp completes a click on a button that a redraw replaced after the press, which Fyne would drop.
+func (b *Button) MouseUp(e *desktop.MouseEvent) {
+	old := current.pressed
+	current.pressed = nil
+	if e.Button == desktop.MouseButtonPrimary && old != nil && old.name == b.name && !slices.Contains(All[*Button](topmost()), old) {
+		b.Tapped(nil)
 	}
 }
 

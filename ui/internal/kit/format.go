@@ -45,6 +45,11 @@ func Month(m time.Month) say.Text {
 	}[m-1]
 }
 
+// ShortDate is a day in figures, after its weekday.
+func ShortDate(t time.Time) say.Text {
+	return say.Join(" ", Weekday(t.Weekday()), say.Verbatim(t.Format(say.Date)))
+}
+
 // LongDate is a day in words.
 func LongDate(t time.Time) say.Text {
 	return say.Join(" ", Weekday(t.Weekday()), say.Verbatim(strconv.Itoa(t.Day())), Month(t.Month()), say.Verbatim(strconv.Itoa(t.Year())))

@@ -73,6 +73,14 @@ func (in *Input) succeed(old control) {
 	}
 }
 
+// FocusInput gives the keyboard to the first input, with its text selected so that typing replaces it.
+func FocusInput() {
+	Focus[*Input]()
+	if in, ok := stageCanvas().Focused().(*Input); ok {
+		in.TypedShortcut(&fyne.ShortcutSelectAll{})
+	}
+}
+
 // Field is a control under its label. The help may be empty.
 func Field(label say.Text, control Object, help say.Text) *Box {
 	return Column(Strong(label).Points(12.5), control, Small(help)).Gap(4)

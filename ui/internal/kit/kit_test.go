@@ -13,6 +13,7 @@ import (
 	_ "time/tzdata"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/driver/desktop"
 
 	"tsdesk/internal/say"
 	"tsdesk/internal/testkit"
@@ -76,7 +77,7 @@ func TestMisfitsAreNoticed(t *testing.T) {
 	u := show(t, func(*kit.Stage) kit.Object {
 		return kit.Column(kit.Width(60, kit.Primary("", plain("Far too long for this"), nil)), kit.Height(5, kit.Text(plain("tall"))))
 	})
-	if got := strings.Join(u.Misfits(), "\n"); !strings.Contains(got, "Far too long") || !strings.Contains(got, "tall") {
+	if got := strings.Join(u.Misfits(), "\n"); !strings.Contains(got, "is cut to") || !strings.Contains(got, "tall") {
 		t.Errorf("misfits: %s", got)
 	}
 }
@@ -147,6 +148,21 @@ func TestSavingNeverDamagesAFile(t *testing.T) {
 	}
 	u.Key(fyne.KeyEscape)
 	u.SeesNo("Saved")
+}
+
+func TestAClickSurvivesARedraw(t *testing.T) {
+	clicks := 0
+	u := show(t, func(*kit.Stage) kit.Object { return kit.Primary("", plain("Go"), func() { clicks++ }) })
+	button := func() *kit.Button { return kit.All[*kit.Button](u.Stage.Window.Content())[0] }
+	left := &desktop.MouseEvent{Button: desktop.MouseButtonPrimary}
+	button().MouseDown(left)
+	button().MouseUp(left) // Fyne taps this one itself
+	button().MouseDown(left)
+	u.Stage.Redraw()
+	button().MouseUp(left)
+	if clicks != 1 {
+		t.Errorf("%d clicks", clicks)
+	}
 }
 
 func TestPeriods(t *testing.T) {

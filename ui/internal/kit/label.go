@@ -93,6 +93,9 @@ func (l *Label) String() string {
 	return l.text
 }
 
+// Cut reports whether a label of one line has lost its end.
+func (l *Label) Cut() bool { return l.String() != l.text }
+
 // Printable makes untrusted text safe to draw: at most limit characters, and none that hides or reorders others.
 func Printable(s string, limit int) string {
 	var b strings.Builder

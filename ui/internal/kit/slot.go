@@ -15,8 +15,7 @@ type control interface {
 	succeed(old control)
 }
 
-// Slot is a part of a screen that can be built again by itself. What changes many times a second needs a slot of
-// its own, because a button that is replaced between press and release loses the click.
+// Slot is a part of a screen that can be built again by itself. It suits what changes many times a second.
 type Slot struct {
 	widget.BaseWidget
 	build   func() Object

@@ -27,6 +27,7 @@ type Stage struct {
 	pending atomic.Int64
 	root    *Slot
 	dialog  *Dialog
+	pressed *Button
 	folder  string // where the last file was saved
 }
 

@@ -21,7 +21,6 @@ type screen struct {
 	problem    error // with the period
 	asked      *desk.Search
 	found      kit.Load[desk.Found]
-	returning  bool // from an entry, so the keyboard goes back to the list
 	at, listAt kit.Place
 }
 
@@ -29,14 +28,7 @@ type screen struct {
 // data that the audit trail records.
 func New(h *shell.Host) shell.Screen { return &screen{host: h} }
 
-func (s *screen) Focus() {
-	if s.returning {
-		kit.Focus[*kit.List]()
-	} else {
-		kit.Focus[*kit.Input]()
-	}
-	s.returning = false
-}
+func (s *screen) Focus() { kit.FocusInput() }
 
 func (s *screen) search() {
 	q := desk.Search{Text: s.text, Limit: pageSize}
@@ -86,7 +78,7 @@ func (s *screen) results() kit.Object {
 			count = say.T("The newest %d entries", n)
 		}
 		return kit.Column(
-			kit.Grow(evidence.Table(s.host, &s.listAt, found.Entries, func(e desk.EntryView) { s.returning = true; s.host.OpenEntry(e.ID) })),
+			kit.Grow(evidence.Table(s.host, &s.listAt, found.Entries, func(e desk.EntryView) { s.host.OpenEntry(e.ID) })),
 			kit.Row(kit.Small(count), kit.If(found.Next != nil, kit.Link(kit.IconPlus, say.T("Show more"), s.more).Enabled(!s.found.Busy))).Pad(10, 3),
 		).Gap(2)
 	})

@@ -73,6 +73,7 @@ func (h *Host) Back() {
 	if len(h.above) > 0 {
 		h.popTo(len(h.above) - 1)
 		h.arrive()
+		kit.Focus[*kit.List]() // which is where most screens are opened from
 	}
 }
 

@@ -58,7 +58,9 @@ func (s strip) floor() float32 { return s.H - hourLane - bandLane - 2 }
 func (s strip) hours() {
 	for t := s.day.Period.Start; t.Before(s.day.Period.End); t = t.Add(time.Hour) {
 		s.Rect(kit.Area{X: s.x(t), Y: s.H - hourLane, W: 1, H: 4}, kit.Colours().Edge, 0)
-		s.Centre(kit.Small(say.Verbatim(t.Format("15"))).Points(11), s.x(t), s.H-8)
+		if s.W > 800 || t.Hour()%3 == 0 {
+			s.Centre(kit.Small(say.Verbatim(t.Format("15"))).Points(11), s.x(t), s.H-8)
+		}
 	}
 }
 

@@ -28,7 +28,7 @@ func (s *Screen) reviewCard(t review.Today) kit.Object {
 		list := kit.NewList(kit.Rows{At: &s.daysAt, Count: len(days), Height: 44,
 			Open: func(i int) { timeline.Visit(s.host, days[i].Period.Start) },
 			Row: func(i int) kit.Object {
-				day := kit.Row(kit.Grow(kit.Cell(kit.LongDate(days[i].Period.Start))), kit.Small(timeline.Entries(days[i].Stamped.Entries)))
+				day := kit.Row(kit.Grow(kit.Cell(kit.ShortDate(days[i].Period.Start))), kit.Small(timeline.Entries(days[i].Stamped.Entries)))
 				state := timeline.State(days[i].State)
 				if s.check.Busy {
 					state = kit.Status(kit.Busy, say.T("Checking…"))

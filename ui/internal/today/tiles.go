@@ -68,7 +68,7 @@ func (s *Screen) verification(v review.Verification) kit.Object {
 	default:
 		tone, value = kit.Good, say.T("Passed")
 	}
-	return tile(kit.IconShield, say.T("Last verification"), value, tone, note)
+	return tile(kit.IconShield, say.T("Verification"), value, tone, note)
 }
 
 func (s *Screen) heartbeat(h review.Heartbeat) kit.Object {
@@ -102,5 +102,5 @@ func certificate(all []review.Certificate) kit.Object {
 			tone, value = kit.Unknown, days
 		}
 	}
-	return tile(kit.IconKey, say.T("Certificate valid for"), value, tone, note)
+	return tile(kit.IconKey, say.T("Certificate valid"), value, tone, note)
 }

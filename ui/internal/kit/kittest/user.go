@@ -26,7 +26,7 @@ type User struct {
 	queue chan func()
 }
 
-// New opens an empty window in English, of the size that a maximised one has on a screen of 1366 by 768.
+// New opens an empty window in English, of the size that the real one opens in on a screen of 1366 by 768.
 func New(t testing.TB) *User {
 	app := test.NewTempApp(t)
 	kit.Wear(kit.Look{Language: say.English})
@@ -56,7 +56,7 @@ func (u *User) Until(condition func() bool) {
 		case <-time.After(2 * time.Millisecond):
 		}
 	}
-	u.Stage.Window.Resize(fyne.NewSize(1366, 700))
+	u.Stage.Window.Resize(fyne.NewSize(1340, 690))
 }
 
 func (u *User) top() kit.Object {
@@ -166,7 +166,8 @@ func (u *User) Fill(label, text string) {
 		case *kit.Input:
 			if o.PlaceHolder == label || previous == label {
 				u.Stage.Window.Canvas().Focus(o)
-				o.SetText("")
+				o.TypedShortcut(&fyne.ShortcutSelectAll{})
+				u.Key(fyne.KeyBackspace)
 				u.Type(text)
 				return
 			}
@@ -204,7 +205,7 @@ func (u *User) Key(names ...fyne.KeyName) {
 	}
 }
 
-// Misfits lists what sticks out of its box, has less height than it needs, or is a button with its words cut.
+// Misfits lists what sticks out of its box, has less height than it needs, or has its words cut outside a list.
 func (u *User) Misfits() (found []string) {
 	for _, box := range kit.All[*kit.Box](u.top()) {
 		for _, o := range kit.Children(box) {
@@ -214,9 +215,13 @@ func (u *User) Misfits() (found []string) {
 			}
 		}
 	}
-	for _, b := range kit.All[*kit.Button](u.top()) {
-		if text := textOf(b); strings.HasSuffix(text, "…") && !strings.HasSuffix(b.Name(), "…") {
-			found = append(found, fmt.Sprintf("button %q is cut to %q", b.Name(), text))
+	var cells []*kit.Label
+	for _, list := range kit.All[*kit.List](u.top()) {
+		cells = append(cells, kit.All[*kit.Label](list)...)
+	}
+	for _, l := range kit.All[*kit.Label](u.top()) {
+		if l.Cut() && !slices.Contains(cells, l) {
+			found = append(found, fmt.Sprintf("a label is cut to %q", l))
 		}
 	}
 	return found
