@@ -11,7 +11,7 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/credential"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"

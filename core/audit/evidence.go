@@ -8,8 +8,8 @@ import (
 
 	"github.com/beevik/etree"
 
-	"tsdesk/core/authority"
 	"tsdesk/core/bag"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/internal/safexml"
 	"tsdesk/core/internal/xmlsig"
 )

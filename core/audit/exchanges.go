@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"tsdesk/core/authority"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/internal/sqldb"
 	"tsdesk/internal/say"
 )

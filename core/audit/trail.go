@@ -17,7 +17,7 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/credential"
 	"tsdesk/core/internal/sqldb"
 	"tsdesk/core/internal/xmlsig"
 	"tsdesk/internal/fault"

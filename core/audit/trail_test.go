@@ -19,10 +19,10 @@ import (
 	"time"
 
 	"tsdesk/core/audit"
-	"tsdesk/core/authority"
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/core/entry"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlserver"

@@ -16,7 +16,7 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/credential"
 	"tsdesk/core/sandbox"
 	"tsdesk/internal/testkit/hospital"
 )

@@ -7,7 +7,7 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/credential"
 	"tsdesk/core/internal/sqldb"
 	"tsdesk/internal/say"
 )

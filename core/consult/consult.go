@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/authority"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/internal/say"

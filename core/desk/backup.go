@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 
 	"tsdesk/core/audit"
-	"tsdesk/core/backup"
 	"tsdesk/core/config"
+	"tsdesk/core/internal/backup"
 	"tsdesk/core/recovery"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"

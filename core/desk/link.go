@@ -10,9 +10,9 @@ import (
 	"sync"
 	"time"
 
-	"tsdesk/core/authority"
 	"tsdesk/core/config"
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/credential"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/token"
 	"tsdesk/core/trust"

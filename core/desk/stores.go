@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"tsdesk/core/config"
-	"tsdesk/core/incident"
+	"tsdesk/core/internal/incident"
 	"tsdesk/core/internal/sqldb"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"

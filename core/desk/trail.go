@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"tsdesk/core/audit"
-	"tsdesk/core/authority"
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/logs"
 	"tsdesk/core/sign"
 	"tsdesk/core/store"

@@ -8,7 +8,7 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
-	"tsdesk/core/incident"
+	"tsdesk/core/internal/incident"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/token"

@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"tsdesk/core/backup"
+	"tsdesk/core/internal/backup"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
 	"tsdesk/internal/fault"

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/authority"
 	"tsdesk/core/bag"
 	"tsdesk/core/consult"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"

@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/authority"
 	"tsdesk/core/bundle"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/renew"
 	"tsdesk/core/review"
 	"tsdesk/core/sandbox"

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/incident"
+	"tsdesk/core/internal/incident"
 	"tsdesk/core/store"
 	"tsdesk/internal/say"
 )

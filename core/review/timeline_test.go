@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/incident"
+	"tsdesk/core/internal/incident"
 	"tsdesk/core/review"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/store"

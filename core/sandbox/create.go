@@ -16,7 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"software.sslmate.com/src/go-pkcs12"
 
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/credential"
 	"tsdesk/core/internal/rfc3161"
 	"tsdesk/core/trust"
 	"tsdesk/internal/fault"

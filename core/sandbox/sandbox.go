@@ -13,7 +13,7 @@ import (
 	"sync"
 	"time"
 
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/credential"
 	"tsdesk/core/internal/rfc3161"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/say"

@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/authority"
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/credential"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/token"
 	"tsdesk/internal/fault"

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"tsdesk/core/audit"
-	"tsdesk/core/notify"
+	"tsdesk/core/internal/notify"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/say"

@@ -12,8 +12,8 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
+	"tsdesk/core/internal/notify"
 	"tsdesk/core/logs"
-	"tsdesk/core/notify"
 	"tsdesk/core/sign"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"tsdesk/core/config"
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/credential"
 	"tsdesk/core/setup"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/testkit"

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/authority"
-	"tsdesk/core/incident"
+	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/incident"
 	"tsdesk/core/store"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/say"

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"tsdesk/core/authority"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/store"
 )
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/incident"
+	"tsdesk/core/internal/incident"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/sign"
 	"tsdesk/core/store"

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"tsdesk/core/config"
-	"tsdesk/core/notify"
+	"tsdesk/core/internal/notify"
 	"tsdesk/internal/private"
 	"tsdesk/internal/say"
 )

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"tsdesk/core/entry"
-	"tsdesk/core/incident"
+	"tsdesk/core/internal/incident"
 	"tsdesk/core/internal/index"
 	"tsdesk/core/internal/search"
 	"tsdesk/core/store"

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"tsdesk/core/authority"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/store"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"tsdesk/core/authority"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/token"
 	"tsdesk/internal/testkit"
 )

@@ -21,8 +21,8 @@ import (
 	"github.com/beevik/etree"
 	"github.com/digitorus/timestamp"
 
-	"tsdesk/core/authority"
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/credential"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/token"
 	"tsdesk/internal/testkit"

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"tsdesk/core/config"
-	"tsdesk/core/notify"
+	"tsdesk/core/internal/notify"
 	"tsdesk/internal/say"
 	"tsdesk/internal/testkit/mailbox"
 )

@@ -17,7 +17,7 @@ import (
 
 	"github.com/beevik/etree"
 
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/credential"
 	"tsdesk/core/internal/ehealth"
 	"tsdesk/core/internal/soap"
 	"tsdesk/internal/say"

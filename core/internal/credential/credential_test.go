@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"tsdesk/core/credential"
+	"tsdesk/core/internal/credential"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/testkit"
 )

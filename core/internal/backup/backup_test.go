@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"tsdesk/core/audit"
-	"tsdesk/core/backup"
 	"tsdesk/core/config"
+	"tsdesk/core/internal/backup"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/fault"

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/authority"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/token"
 )
