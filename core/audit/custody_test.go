@@ -31,16 +31,16 @@ func newWard(t *testing.T) ward {
 }
 
 func (w ward) as(account string) *audit.Trail {
-	trail := audit.Open(must(config.Load(w.Dir, nil))(w.t), audit.Options{Now: w.Clock, Account: account})
-	w.t.Cleanup(func() { check(w.t, trail.Close()) })
+	trail := audit.Open(testkit.Need(config.Load(w.Dir, nil))(w.t), audit.Options{Now: w.Clock, Account: account})
+	w.t.Cleanup(func() { testkit.Check(w.t, trail.Close()) })
 	return trail
 }
 
 func (w ward) change(account string, do func() error) {
 	w.t.Helper()
 	unrecorded, err := audit.ChangeAs(w.t.Context(), w.Dir, audit.Options{Now: w.Clock, Account: account}, do)
-	check(w.t, err)
-	check(w.t, unrecorded)
+	testkit.Check(w.t, err)
+	testkit.Check(w.t, unrecorded)
 }
 
 func (w ward) set(account string, pairs ...string) {
@@ -119,7 +119,7 @@ func TestAChangeByHandNeedsBoth(t *testing.T) {
 	running.Custody(t.Context())
 	file := filepath.Join(w.Dir, "be.ehealth.technicalconnector.properties")
 	original := testkit.Read(t, file)
-	check(t, os.WriteFile(file, bytes.Replace(original, []byte("sandbox-hospital"), []byte("edited"), 1), 0o600))
+	testkit.Check(t, os.WriteFile(file, bytes.Replace(original, []byte("sandbox-hospital"), []byte("edited"), 1), 0o600))
 	if changes := running.Custody(t.Context()).Changes; len(changes) != 1 || changes[0].By != "" {
 		t.Fatalf("a running process sees %v", changes)
 	}
@@ -130,16 +130,16 @@ func TestAChangeByHandNeedsBoth(t *testing.T) {
 	w.acknowledges("pia", id, true)
 	w.waiting("")
 
-	check(t, os.WriteFile(file, original, 0o600))
+	testkit.Check(t, os.WriteFile(file, original, 0o600))
 	w.waiting("from edited")
 }
 
 func TestAChangeByHandIsNotPutOnTheNextAuthor(t *testing.T) {
 	w := newWard(t)
-	check(t, w.trustStranger())
+	testkit.Check(t, w.trustStranger())
 	w.set("pia", config.KeySignInterval, "2m", config.KeyMailPassword, "hunter2")
 	w.waiting("outside tsdesk", "(pia)")
-	r := must(w.as("visitor").List(t.Context(), audit.Filter{}, 1))(t)[0]
+	r := testkit.Need(w.as("visitor").List(t.Context(), audit.Filter{}, 1))(t)[0]
 	if r.Kind != audit.Settings || r.Account != "pia" || r.Detail.String() != "java.mail.password=********; sign.interval=2m" {
 		t.Errorf("%s by %s: %s", r.Kind, r.Account, r.Detail)
 	}
@@ -181,10 +181,10 @@ func TestDatabaseRightsDoNotSettleAChange(t *testing.T) {
 	w.change("sam", w.trustStranger)
 	id := w.waiting("Done by sam")
 
-	forger := audit.Open(must(config.Load(w.Dir, nil))(t), audit.Options{Now: w.Clock, Account: "pia",
+	forger := audit.Open(testkit.Need(config.Load(w.Dir, nil))(t), audit.Options{Now: w.Clock, Account: "pia",
 		Identity: func() (*credential.Identity, error) { return foreign().identity, nil }})
-	check(t, forger.Acknowledge(t.Context(), id))
-	check(t, forger.Close())
+	testkit.Check(t, forger.Acknowledge(t.Context(), id))
+	testkit.Check(t, forger.Close())
 	w.waiting("Done by sam")
 
 	tamper(t, w.Hospital, `UPDATE TSDESK_AUDIT SET Kind = 'view' WHERE Id = ?`, id)
@@ -199,7 +199,7 @@ func TestMovingTheFolderIsNoChange(t *testing.T) {
 func TestAChangeGoesAheadWithoutTheTrail(t *testing.T) {
 	w := newWard(t)
 	unrecorded, err := audit.Change(t.Context(), w.Dir, func() error { return w.save(config.KeyCredentialsPassword, "wrong") })
-	if err != nil || unrecorded == nil || must(config.Load(w.Dir, nil))(t).Credentials.Password != "wrong" {
+	if err != nil || unrecorded == nil || testkit.Need(config.Load(w.Dir, nil))(t).Credentials.Password != "wrong" {
 		t.Errorf("unrecorded %v, error %v", unrecorded, err)
 	}
 }

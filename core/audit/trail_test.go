@@ -36,21 +36,6 @@ import (
 
 var monday = time.Date(2026, 3, 2, 8, 0, 0, 0, time.UTC)
 
-func must[T any](value T, err error) func(testing.TB) T {
-	return func(t testing.TB) T {
-		t.Helper()
-		check(t, err)
-		return value
-	}
-}
-
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // settle has the evidence of exchanges written.
 func settle(h *hospital.Hospital) { h.WhileClosed(func() {}) }
 
@@ -60,12 +45,12 @@ func busy(t testing.TB, overrides ...string) *hospital.Hospital {
 	h.Prescribe(3)
 	h.Run()
 	settle(h)
-	must(h.Find(t.Context(), desk.Search{Text: "example2x"}))(t)
-	must(h.Entry(t.Context(), 1))(t)
+	testkit.Need(h.Find(t.Context(), desk.Search{Text: "example2x"}))(t)
+	testkit.Need(h.Entry(t.Context(), 1))(t)
 	h.Prescribe(1)
 	h.Run()
 	settle(h)
-	must(h.Prove(t.Context(), 3))(t)
+	testkit.Need(h.Prove(t.Context(), 3))(t)
 	h.Prescribe(1)
 	h.Run()
 	settle(h)
@@ -74,7 +59,7 @@ func busy(t testing.TB, overrides ...string) *hospital.Hospital {
 
 func list(t testing.TB, h *hospital.Hospital, f audit.Filter) []audit.Record {
 	t.Helper()
-	return must(h.Trail().List(t.Context(), f, 10_000))(t)
+	return testkit.Need(h.Trail().List(t.Context(), f, 10_000))(t)
 }
 
 func kinds(records []audit.Record) string {
@@ -87,7 +72,7 @@ func kinds(records []audit.Record) string {
 
 func verified(t testing.TB, h *hospital.Hospital) audit.Report {
 	t.Helper()
-	return must(h.VerifyTrail(t.Context(), audit.Scope{}))(t)
+	return testkit.Need(h.VerifyTrail(t.Context(), audit.Scope{}))(t)
 }
 
 func TestEachAccessLeavesARecord(t *testing.T) {
@@ -116,10 +101,10 @@ func TestEachAccessLeavesARecord(t *testing.T) {
 func TestFilters(t *testing.T) {
 	h := busy(t)
 	other := audit.Open(h.Config, audit.Options{Now: h.Clock, Account: `WARD\Noor`})
-	check(t, other.Record(t.Context(), audit.Event{Kind: audit.Export, Entries: []int64{12}, Patients: []entry.Person{
+	testkit.Check(t, other.Record(t.Context(), audit.Event{Kind: audit.Export, Entries: []int64{12}, Patients: []entry.Person{
 		{Name: "Zoé Van den Berg", ID: "85.07.30-033.28", OtherID: "H77"}, {Name: "Max Fictief"}}}))
-	check(t, other.Close())
-	must(h.Find(t.Context(), desk.Search{Patient: "Famous Singer"}))(t)
+	testkit.Check(t, other.Close())
+	testkit.Need(h.Find(t.Context(), desk.Search{Patient: "Famous Singer"}))(t)
 	for _, c := range []struct {
 		filter audit.Filter
 		want   string
@@ -148,11 +133,11 @@ func TestFilters(t *testing.T) {
 
 func exported(t *testing.T, h *hospital.Hospital, f audit.Filter) (dir string, files []string) {
 	var out bytes.Buffer
-	count := must(h.Trail().Export(t.Context(), f, &out))(t)
-	content := must(zip.NewReader(bytes.NewReader(out.Bytes()), int64(out.Len())))(t)
+	count := testkit.Need(h.Trail().Export(t.Context(), f, &out))(t)
+	content := testkit.Need(zip.NewReader(bytes.NewReader(out.Bytes()), int64(out.Len())))(t)
 	dir = t.TempDir()
-	check(t, os.CopyFS(dir, content))
-	files = must(fs.Glob(content, "*/*.xml"))(t)
+	testkit.Check(t, os.CopyFS(dir, content))
+	files = testkit.Need(fs.Glob(content, "*/*.xml"))(t)
 	slices.SortFunc(files, func(a, b string) int { return strings.Compare(filepath.Base(a), filepath.Base(b)) })
 	if len(files) != count {
 		t.Fatalf("%d files for %d records", len(files), count)
@@ -163,7 +148,7 @@ func exported(t *testing.T, h *hospital.Hospital, f audit.Filter) (dir string, f
 func TestExportChecksWithoutTsdesk(t *testing.T) {
 	h := busy(t)
 	nasty := "=cmd|<a b='\"'>&amp; ]]> \x00\x1b\r\n\t\xff\uffff é 𝔘"
-	check(t, h.Record(t.Context(), audit.Event{Kind: audit.Repair, Detail: say.Verbatim(nasty), Query: nasty,
+	testkit.Check(t, h.Record(t.Context(), audit.Event{Kind: audit.Repair, Detail: say.Verbatim(nasty), Query: nasty,
 		Patients: []entry.Person{{ID: nasty + "^~", Name: nasty}}, Err: errors.New(nasty)}))
 	dir, files := exported(t, h, audit.Filter{Evidence: true})
 	if len(files) != 12 {
@@ -182,7 +167,7 @@ func TestExportChecksWithoutTsdesk(t *testing.T) {
 	}
 	var previous [sha256.Size]byte
 	for i, file := range files {
-		check(t, xmlsec(file))
+		testkit.Check(t, xmlsec(file))
 		content := testkit.Read(t, filepath.Join(dir, file))
 		if link := fmt.Sprintf(`"%d:%s"`, i+1, base64.StdEncoding.EncodeToString(previous[:])); !bytes.Contains(content, []byte(link)) {
 			t.Errorf("%s lacks the link %s", file, link)
@@ -193,8 +178,8 @@ func TestExportChecksWithoutTsdesk(t *testing.T) {
 	if xmlsec(testkit.Write(t, "edited.xml", edited)) == nil {
 		t.Error("xmlsec1 accepts an edited record")
 	}
-	stranger := must(trust.Load(h.Config.Trust.Path, ""))(t).Certificates()[0]
-	check(t, os.WriteFile(filepath.Join(dir, "hospital.pem"), pemOf(stranger), 0o600))
+	stranger := testkit.Need(trust.Load(h.Config.Trust.Path, ""))(t).Certificates()[0]
+	testkit.Check(t, os.WriteFile(filepath.Join(dir, "hospital.pem"), pemOf(stranger), 0o600))
 	if xmlsec(files[3]) == nil {
 		t.Error("xmlsec1 accepts a record whatever hospital.pem holds")
 	}
@@ -205,7 +190,7 @@ func TestExportChecksWithoutTsdesk(t *testing.T) {
 
 func TestRecordsFollowTheProfile(t *testing.T) {
 	h := busy(t)
-	signers := trust.New(must(h.Identity())(t).Certificate)
+	signers := trust.New(testkit.Need(h.Identity())(t).Certificate)
 	for _, r := range list(t, h, audit.Filter{Evidence: true}) {
 		read := entry.Read(r.Content, entry.Options{Trust: signers, At: r.At})
 		if read.Format != "audit" || read.Signature.Status != entry.Valid {
@@ -224,7 +209,7 @@ func TestEvidenceHoldsTheHashOfTheCanonicalMessage(t *testing.T) {
 	h := hospital.New(t, monday)
 	request := []byte("<?xml version='1.0'?>\n<s:Envelope z='1' xmlns:s='urn:s' a='2'><s:Body secret='Example1x'/></s:Envelope>")
 	page := []byte("<html>Access denied<br>")
-	peer := must(trust.Load(h.Config.Trust.Path, ""))(t).Certificates()[0]
+	peer := testkit.Need(trust.Load(h.Config.Trust.Path, ""))(t).Certificates()[0]
 	h.Trail().Observe(authority.Exchange{Operation: "stamp", RequestID: "r1", URL: "https://authority.example/", Peer: peer,
 		Request: request, Reply: page, Sent: monday, Received: monday.Add(time.Second), Err: &authority.Error{Code: "HTTP_403"}})
 	h.Trail().Observe(authority.Exchange{Operation: "stamp", RequestID: "r2", Request: request, Sent: monday, Err: errors.New("no route")})
@@ -272,8 +257,8 @@ func TestWithoutTheTrailSigningGoesOnAndNothingIsShown(t *testing.T) {
 		t.Error("the trouble is not reported")
 	}
 
-	check(t, os.Remove(folder))
-	check(t, h.Trail().Check(t.Context()))
+	testkit.Check(t, os.Remove(folder))
+	testkit.Check(t, h.Trail().Check(t.Context()))
 	settle(h)
 	if got := kinds(list(t, h, audit.Filter{Evidence: true})); got != "settings submission receipt" {
 		t.Errorf("once the trail is back it holds %q", got)
@@ -284,7 +269,7 @@ func TestACancelledActionIsStillRecorded(t *testing.T) {
 	h := hospital.New(t, monday)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	check(t, h.Record(ctx, audit.Event{Kind: audit.Verification, Err: ctx.Err()}))
+	testkit.Check(t, h.Record(ctx, audit.Event{Kind: audit.Verification, Err: ctx.Err()}))
 	if r := list(t, h, audit.Filter{})[0]; r.Kind != audit.Verification || r.Outcome != audit.Unfinished {
 		t.Errorf("recorded %s, %s", r.Kind, r.Outcome)
 	}
@@ -296,7 +281,7 @@ func TestALongListIsSpreadOverRecords(t *testing.T) {
 	for i := range 1200 {
 		e.Entries, e.Patients = append(e.Entries, int64(i+1)), append(e.Patients, entry.Person{Name: fmt.Sprint("Pat Example", i%600, "x")})
 	}
-	check(t, h.Record(t.Context(), e))
+	testkit.Check(t, h.Record(t.Context(), e))
 	entries, patients := 0, 0
 	for _, r := range list(t, h, audit.Filter{}) {
 		entries, patients = entries+len(r.Entries), patients+len(r.Patients)
@@ -311,7 +296,7 @@ const writerFolder = "TSDESK_TEST_AUDIT_WRITER"
 func TestSeveralProcessesWriteOneChain(t *testing.T) {
 	const processes, each = 4, 15
 	if dir := os.Getenv(writerFolder); dir != "" {
-		trail := audit.Open(must(config.Load(dir, nil))(t), audit.Options{})
+		trail := audit.Open(testkit.Need(config.Load(dir, nil))(t), audit.Options{})
 		var writers sync.WaitGroup
 		for range each {
 			writers.Go(func() {
@@ -321,7 +306,7 @@ func TestSeveralProcessesWriteOneChain(t *testing.T) {
 			})
 		}
 		writers.Wait()
-		check(t, trail.Close())
+		testkit.Check(t, trail.Close())
 		return
 	}
 	h := hospital.New(t, monday)
@@ -342,7 +327,7 @@ func TestSeveralProcessesWriteOneChain(t *testing.T) {
 }
 
 func headEntries(t *testing.T, h *hospital.Hospital) int {
-	return len(must(must(h.Archive(t.Context()))(t).Find(t.Context(), store.Query{Type: store.TypeAudit, Limit: 100}))(t))
+	return len(testkit.Need(testkit.Need(h.Archive(t.Context()))(t).Find(t.Context(), store.Query{Type: store.TypeAudit, Limit: 100}))(t))
 }
 
 func TestOnlyUnstampedAccessAsksForABag(t *testing.T) {
@@ -360,7 +345,7 @@ func TestOnlyUnstampedAccessAsksForABag(t *testing.T) {
 	if bags := idle(3); bags != 0 {
 		t.Fatalf("a quiet night made %d bags", bags)
 	}
-	must(h.Entry(t.Context(), 1))(t)
+	testkit.Need(h.Entry(t.Context(), 1))(t)
 	if bags := idle(1); bags != 0 {
 		t.Fatal("stamped within the hour")
 	}
@@ -368,7 +353,7 @@ func TestOnlyUnstampedAccessAsksForABag(t *testing.T) {
 		t.Fatalf("one view made %d bags", bags)
 	}
 
-	must(h.Entry(t.Context(), 1))(t)
+	testkit.Need(h.Entry(t.Context(), 1))(t)
 	h.Advance(2 * time.Hour)
 	h.Prescribe(1)
 	h.Misbehave(sandbox.Down)
@@ -401,7 +386,7 @@ func BenchmarkRecord(b *testing.B) {
 	h := hospital.New(b, monday)
 	e := audit.Event{Kind: audit.View, Entries: []int64{1}, Patients: []entry.Person{{ID: "00990000001", Name: "Pat Example"}}}
 	for b.Loop() {
-		check(b, h.Record(b.Context(), e))
+		testkit.Check(b, h.Record(b.Context(), e))
 	}
 }
 
@@ -420,7 +405,7 @@ func BenchmarkRun(b *testing.B) {
 
 func TestSeveralMachinesWriteOneChainOnSQLServer(t *testing.T) {
 	db := tds.Start(t).NewDatabase(t)
-	check(t, sqlserver.Apply(t.Context(), db.Admin, sqlserver.Audit))
+	testkit.Check(t, sqlserver.Apply(t.Context(), db.Admin, sqlserver.Audit))
 	h := hospital.New(t, monday, config.KeyAuditURL+"="+db.Admin)
 	var machines sync.WaitGroup
 	for range 3 {

@@ -18,6 +18,7 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/internal/credential"
 	"tsdesk/core/sandbox"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )
 
@@ -46,7 +47,7 @@ var foreign = sync.OnceValue(func() (other struct {
 
 func tamper(t *testing.T, h *hospital.Hospital, statements string, args ...any) {
 	t.Helper()
-	check(t, hospital.Tamper(h.Config.Audit.Source, statements, args...))
+	testkit.Check(t, hospital.Tamper(h.Config.Audit.Source, statements, args...))
 }
 
 func cutAfter(t *testing.T, h *hospital.Hospital, id int) {
@@ -73,9 +74,9 @@ func TestTamperingIsFound(t *testing.T) {
 			cutAfter(t, h, after)
 			trail := audit.Open(h.Config, options)
 			for range n {
-				check(t, trail.Record(t.Context(), audit.Event{Kind: audit.Verification}))
+				testkit.Check(t, trail.Record(t.Context(), audit.Event{Kind: audit.Verification}))
 			}
-			check(t, trail.Close())
+			testkit.Check(t, trail.Close())
 		}
 	}
 	stranger := audit.Options{Identity: func() (*credential.Identity, error) { return foreign().identity, nil }}
@@ -98,7 +99,7 @@ func TestTamperingIsFound(t *testing.T) {
 		{"cut before the last stamp", rewrite(audit.Options{}, 7, 0), "cut 8-8"},
 		{"cut, and continued with the hospital's key", rewrite(audit.Options{}, 3, 9), "rewritten 5-8"},
 		{"continued with another key", rewrite(stranger, 10, 1), "unknown-signer 11-12"},
-		{"deleted", func(t *testing.T, h *hospital.Hospital) { check(t, os.Remove(h.Config.Audit.Source)) }, "cut 1-8"},
+		{"deleted", func(t *testing.T, h *hospital.Hospital) { testkit.Check(t, os.Remove(h.Config.Audit.Source)) }, "cut 1-8"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			h := original.Copy(t)
@@ -164,11 +165,11 @@ func TestSince(t *testing.T) {
 	h := busy(t)
 	tamper(t, h, `UPDATE TSDESK_AUDIT SET Content = 'x' WHERE Id = 2`)
 	since := audit.Scope{Since: monday.Add(5 * time.Minute)}
-	if report := must(h.VerifyTrail(t.Context(), since))(t); report.Verdict != audit.Intact || report.Records != 7 {
+	if report := testkit.Need(h.VerifyTrail(t.Context(), since))(t); report.Verdict != audit.Intact || report.Records != 7 {
 		t.Errorf("%+v", report)
 	}
 	tamper(t, h, `UPDATE TSDESK_AUDIT SET Happened = 0 WHERE Id IN (4, 5)`)
-	if report := must(h.VerifyTrail(t.Context(), since))(t); report.Verdict != audit.Broken {
+	if report := testkit.Need(h.VerifyTrail(t.Context(), since))(t); report.Verdict != audit.Broken {
 		t.Errorf("back-dated out of the period: %+v", report)
 	}
 }
@@ -196,11 +197,11 @@ func TestWithoutSealsAnEntryCarriesTheHead(t *testing.T) {
 func TestARenewedCertificateKeepsTheTrailIntact(t *testing.T) {
 	h := busy(t)
 	h.WhileClosed(func() {
-		check(t, os.WriteFile(filepath.Join(h.Dir, "renewed.p12"), foreign().keys, 0o600))
-		check(t, config.Save(h.Dir, config.Setting{Key: config.KeyCredentials, Value: "renewed.p12"},
+		testkit.Check(t, os.WriteFile(filepath.Join(h.Dir, "renewed.p12"), foreign().keys, 0o600))
+		testkit.Check(t, config.Save(h.Dir, config.Setting{Key: config.KeyCredentials, Value: "renewed.p12"},
 			config.Setting{Key: config.KeyCredentialsPassword, Value: foreign().password}))
 	})
-	must(h.Entry(t.Context(), 1))(t)
+	testkit.Need(h.Entry(t.Context(), 1))(t)
 	if report := verified(t, h); report.Verdict != audit.Intact {
 		t.Errorf("%+v", report)
 	}

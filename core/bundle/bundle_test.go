@@ -20,13 +20,6 @@ import (
 	"tsdesk/internal/testkit/hospital"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // files is a bundle's contents, by name.
 type files map[string][]byte
 
@@ -35,10 +28,10 @@ func exported(t testing.TB) files {
 	h.Prescribe(3)
 	h.Run()
 	var out bytes.Buffer
-	must(h.ExportProof(t.Context(), &out, 2, say.English))
+	testkit.Must(h.ExportProof(t.Context(), &out, 2, say.English))
 	all := files{}
-	for _, f := range must(zip.NewReader(bytes.NewReader(out.Bytes()), int64(out.Len()))).File {
-		all[f.Name] = must(io.ReadAll(must(f.Open())))
+	for _, f := range testkit.Must(zip.NewReader(bytes.NewReader(out.Bytes()), int64(out.Len()))).File {
+		all[f.Name] = testkit.Must(io.ReadAll(testkit.Must(f.Open())))
 	}
 	return all
 }
@@ -47,9 +40,9 @@ func (all files) zipped(folder string) []byte {
 	var out bytes.Buffer
 	w := zip.NewWriter(&out)
 	for name, content := range all {
-		must(must(w.Create(folder + name)).Write(content))
+		testkit.Must(testkit.Must(w.Create(folder + name)).Write(content))
 	}
-	must(0, w.Close())
+	testkit.Must(0, w.Close())
 	return out.Bytes()
 }
 
@@ -57,7 +50,7 @@ func (all files) zipped(folder string) []byte {
 func follow(t *testing.T, all files) (output string, ok bool) {
 	dir, ok := t.TempDir(), true
 	for name, content := range all {
-		must(0, os.WriteFile(filepath.Join(dir, name), content, 0o600))
+		testkit.Must(0, os.WriteFile(filepath.Join(dir, name), content, 0o600))
 	}
 	for line := range strings.Lines(string(all["README.txt"])) {
 		if words := strings.Fields(line); len(words) > 0 && words[0] == "openssl" {

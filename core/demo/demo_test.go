@@ -16,15 +16,9 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func TestTheHistoryHasAllThatItPromises(t *testing.T) {
 	dir, now := t.TempDir(), time.Date(2026, 10, 27, 9, 2, 0, 0, time.UTC) // two days after the clocks changed
@@ -33,19 +27,19 @@ func TestTheHistoryHasAllThatItPromises(t *testing.T) {
 		t.Fatal(err)
 	}
 	h := hospital.Open(t, dir, now)
-	today := must(h.Today(t.Context()))
+	today := testkit.Must(h.Today(t.Context()))
 	if today.Verdict != review.Good || today.LastSignOff == nil || today.UnreviewedDays != 1 || *today.LastSignOff.HospitalCount != today.LastSignOff.Stamped.Entries {
 		t.Errorf("%+v", today)
 	}
 	var states []review.State
-	for _, d := range must(h.Calendar(t.Context(), store.Period{Start: now.AddDate(0, 0, -3), End: now})) {
+	for _, d := range testkit.Must(h.Calendar(t.Context(), store.Period{Start: now.AddDate(0, 0, -3), End: now})) {
 		states = append(states, d.State)
 	}
 	if !slices.Equal(states, []review.State{review.Verified, review.Silent, review.Outage, review.Verified}) {
 		t.Errorf("days: %v", states)
 	}
 	signatures := map[string]entry.Status{}
-	for _, e := range must(h.Find(t.Context(), desk.Search{Limit: 1000})).Entries {
+	for _, e := range testkit.Must(h.Find(t.Context(), desk.Search{Limit: 1000})).Entries {
 		signatures[e.Record.Format] = e.Record.Signature.Status
 	}
 	if want := map[string]entry.Status{
@@ -67,7 +61,7 @@ func TestTheHistoryHasAllThatItPromises(t *testing.T) {
 		t.Fatal(err)
 	}
 	h.SetClock(now)
-	if today := must(h.Today(t.Context())); today.Verdict != review.Good || len(today.Silences) > 0 {
+	if today := testkit.Must(h.Today(t.Context())); today.Verdict != review.Good || len(today.Silences) > 0 {
 		t.Errorf("%+v", today)
 	}
 	if after := h.VerifyAll(); after.Verdict != verify.VerdictOK || after.Bags <= before.Bags || after.Bags > before.Bags+24 {
@@ -91,7 +85,7 @@ func TestARealSetUpIsLeftAlone(t *testing.T) {
 	if err := demo.Fill(t.Context(), sandbox, demo.Options{Overrides: []string{elsewhere}}); fault.KindOf(err) != fault.KindUsage {
 		t.Errorf("a sandbox with an archive elsewhere: %v", err)
 	}
-	if files := must(os.ReadDir(real)); len(files) != 1 {
+	if files := testkit.Must(os.ReadDir(real)); len(files) != 1 {
 		t.Errorf("the folder now holds %v", files)
 	}
 }

@@ -20,13 +20,6 @@ import (
 	"tsdesk/internal/testkit/hospital"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // threeDays gives a hospital with three bags a day, bag b holding entries 2b-1 and 2b, and a backup of it.
 func threeDays(t *testing.T, overrides ...string) (h *hospital.Hospital, backup string) {
 	h = hospital.New(t, time.Date(2026, 5, 4, 9, 0, 0, 0, time.UTC), overrides...)
@@ -36,7 +29,7 @@ func threeDays(t *testing.T, overrides ...string) (h *hospital.Hospital, backup 
 			h.Advance(24 * time.Hour)
 		}
 	}
-	return h, must(h.Backup(t.Context(), t.TempDir(), nil)).Dir
+	return h, testkit.Must(h.Backup(t.Context(), t.TempDir(), nil)).Dir
 }
 
 func kinds(r verify.Report) []verify.Kind {
@@ -49,9 +42,9 @@ func kinds(r verify.Report) []verify.Kind {
 
 // evidence gives the rows of the guide's tables.
 func evidence(t *testing.T, h *hospital.Hospital) (all []string) {
-	db := must(sql.Open("sqlite", h.Config.Archive.Source))
+	db := testkit.Must(sql.Open("sqlite", h.Config.Archive.Source))
 	defer db.Close()
-	rows := must(db.QueryContext(t.Context(), `SELECT concat_ws('|', Id, hex(Content), hex(Response), DateCreated, DateSent, TimestampId, TimestampDate) FROM BAG_ARCHIVE
+	rows := testkit.Must(db.QueryContext(t.Context(), `SELECT concat_ws('|', Id, hex(Content), hex(Response), DateCreated, DateSent, TimestampId, TimestampDate) FROM BAG_ARCHIVE
 		UNION ALL SELECT concat_ws('|', Id, BagId, Type, hex(Content)) FROM JOURNAL_ARCHIVE`))
 	defer rows.Close()
 	for rows.Next() {
@@ -98,12 +91,12 @@ func TestDamageIsRepairedAndStillMentioned(t *testing.T) {
 			if h.VerifyAll().Verdict != verify.VerdictFailed {
 				t.Fatal("the damage was not found")
 			}
-			result := must(h.Recover(t.Context(), recovery.Request{}))
+			result := testkit.Must(h.Recover(t.Context(), recovery.Request{}))
 			if clean := result.Report.Verdict == verify.VerdictOK; clean == c.needsBackup {
 				t.Fatalf("without a backup: %v", result.Report.Findings)
 			}
 			if c.needsBackup {
-				must(h.Recover(t.Context(), recovery.Request{Backups: []string{backup}}))
+				testkit.Must(h.Recover(t.Context(), recovery.Request{Backups: []string{backup}}))
 			}
 			report := h.VerifyAll()
 			if report.Verdict != verify.VerdictOK || report.Bags != 9 || report.Entries != 18 || len(report.Notes) == 0 {
@@ -117,7 +110,7 @@ func TestDamageIsRepairedAndStillMentioned(t *testing.T) {
 			}
 			mentioned := false
 			for _, id := range []int64{9, 10, 18} {
-				p := must(h.Prove(t.Context(), id))
+				p := testkit.Must(h.Prove(t.Context(), id))
 				if !p.Holds() || !bytes.Equal(p.Entry, hospital.Prescription(int(id))) || p.View.Type != store.TypeKMEHR {
 					t.Errorf("the proof of %d: %s", id, p.Sentence(time.UTC))
 				}
@@ -126,13 +119,13 @@ func TestDamageIsRepairedAndStillMentioned(t *testing.T) {
 			if !mentioned {
 				t.Error("no proof mentions the damage")
 			}
-			if found := must(h.Find(t.Context(), desk.Search{Patient: "Example9x"})); len(found.Entries) != 1 || found.Entries[0].Bag != 5 {
+			if found := testkit.Must(h.Find(t.Context(), desk.Search{Patient: "Example9x"})); len(found.Entries) != 1 || found.Entries[0].Bag != 5 {
 				t.Errorf("found: %+v", found)
 			}
-			if today := must(h.Today(t.Context())); today.Verdict == review.Damaged {
+			if today := testkit.Must(h.Today(t.Context())); today.Verdict == review.Damaged {
 				t.Errorf("today: %+v", today.Failures)
 			}
-			if again := must(h.Recover(t.Context(), recovery.Request{Backups: []string{backup}})); again.Bags+again.Entries > 0 {
+			if again := testkit.Must(h.Recover(t.Context(), recovery.Request{Backups: []string{backup}})); again.Bags+again.Entries > 0 {
 				t.Errorf("a second recovery: %+v", again.Recovered)
 			}
 		})
@@ -146,12 +139,12 @@ func TestWhatStaysLostIsListed(t *testing.T) {
 	if err := hospital.Tamper(h.Config.Buffer.Source, `INSERT INTO JOURNAL_STAGING (Id, Content, Type) VALUES (17, ?, 'KMEHR'); DELETE FROM sqlite_sequence`, hospital.Prescription(17)); err != nil {
 		t.Fatal(err)
 	}
-	result := must(h.Recover(t.Context(), recovery.Request{}))
+	result := testkit.Must(h.Recover(t.Context(), recovery.Request{}))
 	if result.Bags != 2 || result.Entries != 1 || len(result.Notes) != 2 ||
 		!slices.Equal(kinds(result.Report), []verify.Kind{verify.EntryAltered, verify.EntryAdded, verify.EntryMissing}) || result.Report.Findings[2].Entry != 18 {
 		t.Errorf("%+v", result)
 	}
-	if found := must(h.Find(t.Context(), desk.Search{Patient: "Example1x"})); len(found.Entries) != 1 {
+	if found := testkit.Must(h.Find(t.Context(), desk.Search{Patient: "Example1x"})); len(found.Entries) != 1 {
 		t.Error("a search no longer leads to the altered entry")
 	}
 	if id := h.Prescribe(1)[0]; id <= 18 {
@@ -168,7 +161,7 @@ func TestNothingIsTakenOnTrust(t *testing.T) {
 	}
 	h.Tamper(`DELETE FROM JOURNAL_ARCHIVE WHERE Id = 3; DELETE FROM BAG_ARCHIVE WHERE Id = 5; UPDATE JOURNAL_ARCHIVE SET Type = 'X' WHERE Id = 15`)
 	h.Misbehave(sandbox.Down)
-	result := must(h.Recover(t.Context(), recovery.Request{Backups: []string{backup}}))
+	result := testkit.Must(h.Recover(t.Context(), recovery.Request{Backups: []string{backup}}))
 	if result.Bags+result.Entries > 0 || len(result.Report.Findings) != 3 || !strings.Contains(result.Notes[0].String(), "could not be consulted") {
 		t.Errorf("%+v", result)
 	}
@@ -178,10 +171,10 @@ func TestAForgedRecoveryIsAFinding(t *testing.T) {
 	h, backup := threeDays(t)
 	h.Tamper(`INSERT INTO TSDESK_RECOVERED (Id, Recovered, Origin, BagId, EntryId, FiledIn, Type, Content, Stamped) VALUES
 		(1, 0, 'backup', 2, 3, 2, 'KMEHR', 'forged', 0)`)
-	if got := kinds(h.VerifyAll()); !slices.Equal(got, []verify.Kind{verify.EntryAltered}) || must(h.Prove(t.Context(), 3)).Holds() {
+	if got := kinds(h.VerifyAll()); !slices.Equal(got, []verify.Kind{verify.EntryAltered}) || testkit.Must(h.Prove(t.Context(), 3)).Holds() {
 		t.Errorf("findings: %v", got)
 	}
-	if r := must(h.Recover(t.Context(), recovery.Request{Backups: []string{filepath.Join(backup, "archive.db")}})); r.Report.Verdict != verify.VerdictOK {
+	if r := testkit.Must(h.Recover(t.Context(), recovery.Request{Backups: []string{filepath.Join(backup, "archive.db")}})); r.Report.Verdict != verify.VerdictOK {
 		t.Errorf("%+v", r)
 	}
 	h.Tamper(`INSERT INTO TSDESK_RECOVERED (Id, Recovered, Origin, BagId, EntryId, Type, Content, Stamped) VALUES
@@ -193,10 +186,10 @@ func TestAForgedRecoveryIsAFinding(t *testing.T) {
 
 func TestABagThatWasStampedAgainIsLeftForAnInquiry(t *testing.T) {
 	h, backup := threeDays(t)
-	row := must(must(h.Archive(t.Context())).Bag(t.Context(), 5))
+	row := testkit.Must(testkit.Must(h.Archive(t.Context())).Bag(t.Context(), 5))
 	rewritten := append(row.Content, '\n')
-	h.Tamper(`UPDATE BAG_ARCHIVE SET Content = ?, Response = ? WHERE Id = 5`, rewritten, must(must(h.Authority()).Stamp(t.Context(), rewritten)))
-	result := must(h.Recover(t.Context(), recovery.Request{Backups: []string{backup}}))
+	h.Tamper(`UPDATE BAG_ARCHIVE SET Content = ?, Response = ? WHERE Id = 5`, rewritten, testkit.Must(testkit.Must(h.Authority()).Stamp(t.Context(), rewritten)))
+	result := testkit.Must(h.Recover(t.Context(), recovery.Request{Backups: []string{backup}}))
 	if result.Bags+result.Entries > 0 || !slices.Contains(kinds(result.Report), verify.BagReplaced) {
 		t.Errorf("%+v", result)
 	}
@@ -205,7 +198,7 @@ func TestABagThatWasStampedAgainIsLeftForAnInquiry(t *testing.T) {
 func TestBagsWithoutASeal(t *testing.T) {
 	h, backup := threeDays(t, "bag.seal=false")
 	h.Tamper(deleteBags(`BETWEEN 4 AND 6`))
-	if r := must(h.Recover(t.Context(), recovery.Request{Backups: []string{filepath.Dir(backup)}})); r.Report.Verdict != verify.VerdictOK || r.Bags != 3 || r.Entries != 6 {
+	if r := testkit.Must(h.Recover(t.Context(), recovery.Request{Backups: []string{filepath.Dir(backup)}})); r.Report.Verdict != verify.VerdictOK || r.Bags != 3 || r.Entries != 6 {
 		t.Errorf("%+v", r)
 	}
 }

@@ -43,7 +43,7 @@ func TestBouncyCastleAcceptsOurRecords(t *testing.T) {
 		renewAll(t, h, rehash, 4) // bag 5 is alone in its tree
 		rehashed = rehashed || rehash
 		for _, id := range []int64{1, 8, 9} {
-			e := must(h.Prove(t.Context(), id)).Evidence
+			e := testkit.Must(h.Prove(t.Context(), id)).Evidence
 			q.add(e.Record, e.Bag, "accepted")
 			q.add(e.Record, e.Bag[1:], "refused")
 			if rehashed {
@@ -54,19 +54,19 @@ func TestBouncyCastleAcceptsOurRecords(t *testing.T) {
 
 	// Bouncy Castle hashes a token in DER, so eHealth's token in BER shows whether our DER of it is the same.
 	if os.Getenv("TSDESK_REFERENCE") != "" {
-		old := must(token.Parse(testkit.Read(t, testkit.Reference(t, "samples/tokens/ehealth-acc-2014.tst"))))
-		record := ers.Begin(must(ers.NewToken(old)))
-		response := must(must(h.Authority()).StampHash(t.Context(), old.Hash, record.TimestampGroup()[0]))
-		record.Add(ers.Stamp{Token: must(ers.NewToken(must(token.Parse(response))))})
+		old := testkit.Must(token.Parse(testkit.Read(t, testkit.Reference(t, "samples/tokens/ehealth-acc-2014.tst"))))
+		record := ers.Begin(testkit.Must(ers.NewToken(old)))
+		response := testkit.Must(testkit.Must(h.Authority()).StampHash(t.Context(), old.Hash, record.TimestampGroup()[0]))
+		record.Add(ers.Stamp{Token: testkit.Must(ers.NewToken(testkit.Must(token.Parse(response))))})
 		q.add(record.Bytes(), nil, "accepted")
-		copied := must(ers.Parse(record.Bytes())).Chains[0][0].Token
-		ehealth := token.NewChecker(must(trust.Load(testkit.Reference(t, "samples/truststores/acc-tsacertificate.jks"), "")))
+		copied := testkit.Must(ers.Parse(record.Bytes())).Chains[0][0].Token
+		ehealth := token.NewChecker(testkit.Must(trust.Load(testkit.Reference(t, "samples/truststores/acc-tsacertificate.jks"), "")))
 		if r := ehealth.Check(copied.Token); r.Status != token.Valid || copied.Raw[1] == 0x80 {
 			t.Errorf("the token in DER is %s: %s", r.Status, r.Reason)
 		}
 	}
 
-	cert := testkit.Write(t, "cert", must(h.Trust()).Certificates()[0].Raw)
+	cert := testkit.Write(t, "cert", testkit.Must(h.Trust()).Certificates()[0].Raw)
 	answers := strings.Split(strings.TrimSpace(bouncyCastle(t, append([]string{"check", cert}, q.args...)...)), "\n")
 	if len(answers) != len(q.want) {
 		t.Fatalf("%d answers to %d questions: %q", len(answers), len(q.want), answers)
@@ -81,9 +81,9 @@ func TestBouncyCastleAcceptsOurRecords(t *testing.T) {
 func TestWeAcceptBouncyCastlesRecords(t *testing.T) {
 	dir := t.TempDir()
 	bouncyCastle(t, "make", dir)
-	theirs := token.NewChecker(must(trust.Load(filepath.Join(dir, "cert"), "")))
+	theirs := token.NewChecker(testkit.Must(trust.Load(filepath.Join(dir, "cert"), "")))
 	for step := range 4 {
-		record := must(ers.Parse(testkit.Read(t, filepath.Join(dir, fmt.Sprint(step, ".ers")))))
+		record := testkit.Must(ers.Parse(testkit.Read(t, filepath.Join(dir, fmt.Sprint(step, ".ers")))))
 		if _, err := record.Check([]byte("data"), theirs.Check); err != nil || len(record.Stamps()) != step+1 || len(record.Chains) != step/2+1 {
 			t.Errorf("record %d, of %d stamps: %v", step, len(record.Stamps()), err)
 		}

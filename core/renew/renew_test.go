@@ -18,17 +18,11 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )
 
 var start = time.Date(2020, 1, 6, 9, 0, 0, 0, time.UTC)
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // filled gives a hospital whose bag k holds entries 2k-1 and 2k.
 func filled(t testing.TB, bags int) *hospital.Hospital {
@@ -41,16 +35,16 @@ func filled(t testing.TB, bags int) *hospital.Hospital {
 }
 
 func renewer(t testing.TB, h *hospital.Hospital, batch int) *renew.Renewer {
-	return &renew.Renewer{Archive: must(h.Archive(t.Context())), Authority: must(h.Authority()), Checker: checker(h),
+	return &renew.Renewer{Archive: testkit.Must(h.Archive(t.Context())), Authority: testkit.Must(h.Authority()), Checker: checker(h),
 		Now: h.Now, MaxClockSkew: time.Hour, BatchSize: batch}
 }
 
-func checker(h *hospital.Hospital) *token.Checker { return token.NewChecker(must(h.Trust())) }
+func checker(h *hospital.Hospital) *token.Checker { return token.NewChecker(testkit.Must(h.Trust())) }
 
 // renewAll lets an hour pass, and renews every bag.
 func renewAll(t testing.TB, h *hospital.Hospital, rehash bool, batch int) renew.Report {
 	h.Advance(time.Hour)
-	return must(renewer(t, h, batch).Run(t.Context(), renew.Request{Before: h.Now(), Rehash: rehash}))
+	return testkit.Must(renewer(t, h, batch).Run(t.Context(), renew.Request{Before: h.Now(), Rehash: rehash}))
 }
 
 func wantClean(t *testing.T, h *hospital.Hospital) verify.Report {
@@ -71,12 +65,12 @@ func throughBundle(p verify.Proof) verify.Evidence {
 	if err := bundle.Write(&zip, p, nil, start); err != nil {
 		panic(err)
 	}
-	return must(bundle.Read(zip.Bytes()))
+	return testkit.Must(bundle.Read(zip.Bytes()))
 }
 
 func TestRenewalsOfBothKindsFollowEachOther(t *testing.T) {
 	h := filled(t, 7)
-	if p := must(h.Prove(t.Context(), 1)); p.Renewal != nil || len(p.AllSteps()) != 3 || throughBundle(p.Proof).Record != nil {
+	if p := testkit.Must(h.Prove(t.Context(), 1)); p.Renewal != nil || len(p.AllSteps()) != 3 || throughBundle(p.Proof).Record != nil {
 		t.Error("a renewal before there was one")
 	}
 	for round, c := range []struct {
@@ -91,7 +85,7 @@ func TestRenewalsOfBothKindsFollowEachOther(t *testing.T) {
 			t.Errorf("round %d: %v", round, r.Notes)
 		}
 		for id := int64(1); id <= int64(2*bags); id += 3 {
-			p := must(h.Prove(t.Context(), id))
+			p := testkit.Must(h.Prove(t.Context(), id))
 			again := verify.Prove(throughBundle(p.Proof), checker(h))
 			if !p.Holds() || !again.Holds() || again.Renewal == nil || again.Renewal.Left.Text != again.Renewal.Right.Text || !again.Time().Equal(p.Time()) {
 				t.Fatalf("round %d, entry %d: %+v", round, id, again.Renewal)
@@ -106,17 +100,17 @@ func TestWhenRenewalIsDue(t *testing.T) {
 	h := hospital.New(t, start, "renew.after.years=3")
 	due := func(want bool) {
 		t.Helper()
-		if s := must(h.RenewalStatus(t.Context())); s.Due != want || s.Text().IsZero() == want {
+		if s := testkit.Must(h.RenewalStatus(t.Context())); s.Due != want || s.Text().IsZero() == want {
 			t.Fatalf("on %v: %+v", h.Now(), s)
 		}
-		problems := must(h.Today(t.Context())).Problems
+		problems := testkit.Must(h.Today(t.Context())).Problems
 		if slices.ContainsFunc(problems, func(p review.Problem) bool { return p.Kind == "renewal" }) != want {
 			t.Fatalf("on %v Today has %v", h.Now(), problems)
 		}
 	}
 	routine := func(want int) {
 		t.Helper()
-		if r := must(h.Renew(t.Context(), renew.Request{})); r.Renewed != want {
+		if r := testkit.Must(h.Renew(t.Context(), renew.Request{})); r.Renewed != want {
 			t.Fatalf("on %v: %+v", h.Now(), r)
 		}
 	}
@@ -139,7 +133,7 @@ func TestWhenRenewalIsDue(t *testing.T) {
 	due(false)
 	h.SetClock(start.AddDate(3, 18, 0))
 	due(true)
-	if s := must(renew.StatusOf(t.Context(), must(h.Archive(t.Context())), h.Now(), 0)); s.Due {
+	if s := testkit.Must(renew.StatusOf(t.Context(), testkit.Must(h.Archive(t.Context())), h.Now(), 0)); s.Due {
 		t.Error("due with the reminder off")
 	}
 
@@ -160,7 +154,7 @@ func TestFailedEvidenceIsNotRenewed(t *testing.T) {
 	if r.Failed != 5 || len(r.Skipped) != 5 || r.Rehashed != 1 || r.Renewed != 3 {
 		t.Fatalf("%+v", r)
 	}
-	paths := must(must(h.Archive(t.Context())).RenewalPaths(t.Context(), 1, 6))
+	paths := testkit.Must(testkit.Must(h.Archive(t.Context())).RenewalPaths(t.Context(), 1, 6))
 	for bag, size := range map[int64]int{4: 32, 5: 32, 6: 3 * 64} { // the token alone, or the bag and its two entries
 		if len(paths) != 3 || len(paths[bag][0].Leaves) != size {
 			t.Errorf("%d bags have a path; that of bag %d is %v", len(paths), bag, paths[bag])
@@ -182,7 +176,7 @@ func TestAMisbehavingAuthorityLeavesNothingBehind(t *testing.T) {
 		t.Errorf("a clock that went back: %v", err)
 	}
 	h.SetClock(start.Add(time.Hour))
-	if stored := must(must(h.Archive(t.Context())).Renewals(t.Context(), store.Period{})); len(stored) > 0 {
+	if stored := testkit.Must(testkit.Must(h.Archive(t.Context())).Renewals(t.Context(), store.Period{})); len(stored) > 0 {
 		t.Fatalf("stored: %v", stored)
 	}
 	if notes := fmt.Sprint(wantClean(t, h).Notes); !strings.Contains(notes, "2 renewals that the archive does not hold") {
@@ -206,7 +200,7 @@ func TestAStoppedRunGoesOnAndTwoRunsCannotFork(t *testing.T) {
 	client := r.Authority
 	r.Authority = authorityFunc(func(ctx context.Context, hash crypto.Hash, sum []byte) ([]byte, error) {
 		if calls++; calls == 2 { // another run overtakes this one
-			if other := must(renewer(t, h, 0).Run(ctx, request)); other.Renewed != 3 {
+			if other := testkit.Must(renewer(t, h, 0).Run(ctx, request)); other.Renewed != 3 {
 				t.Errorf("the other run: %+v", other)
 			}
 		}
@@ -230,7 +224,7 @@ func BenchmarkRenew(b *testing.B) {
 			for b.Loop() {
 				b.StopTimer()
 				c := h.Copy(b)
-				must(c.Authority())
+				testkit.Must(c.Authority())
 				b.StartTimer()
 				renewAll(b, c, rehash, 0)
 			}
@@ -246,13 +240,13 @@ func (noCopies) Fetch(context.Context, []authority.Stamp) ([]authority.Kept, err
 
 func TestRenewalsAreKnownByNumberAndTimeAlone(t *testing.T) {
 	h := renewedThrice(t)
-	v := verify.Verifier{Archive: must(h.Archive(t.Context())), Buffer: must(h.Buffer(t.Context())), Checker: checker(h),
-		ClientID: h.Config.ClientID, Now: h.Now, Authority: noCopies{must(h.Authority())}}
-	if r := must(v.Verify(t.Context(), verify.Request{})); r.Verdict != verify.VerdictOK {
+	v := verify.Verifier{Archive: testkit.Must(h.Archive(t.Context())), Buffer: testkit.Must(h.Buffer(t.Context())), Checker: checker(h),
+		ClientID: h.Config.ClientID, Now: h.Now, Authority: noCopies{testkit.Must(h.Authority())}}
+	if r := testkit.Must(v.Verify(t.Context(), verify.Request{})); r.Verdict != verify.VerdictOK {
 		t.Errorf("%s: %v", r.Verdict, r.Findings)
 	}
 	h.Tamper(`DELETE FROM TSDESK_RENEWAL WHERE Id = 3; DELETE FROM TSDESK_RENEWAL_PATH WHERE Step = 3`)
-	if r := must(v.Verify(t.Context(), verify.Request{})); !hasFinding(r, verify.BagMissing, 0) {
+	if r := testkit.Must(v.Verify(t.Context(), verify.Request{})); !hasFinding(r, verify.BagMissing, 0) {
 		t.Errorf("%s: %v", r.Verdict, r.Findings)
 	}
 }

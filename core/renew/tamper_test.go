@@ -10,6 +10,7 @@ import (
 	"tsdesk/core/internal/ers"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )
 
@@ -52,7 +53,7 @@ func TestTamperingWithRenewalsIsFound(t *testing.T) {
 			if r := h.VerifyAll(); !hasFinding(r, c.kind, c.bag) {
 				t.Errorf("findings: %v", r.Findings)
 			}
-			p := must(h.Prove(t.Context(), 3))
+			p := testkit.Must(h.Prove(t.Context(), 3))
 			if holds := c.bag == 0; p.Holds() != holds || verify.Prove(throughBundle(p.Proof), checker(h)).Holds() != holds {
 				t.Errorf("proof: %+v", p.Renewal)
 			}
@@ -64,7 +65,7 @@ func TestTamperingWithRenewalsIsFound(t *testing.T) {
 }
 
 func TestTheTablesAreAppendOnly(t *testing.T) {
-	db := must(sql.Open("sqlite", renewedThrice(t).Config.Archive.Source))
+	db := testkit.Must(sql.Open("sqlite", renewedThrice(t).Config.Archive.Source))
 	defer db.Close()
 	for table, column := range map[string]string{"TSDESK_RENEWAL": "Root", "TSDESK_RENEWAL_ASKED": "Asked", "TSDESK_RENEWAL_PATH": "Leaves"} {
 		for _, statement := range []string{"DELETE FROM %[1]s", "UPDATE %s SET %s = 1", "REPLACE INTO %[1]s SELECT * FROM %[1]s"} {
@@ -77,7 +78,7 @@ func TestTheTablesAreAppendOnly(t *testing.T) {
 
 func TestADeletedBagCannotPassForARenewal(t *testing.T) {
 	h := filled(t, 2)
-	own := must(h.Prove(t.Context(), 3)).Token
+	own := testkit.Must(h.Prove(t.Context(), 3)).Token
 	h.Tamper(`DELETE FROM BAG_ARCHIVE WHERE Id = 2; DELETE FROM JOURNAL_ARCHIVE WHERE BagId = 2; DELETE FROM TSDESK_SUMMARY WHERE BagId = 2`)
 	h.Tamper(`INSERT INTO TSDESK_RENEWAL VALUES (1, ?, ?, ?)`, own.Time.UnixMilli(), own.Imprint, own.Raw)
 	h.Tamper(`INSERT INTO TSDESK_RENEWAL_PATH VALUES (9, 1, 1, ?, x'')`, own.Imprint)
@@ -89,14 +90,14 @@ func TestADeletedBagCannotPassForARenewal(t *testing.T) {
 // Once SHA-256 is broken, step 3 passes for a forged entry. The renewal then has to fail by itself.
 func TestHashTreeRenewalCoversTheEntryItself(t *testing.T) {
 	h := renewedThrice(t)
-	own, other := must(h.Prove(t.Context(), 1)).Evidence, must(h.Prove(t.Context(), 3)).Evidence
+	own, other := testkit.Must(h.Prove(t.Context(), 1)).Evidence, testkit.Must(h.Prove(t.Context(), 3)).Evidence
 	for name, change := range map[string]func(*verify.Evidence){
 		"entry":  func(e *verify.Evidence) { e.Entry = other.Entry },
 		"bag":    func(e *verify.Evidence) { e.Bag = other.Bag },
 		"token":  func(e *verify.Evidence) { e.Response = other.Response },
 		"record": func(e *verify.Evidence) { e.Record = other.Record },
 		"bare": func(e *verify.Evidence) {
-			e.Record = ers.Begin(must(ers.NewToken(must(token.Parse(e.Response))))).Bytes()
+			e.Record = ers.Begin(testkit.Must(ers.NewToken(testkit.Must(token.Parse(e.Response))))).Bytes()
 		},
 	} {
 		e := own
@@ -112,7 +113,7 @@ func times(e verify.Evidence, checker *token.Checker) (said string) {
 	if !verify.Prove(e, checker).Holds() {
 		return ""
 	}
-	for _, s := range must(ers.Parse(e.Record)).Stamps() {
+	for _, s := range testkit.Must(ers.Parse(e.Record)).Stamps() {
 		said += fmt.Sprintf("%v %v %x\n", s.Token.Time, s.Token.Hash, s.Token.Imprint)
 	}
 	return said
@@ -120,7 +121,7 @@ func times(e verify.Evidence, checker *token.Checker) (said string) {
 
 func TestNoChangeOfAByteGivesARecordAnotherMeaning(t *testing.T) {
 	h := renewedThrice(t)
-	e, checker := must(h.Prove(t.Context(), 1)).Evidence, checker(h)
+	e, checker := testkit.Must(h.Prove(t.Context(), 1)).Evidence, checker(h)
 	want, record := times(e, checker), e.Record
 	if strings.Count(want, "\n") != 4 {
 		t.Fatalf("the record says %q", want)
@@ -136,7 +137,7 @@ func TestNoChangeOfAByteGivesARecordAnotherMeaning(t *testing.T) {
 
 func FuzzRecord(f *testing.F) {
 	h := renewedThrice(f)
-	e, checker := must(h.Prove(f.Context(), 1)).Evidence, checker(h)
+	e, checker := testkit.Must(h.Prove(f.Context(), 1)).Evidence, checker(h)
 	want := times(e, checker)
 	f.Add(e.Record)
 	f.Fuzz(func(t *testing.T, record []byte) {

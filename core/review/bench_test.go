@@ -7,6 +7,7 @@ import (
 
 	"tsdesk/core/review"
 	"tsdesk/core/store"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )
 
@@ -22,7 +23,7 @@ func large(b *testing.B, days int) *hospital.Hospital {
 	if err := hospital.Tamper(h.Config.Buffer.Source, rows+`INSERT INTO TSDESK_RUN SELECT i, at, at, 1, 35, 0, '', '' FROM n`); err != nil {
 		b.Fatal(err)
 	}
-	must(h.Index(b.Context(), nil))
+	testkit.Must(h.Index(b.Context(), nil))
 	h.Run()
 	return h
 }
@@ -39,13 +40,13 @@ func BenchmarkReview(b *testing.B) {
 					}
 				})
 			}
-			measure("today, never signed off", func() { must(h.Today(b.Context())) })
-			must(h.SignOff(b.Context(), review.Statement{Until: yesterday.Start}))
+			measure("today, never signed off", func() { testkit.Must(h.Today(b.Context())) })
+			testkit.Must(h.SignOff(b.Context(), review.Statement{Until: yesterday.Start}))
 			h.Run()
-			measure("today", func() { must(h.Today(b.Context())) })
-			measure("strip", func() { must(h.Strip(b.Context(), yesterday.Start)) })
+			measure("today", func() { testkit.Must(h.Today(b.Context())) })
+			measure("strip", func() { testkit.Must(h.Strip(b.Context(), yesterday.Start)) })
 			measure("month", func() {
-				must(h.Calendar(b.Context(), store.Period{Start: yesterday.End.AddDate(0, -1, 0), End: yesterday.End}))
+				testkit.Must(h.Calendar(b.Context(), store.Period{Start: yesterday.End.AddDate(0, -1, 0), End: yesterday.End}))
 			})
 		})
 	}

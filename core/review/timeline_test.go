@@ -12,19 +12,15 @@ import (
 	"tsdesk/core/sandbox"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )
 
-var brussels = must(time.LoadLocation("Europe/Brussels"))
+var brussels = testkit.Must(time.LoadLocation("Europe/Brussels"))
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
+func at(text string) time.Time {
+	return testkit.Must(time.ParseInLocation("2006-01-02 15:04", text, brussels))
 }
-
-func at(text string) time.Time { return must(time.ParseInLocation("2006-01-02 15:04", text, brussels)) }
 
 func describe(spans []review.Span) string {
 	var parts []string
@@ -67,7 +63,7 @@ func TestOutageSilenceAndTamperingAreThreeThings(t *testing.T) {
 			h.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = 'forged' WHERE Id = ?`, entry)
 			h.VerifyAll()
 
-			strip := must(h.Strip(t.Context(), at(date+" 23:59")))
+			strip := testkit.Must(h.Strip(t.Context(), at(date+" 23:59")))
 			if got := strip.Period.End.Sub(strip.Period.Start); got != hours*time.Hour {
 				t.Errorf("the day lasts %s", got)
 			}
@@ -104,13 +100,13 @@ func TestOutageSilenceAndTamperingAreThreeThings(t *testing.T) {
 			}
 
 			var states []review.State
-			for _, d := range must(h.Calendar(t.Context(), store.Period{Start: day.Start.AddDate(0, 0, -1), End: day.End.AddDate(0, 0, 2)})) {
+			for _, d := range testkit.Must(h.Calendar(t.Context(), store.Period{Start: day.Start.AddDate(0, 0, -1), End: day.End.AddDate(0, 0, 2)})) {
 				states = append(states, d.State)
 			}
 			if !slices.Equal(states, []review.State{review.NoRecord, review.Broken, review.Quiet, review.Future}) {
 				t.Errorf("calendar: %v", states)
 			}
-			if today := must(h.Today(t.Context())); today.Verdict != review.Damaged || len(today.Incidents) != 1 || len(today.Silences) != 1 {
+			if today := testkit.Must(h.Today(t.Context())); today.Verdict != review.Damaged || len(today.Incidents) != 1 || len(today.Silences) != 1 {
 				t.Errorf("today: %+v", today)
 			}
 		})
@@ -127,7 +123,7 @@ func TestAnIncidentOverMidnightIsWholeOnBothDays(t *testing.T) {
 			t.Fatal("the run went well")
 		}
 	}
-	today := must(h.Today(t.Context()))
+	today := testkit.Must(h.Today(t.Context()))
 	if i := today.Incidents; len(i) != 1 || !i[0].Ongoing || i[0].Delayed != 5 || today.Verdict != review.Attention ||
 		today.Waiting.Entries != 5 || !today.Waiting.Since.Equal(at("2026-10-24 23:50")) {
 		t.Errorf("during the incident: %+v", today)
@@ -135,12 +131,12 @@ func TestAnIncidentOverMidnightIsWholeOnBothDays(t *testing.T) {
 	h.Misbehave(sandbox.None)
 	h.Run()
 	for _, day := range []string{"2026-10-24 12:00", "2026-10-25 12:00"} {
-		i := must(h.Strip(t.Context(), at(day))).Outages
+		i := testkit.Must(h.Strip(t.Context(), at(day))).Outages
 		if len(i) != 1 || !i[0].From.Equal(at("2026-10-24 23:50")) || !i[0].To.Equal(at("2026-10-25 00:15")) || i[0].Delayed != 5 || i[0].Delay != 25*time.Minute {
 			t.Errorf("%s: %+v", day, i)
 		}
 	}
-	if later := must(h.Incidents(t.Context(), store.Period{Start: at("2026-10-25 00:16")})); len(later) > 0 {
+	if later := testkit.Must(h.Incidents(t.Context(), store.Period{Start: at("2026-10-25 00:16")})); len(later) > 0 {
 		t.Errorf("after it: %+v", later)
 	}
 }
@@ -153,14 +149,14 @@ func TestHistoryWithoutARunLogIsNotGuessed(t *testing.T) {
 		}
 	}
 	report := incident.Incident{At: at("2026-05-04 08:30"), Code: "SER_404", Type: "SERVICE", Message: "not found"}
-	must(h.Add(t.Context(), store.Entry{Type: store.TypeIncident, Content: report.Bytes()}))
+	testkit.Must(h.Add(t.Context(), store.Entry{Type: store.TypeIncident, Content: report.Bytes()}))
 	for range 24 {
 		h.Prescribe(1)
 		h.Run()
 	}
 	forget("2026-05-04 09:00", "2026-05-04 09:29")
 	forget("2026-05-04 10:00", "2026-05-04 10:29")
-	strip := must(h.Strip(t.Context(), h.Clock()))
+	strip := testkit.Must(h.Strip(t.Context(), h.Clock()))
 	if got := describe(strip.Spans); got != "00:00 no-record, 09:30 stamping, 10:00 no-record, 10:30 stamping, 11:00 future" {
 		t.Errorf("spans: %s", got)
 	}
@@ -186,13 +182,13 @@ func TestADayIsVerifiedOnlyWhenAllOfItWas(t *testing.T) {
 		{verify.Request{Period: day, Offline: true}, review.Partial, review.Stamping},
 		{verify.Request{Period: store.Period{Start: day.Start, End: noon}}, review.Passed, review.Verified},
 	} {
-		must(h.Verify(t.Context(), step.request))
+		testkit.Must(h.Verify(t.Context(), step.request))
 		h.Advance(time.Minute)
-		if d := must(h.Strip(t.Context(), noon)).Day; d.Result != step.result || d.State != step.state {
+		if d := testkit.Must(h.Strip(t.Context(), noon)).Day; d.Result != step.result || d.State != step.state {
 			t.Errorf("after %+v: %+v", step.request, d)
 		}
 	}
-	if checked := must(h.Strip(t.Context(), noon)).Checked; !checked.Equal(at("2026-05-05 00:10")) {
+	if checked := testkit.Must(h.Strip(t.Context(), noon)).Checked; !checked.Equal(at("2026-05-05 00:10")) {
 		t.Errorf("the afternoon was checked longest ago, not at %s", checked)
 	}
 }

@@ -11,12 +11,13 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )
 
 func expect(t *testing.T, h *hospital.Hospital, want review.Verdict, kinds ...string) review.Today {
 	t.Helper()
-	today := must(h.Today(t.Context()))
+	today := testkit.Must(h.Today(t.Context()))
 	if today.Verdict != want {
 		t.Fatalf("the verdict is %s, not %s: %s\n%+v", today.Verdict, want, today.Sentence, today)
 	}
@@ -44,13 +45,13 @@ func TestGreenHasToBeEarned(t *testing.T) {
 	h.Run()
 	expect(t, h, review.Unverified)
 
-	must(h.Verify(t.Context(), verify.Request{Offline: true}))
+	testkit.Must(h.Verify(t.Context(), verify.Request{Offline: true}))
 	expect(t, h, review.Unverified, review.KindUnverified)
 	h.Misbehave(sandbox.ConsultError)
 	h.VerifyAll()
 	today := expect(t, h, review.Unverified, review.KindUnverified)
 	h.Misbehave(sandbox.None)
-	must(h.Verify(t.Context(), verify.Request{Period: today.ToVerify}))
+	testkit.Must(h.Verify(t.Context(), verify.Request{Period: today.ToVerify}))
 	if today = expect(t, h, review.Good); today.Stamped.Entries != 3 || len(today.Certificates) != 2 || !today.Heartbeat.Alive {
 		t.Errorf("%+v", today)
 	}
@@ -61,9 +62,9 @@ func TestGreenHasToBeEarned(t *testing.T) {
 	}
 	h.Advance(time.Second)
 	h.Run()
-	must(h.SignOff(t.Context(), review.Statement{}))
+	testkit.Must(h.SignOff(t.Context(), review.Statement{}))
 	today = expect(t, h, review.Unverified) // signing off verifies nothing
-	must(h.Verify(t.Context(), verify.Request{Period: today.ToVerify}))
+	testkit.Must(h.Verify(t.Context(), verify.Request{Period: today.ToVerify}))
 	expect(t, h, review.Good)
 
 	h.Advance(time.Hour)
@@ -83,7 +84,7 @@ func TestBagsThatVanishWithTheirSummariesAreNotGreen(t *testing.T) {
 	h.Prescribe(1)
 	h.Run()
 	h.Tamper(`DELETE FROM BAG_ARCHIVE WHERE Id = 2; DELETE FROM JOURNAL_ARCHIVE WHERE BagId = 2; DELETE FROM TSDESK_SUMMARY WHERE BagId = 2`)
-	must(h.Verify(t.Context(), verify.Request{Period: expect(t, h, review.Unverified).ToVerify}))
+	testkit.Must(h.Verify(t.Context(), verify.Request{Period: expect(t, h, review.Unverified).ToVerify}))
 	expect(t, h, review.Damaged, review.KindFailed)
 }
 
@@ -99,18 +100,18 @@ func TestAFailureStandsUntilItsDayPasses(t *testing.T) {
 	if failures := expect(t, h, review.Damaged, review.KindFailed).Failures; len(failures) != 1 {
 		t.Errorf("one finding, found twice: %+v", failures)
 	}
-	if d := must(h.Strip(t.Context(), h.Now())).Day; d.Result != review.Passed {
+	if d := testkit.Must(h.Strip(t.Context(), h.Now())).Day; d.Result != review.Passed {
 		t.Errorf("the other day: %+v", d)
 	}
 
-	must(h.SignOff(t.Context(), review.Statement{Remark: "Seen."}))
+	testkit.Must(h.SignOff(t.Context(), review.Statement{Remark: "Seen."}))
 	h.Run()
-	must(h.Verify(t.Context(), verify.Request{Period: store.Day(h.Now())}))
+	testkit.Must(h.Verify(t.Context(), verify.Request{Period: store.Day(h.Now())}))
 	expect(t, h, review.Damaged)
 	h.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = ? WHERE Id = 1`, hospital.Prescription(1))
-	must(h.Verify(t.Context(), verify.Request{Period: first, Offline: true}))
+	testkit.Must(h.Verify(t.Context(), verify.Request{Period: first, Offline: true}))
 	expect(t, h, review.Damaged)
-	must(h.Verify(t.Context(), verify.Request{Period: first}))
+	testkit.Must(h.Verify(t.Context(), verify.Request{Period: first}))
 	expect(t, h, review.Good)
 }
 
@@ -142,10 +143,10 @@ func TestProblemsThatNeedAction(t *testing.T) {
 	t.Run("certificate", func(t *testing.T) {
 		h := stamped(t, 1)
 		h.VerifyAll()
-		source := review.Source{Buffer: must(h.Buffer(t.Context())), Archive: must(h.Archive(t.Context())), Zone: brussels, Interval: 5 * time.Minute, Now: h.Now()}
+		source := review.Source{Buffer: testkit.Must(h.Buffer(t.Context())), Archive: testkit.Must(h.Archive(t.Context())), Zone: brussels, Interval: 5 * time.Minute, Now: h.Now()}
 		for left, want := range map[int]review.Verdict{59: review.Good, 14: review.Good, 13: review.Attention, -1: review.Attention} {
 			expires := h.Now().Add(time.Duration(left)*24*time.Hour + time.Hour)
-			today := must(source.Today(t.Context(), review.Facts{Certificates: []review.Certificate{{Expires: expires}}}))
+			today := testkit.Must(source.Today(t.Context(), review.Facts{Certificates: []review.Certificate{{Expires: expires}}}))
 			if today.Verdict != want || today.Certificates[0].DaysLeft != left || len(today.Problems) != 1 {
 				t.Errorf("with %d days left: %+v", left, today)
 			}
@@ -169,13 +170,13 @@ func TestSignOff(t *testing.T) {
 	}
 
 	const remark = "Zoë's <b>\"remark\"</b> &\nmore"
-	signed := must(h.SignOff(t.Context(), review.Statement{Until: at("2026-05-06 00:00"), HospitalCount: new(7), Remark: remark}))
+	signed := testkit.Must(h.SignOff(t.Context(), review.Statement{Until: at("2026-05-06 00:00"), HospitalCount: new(7), Remark: remark}))
 	if !slices.Equal(signed.Holes, []review.Hole{{First: 3, Last: 3}, {First: 5, Last: 6}}) || !strings.Contains(signed.HolesNote().String(), "3, 5-6") ||
 		!strings.Contains(signed.Comparison().String(), "3 more") {
 		t.Errorf("signed: %+v", signed)
 	}
 	for _, waiting := range []bool{true, false} {
-		today := must(h.Today(t.Context()))
+		today := testkit.Must(h.Today(t.Context()))
 		s := today.LastSignOff
 		if s == nil || s.Waiting != waiting || s.Entry != signed.Entry || s.Who == "" || s.Remark != remark || *s.HospitalCount != 7 ||
 			s.Stamped.Entries != 4 || s.Verdict != review.Good || s.Missing != 3 || !s.Period.Start.Equal(at("2026-05-04 00:00")) {
@@ -186,11 +187,11 @@ func TestSignOff(t *testing.T) {
 		}
 		h.Run()
 	}
-	if proof := must(h.Prove(t.Context(), signed.Entry)); !proof.Holds() || proof.View.Type != store.TypeSignOff || proof.View.Record.Format != "signoff" {
+	if proof := testkit.Must(h.Prove(t.Context(), signed.Entry)); !proof.Holds() || proof.View.Type != store.TypeSignOff || proof.View.Record.Format != "signoff" {
 		t.Errorf("proof: %+v", proof)
 	}
 	var reviewed []bool
-	for _, d := range must(h.Calendar(t.Context(), store.Period{Start: at("2026-05-03 00:00"), End: at("2026-05-07 00:00")})) {
+	for _, d := range testkit.Must(h.Calendar(t.Context(), store.Period{Start: at("2026-05-03 00:00"), End: at("2026-05-07 00:00")})) {
 		reviewed = append(reviewed, d.Reviewed)
 	}
 	if !slices.Equal(reviewed, []bool{false, true, true, false}) {
@@ -211,10 +212,10 @@ func TestSignOffsThatCannotBeTrueAreIgnored(t *testing.T) {
 	h := stamped(t, 1)
 	now := h.Clock()
 	h.Advance(72 * time.Hour)
-	must(h.SignOff(t.Context(), review.Statement{}))
+	testkit.Must(h.SignOff(t.Context(), review.Statement{}))
 	h.SetClock(now)
-	must(h.Add(t.Context(), store.Entry{Type: store.TypeSignOff, Content: []byte("<SignOff")}))
-	if today := must(h.Today(t.Context())); today.LastSignOff != nil || today.Stamped.Entries != 1 {
+	testkit.Must(h.Add(t.Context(), store.Entry{Type: store.TypeSignOff, Content: []byte("<SignOff")}))
+	if today := testkit.Must(h.Today(t.Context())); today.LastSignOff != nil || today.Stamped.Entries != 1 {
 		t.Errorf("%+v", today)
 	}
 }

@@ -26,16 +26,9 @@ import (
 
 const serveVariable = "TSDESK_TEST_SANDBOX"
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func TestMain(m *testing.M) {
 	if dir := os.Getenv(serveVariable); dir != "" {
-		fmt.Println(must(must(sandbox.Open(dir, sandbox.Options{})).Listen("localhost:0")))
+		fmt.Println(testkit.Must(testkit.Must(sandbox.Open(dir, sandbox.Options{})).Listen("localhost:0")))
 		time.Sleep(5 * time.Minute)
 		return
 	}
@@ -45,21 +38,21 @@ func TestMain(m *testing.M) {
 // serve starts a sandbox in a process of its own, and gives a client of it.
 func serve(t *testing.T, dir string, identity *credential.Identity) (client *authority.Client, kill func()) {
 	ctx, kill := context.WithCancel(t.Context())
-	process := exec.CommandContext(ctx, must(os.Executable()))
+	process := exec.CommandContext(ctx, testkit.Must(os.Executable()))
 	process.Env = append(os.Environ(), serveVariable+"="+dir)
-	out := bufio.NewReader(must(process.StdoutPipe()))
+	out := bufio.NewReader(testkit.Must(process.StdoutPipe()))
 	if err := process.Start(); err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = process.Wait() })
-	base := strings.TrimSpace(must(out.ReadString('\n')))
+	base := strings.TrimSpace(testkit.Must(out.ReadString('\n')))
 	return authority.New(authority.Options{StampURL: base + sandbox.StampPath, ConsultURL: base + sandbox.ConsultPath, ClientID: "example", Identity: identity}), kill
 }
 
 func TestEveryStampGivenOutlivesKilledProcesses(t *testing.T) {
 	dir, began := t.TempDir(), time.Now()
-	files := must(sandbox.Create(dir, "example"))
-	identity := must(credential.Load(files.KeyStore, files.Password, files.Alias))
+	files := testkit.Must(sandbox.Create(dir, "example"))
+	identity := testkit.Must(credential.Load(files.KeyStore, files.Password, files.Alias))
 	given := make([][]string, 3)
 	var processes sync.WaitGroup
 	for p := range given {
@@ -73,18 +66,18 @@ func TestEveryStampGivenOutlivesKilledProcesses(t *testing.T) {
 				if err != nil {
 					return
 				}
-				given[p] = append(given[p], must(token.Parse(response)).Serial.String())
+				given[p] = append(given[p], testkit.Must(token.Parse(response)).Serial.String())
 			}
 		})
 	}
 	processes.Wait()
 
 	trusted := testkit.Read(t, files.TrustStore)
-	if again := must(sandbox.Create(dir, "example")); again != files || !bytes.Equal(trusted, testkit.Read(t, again.TrustStore)) {
+	if again := testkit.Must(sandbox.Create(dir, "example")); again != files || !bytes.Equal(trusted, testkit.Read(t, again.TrustStore)) {
 		t.Error("creating it again changed the sandbox")
 	}
 	client, _ := serve(t, dir, identity)
-	kept := must(client.Missing(t.Context(), began, time.Now(), nil))
+	kept := testkit.Must(client.Missing(t.Context(), began, time.Now(), nil))
 	all := slices.Concat(given...)
 	if len(all) < 30 || len(kept) > len(all)+len(given) {
 		t.Errorf("%d stamps given, %d kept", len(all), len(kept))
@@ -111,13 +104,13 @@ func TestWrongUse(t *testing.T) {
 	_, err = sandbox.ParseFault("SOA-9")
 	wantUsage(err, "lost-reply")
 
-	must(sandbox.Create(dir, "example"))
-	box := must(sandbox.Open(dir, sandbox.Options{}))
+	testkit.Must(sandbox.Create(dir, "example"))
+	box := testkit.Must(sandbox.Open(dir, sandbox.Options{}))
 	defer box.Close()
 	for _, address := range []string{":0", "0.0.0.0:0", "[::]:0", "8318", ""} {
 		_, err = box.Listen(address)
 		wantUsage(err, "this computer only")
 	}
-	_, err = box.Listen(strings.TrimPrefix(must(box.Listen("127.0.0.1:0")), "http://"))
+	_, err = box.Listen(strings.TrimPrefix(testkit.Must(box.Listen("127.0.0.1:0")), "http://"))
 	wantUsage(err, "another port")
 }

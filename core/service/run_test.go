@@ -2,7 +2,6 @@ package service
 
 import (
 	"context"
-	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -21,13 +20,6 @@ import (
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/mailbox"
 )
-
-func check(t *testing.T, errs ...error) {
-	t.Helper()
-	if err := errors.Join(errs...); err != nil {
-		t.Fatal(err)
-	}
-}
 
 // start runs the service on a hospital's folder and clock. stop returns when it has ended.
 func start(t *testing.T, h *hospital.Hospital, overrides ...string) (stop func()) {
@@ -67,11 +59,11 @@ func TestOutlastsAMissingDatabase(t *testing.T) {
 	h.Prescribe(1)
 	h.Run()
 	path := h.Config.Archive.Source
-	h.WhileClosed(func() { check(t, os.Rename(path, path+".away")) })
+	h.WhileClosed(func() { testkit.Check(t, os.Rename(path, path+".away")) })
 	id := h.Prescribe(1)[0]
 	start(t, h, mail.Settings...)
 	testkit.Await(t, "a failed run", logged(h, "sign run failed"))
-	check(t, os.Rename(path+".away", path))
+	testkit.Check(t, os.Rename(path+".away", path))
 	testkit.Await(t, "the entry", archived(t, h, id))
 	testkit.Await(t, "the mail", func() bool {
 		return slices.ContainsFunc(mail.Take(), func(m mailbox.Mail) bool { return strings.Contains(m.Subject, "works again") })
@@ -83,9 +75,9 @@ func TestStandsByWhileAnotherSigns(t *testing.T) {
 	h := hospital.New(t, time.Now())
 	id := h.Prescribe(1)[0]
 	buffer, err := h.Buffer(t.Context())
-	check(t, err)
+	testkit.Check(t, err)
 	release, err := buffer.Lock(t.Context())
-	check(t, err)
+	testkit.Check(t, err)
 	start(t, h)
 	testkit.Await(t, "standby", logged(h, "standby"))
 	if archived(t, h, id)() {
@@ -115,7 +107,7 @@ func TestFollowsTheSettings(t *testing.T) {
 	t.Parallel()
 	h := hospital.New(t, time.Now())
 	set := func(value string) {
-		check(t, config.Save(h.Dir, config.Setting{Key: config.KeyMaxBagEntries, Value: value}))
+		testkit.Check(t, config.Save(h.Dir, config.Setting{Key: config.KeyMaxBagEntries, Value: value}))
 	}
 	set("broken from the start")
 	start(t, h)
@@ -133,7 +125,7 @@ func TestFollowsTheSettings(t *testing.T) {
 func TestNights(t *testing.T) {
 	t.Parallel()
 	zone, err := time.LoadLocation("Europe/Brussels")
-	check(t, err)
+	testkit.Check(t, err)
 	march := func(day, hour int) time.Time { return time.Date(2026, 3, day, hour, 0, 0, 0, zone) }
 	mail := mailbox.Start(t, config.MailPlain)
 	h := hospital.New(t, march(10, 9), mail.Settings...)
@@ -160,13 +152,13 @@ func TestNights(t *testing.T) {
 	night(march(12, 5), "from 11/03/2026 00:00:00 to 12/03/2026")
 	h.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = Content || ' ' WHERE Id = ?`, old)
 	night(march(30, 4), "from 12/03/2026 00:00:00 to 30/03/2026 00:00:00", "entry-altered: bag 1, entry 1") // the second is the rolling one
-	check(t, hospital.Tamper(filepath.Join(h.Dir, "audit.db"), `UPDATE TSDESK_AUDIT SET Content = Content || ' ' WHERE Id = (SELECT MAX(Id) - 1 FROM TSDESK_AUDIT)`))
+	testkit.Check(t, hospital.Tamper(filepath.Join(h.Dir, "audit.db"), `UPDATE TSDESK_AUDIT SET Content = Content || ' ' WHERE Id = (SELECT MAX(Id) - 1 FROM TSDESK_AUDIT)`))
 	night(march(31, 4), "from 30/03/2026", "audit trail did not pass")
 }
 
 func TestNightOfTheClockChange(t *testing.T) {
 	zone, err := time.LoadLocation("Europe/Brussels")
-	check(t, err)
+	testkit.Check(t, err)
 	for day, hours := range map[string]time.Duration{"2026-03-29": 23, "2026-10-25": 25} {
 		date, _ := time.ParseInLocation(time.DateOnly, day, zone)
 		p, due := duePeriod(store.Day(date).End.Add(4*time.Hour), 2*time.Hour+30*time.Minute, day)

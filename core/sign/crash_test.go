@@ -13,13 +13,14 @@ import (
 	"tsdesk/core/sign"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )
 
 func signer(t *testing.T, h *hospital.Hospital) *sign.Signer {
 	return &sign.Signer{
-		Buffer: must(h.Buffer(t.Context())), Archive: must(h.Archive(t.Context())), Authority: must(h.Authority()),
-		Checker: token.NewChecker(must(h.Trust())), ClientID: h.Config.ClientID,
+		Buffer: testkit.Must(h.Buffer(t.Context())), Archive: testkit.Must(h.Archive(t.Context())), Authority: testkit.Must(h.Authority()),
+		Checker: token.NewChecker(testkit.Must(h.Trust())), ClientID: h.Config.ClientID,
 		Now: h.Now, MaxEntries: 2, MaxClockSkew: 5 * time.Minute, Seal: true,
 	}
 }

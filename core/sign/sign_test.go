@@ -15,22 +15,16 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )
 
 var monday = time.Date(2026, 1, 5, 9, 0, 0, 0, time.UTC)
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // archived gives the archive's entries of one type, in order of id.
 func archived(t *testing.T, h *hospital.Hospital, entryType string) (entries []store.Entry) {
 	t.Helper()
-	err := must(h.Archive(t.Context())).EachEntry(t.Context(), 0, 1<<62, func(e store.Entry) error {
+	err := testkit.Must(h.Archive(t.Context())).EachEntry(t.Context(), 0, 1<<62, func(e store.Entry) error {
 		if e.Content = bytes.Clone(e.Content); e.Type == entryType {
 			entries = append(entries, e)
 		}
@@ -57,7 +51,7 @@ func wantAllArchived(t *testing.T, h *hospital.Hospital, n int) {
 			t.Errorf("prescription %d is archived %d times", k, got)
 		}
 	}
-	if backlog := must(must(h.Buffer(t.Context())).Backlog(t.Context())); len(entries) != n || backlog != (store.Backlog{}) {
+	if backlog := testkit.Must(testkit.Must(h.Buffer(t.Context())).Backlog(t.Context())); len(entries) != n || backlog != (store.Backlog{}) {
 		t.Errorf("%d of %d entries are archived, and the buffer holds %+v", len(entries), n, backlog)
 	}
 	if report := h.VerifyAll(); report.Verdict != verify.VerdictOK {
@@ -66,7 +60,7 @@ func wantAllArchived(t *testing.T, h *hospital.Hospital, n int) {
 }
 
 func pending(t *testing.T, h *hospital.Hospital, id int64) store.Bag {
-	return must(must(h.Buffer(t.Context())).Pending(t.Context(), id))
+	return testkit.Must(testkit.Must(h.Buffer(t.Context())).Pending(t.Context(), id))
 }
 
 // listening keeps what is sent to an authority.
@@ -95,13 +89,13 @@ func TestOutageOfThreeRuns(t *testing.T) {
 	s := signer(t, h)
 	wire := &listening{Authority: s.Authority}
 	s.Authority, s.MaxEntries = wire, 1000
-	if result := must(s.Run(t.Context())); result.Bags != 4 || result.Entries != 9 {
+	if result := testkit.Must(s.Run(t.Context())); result.Bags != 4 || result.Entries != 9 {
 		t.Fatalf("run after the outage: %+v", result)
 	}
 	wantAllArchived(t, h, 6)
 
 	for i, content := range first {
-		if b := must(h.Bag(t.Context(), int64(i+1))); !bytes.Equal(b.Content, content) || !bytes.Equal(wire.sent[i], content) {
+		if b := testkit.Must(h.Bag(t.Context(), int64(i+1))); !bytes.Equal(b.Content, content) || !bytes.Equal(wire.sent[i], content) {
 			t.Errorf("bag %d was not resent in its turn, byte for byte", b.ID)
 		}
 	}
@@ -195,7 +189,7 @@ func TestOneRefusedBagHoldsUpNoOther(t *testing.T) {
 		h.Advance(72 * time.Hour)
 		h.Run()
 		wantAllArchived(t, h, 3)
-		late := must(h.Verify(t.Context(), verify.Request{Period: store.Day(h.Now())}))
+		late := testkit.Must(h.Verify(t.Context(), verify.Request{Period: store.Day(h.Now())}))
 		if late.Verdict != verify.VerdictOK || late.Bags != 2 {
 			t.Errorf("the day of the late stamp: %+v", late)
 		}
@@ -243,7 +237,7 @@ func TestOversizedEntryIsReportedOnceAndKept(t *testing.T) {
 			t.Fatalf("got %+v, %v", result, err)
 		}
 	}
-	kept := must(must(h.Buffer(t.Context())).Staged(t.Context(), 1))
+	kept := testkit.Must(testkit.Must(h.Buffer(t.Context())).Staged(t.Context(), 1))
 	if entries, reports := archived(t, h, store.TypeKMEHR), archived(t, h, store.TypeIncident); len(entries) != 3 || len(reports) != 1 || len(kept.Content) != store.MaxEntrySize+1 {
 		t.Errorf("%d entries and %d incidents are archived; %d bytes are kept", len(entries), len(reports), len(kept.Content))
 	}
@@ -276,7 +270,7 @@ func TestAnEntryChangedWhilePendingIsKeptAndShows(t *testing.T) {
 	if result, err := h.TryRun(); fault.KindOf(err) != fault.KindFailed || result.Code != "DB_CHANGED" {
 		t.Fatalf("got %+v, %v", result, err)
 	}
-	proof, findings := must(h.Prove(t.Context(), 2)), h.VerifyAll().Findings
+	proof, findings := testkit.Must(h.Prove(t.Context(), 2)), h.VerifyAll().Findings
 	if !proof.Holds() || proof.BagID != 2 || string(proof.Entry) != "changed" || len(findings) != 1 || findings[0].Kind != verify.EntryMoved {
 		t.Errorf("entry 2 is in bag %d; findings: %v", proof.BagID, findings)
 	}
@@ -285,7 +279,7 @@ func TestAnEntryChangedWhilePendingIsKeptAndShows(t *testing.T) {
 func TestOnlyOneSignerAtATime(t *testing.T) {
 	h := hospital.New(t, monday)
 	h.Prescribe(1)
-	release := must(must(h.Buffer(t.Context())).Lock(t.Context()))
+	release := testkit.Must(testkit.Must(h.Buffer(t.Context())).Lock(t.Context()))
 	if _, err := h.TryRun(); !errors.Is(err, store.ErrLocked) {
 		t.Errorf("got %v", err)
 	}

@@ -12,6 +12,7 @@ import (
 	"tsdesk/core/internal/search"
 	"tsdesk/core/store"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/testkit"
 )
 
 func stamped(id int64) store.Bag {
@@ -37,38 +38,38 @@ func (s stores) appendBag(id int64, patients ...string) ([]store.Entry, store.De
 		entries = append(entries, e)
 	}
 	derived := store.Derive(stamped(id), entries, fields)
-	same(s, must(s.archive.Append(s.Context(), stamped(id), entries, derived))(s), true)
+	same(s, testkit.Need(s.archive.Append(s.Context(), stamped(id), entries, derived))(s), true)
 	return entries, derived
 }
 
 func TestArchiveKeepsBytes(t *testing.T) {
 	contract(t, func(s stores) {
 		ctx := s.Context()
-		same(s, must(s.archive.LastEntry(ctx))(s), 0)
+		same(s, testkit.Need(s.archive.LastEntry(ctx))(s), 0)
 		first, _ := s.appendBag(3, "Ann Example", "Bob Example")
 		second, _ := s.appendBag(7, "Cas Example")
 
-		same(s, must(s.archive.Bags(ctx, math.MinInt64, math.MaxInt64, 5))(s), []store.Bag{stamped(3), stamped(7)})
-		same(s, must(s.archive.Bag(ctx, 7))(s), stamped(7))
-		same(s, must(s.archive.BagBefore(ctx, math.MaxInt64))(s), stamped(7))
-		same(s, must(s.archive.BagFrom(ctx, 0))(s), stamped(3))
+		same(s, testkit.Need(s.archive.Bags(ctx, math.MinInt64, math.MaxInt64, 5))(s), []store.Bag{stamped(3), stamped(7)})
+		same(s, testkit.Need(s.archive.Bag(ctx, 7))(s), stamped(7))
+		same(s, testkit.Need(s.archive.BagBefore(ctx, math.MaxInt64))(s), stamped(7))
+		same(s, testkit.Need(s.archive.BagFrom(ctx, 0))(s), stamped(3))
 		same(s, fails(s.archive.Bag(ctx, 4)), store.ErrNotFound)
 
-		same(s, must(s.archive.Entry(ctx, 301))(s), first[1])
-		same(s, must(s.archive.Entries(ctx, []int64{5, 700}))(s), second)
-		same(s, must(s.archive.LastEntry(ctx))(s), 700)
-		same(s, must(s.archive.EntryIDs(ctx, 301, 700))(s), []int64{301, 700})
+		same(s, testkit.Need(s.archive.Entry(ctx, 301))(s), first[1])
+		same(s, testkit.Need(s.archive.Entries(ctx, []int64{5, 700}))(s), second)
+		same(s, testkit.Need(s.archive.LastEntry(ctx))(s), 700)
+		same(s, testkit.Need(s.archive.EntryIDs(ctx, 301, 700))(s), []int64{301, 700})
 		var visited []store.Entry
-		check(s, s.archive.EachEntry(ctx, 3, 7, func(e store.Entry) error {
+		testkit.Check(s, s.archive.EachEntry(ctx, 3, 7, func(e store.Entry) error {
 			e.Content = bytes.Clone(e.Content)
 			visited = append(visited, e)
 			return nil
 		}))
 		same(s, visited, slices.Concat(first, second))
 		var seen []int64
-		check(s, s.archive.EachEntryID(ctx, 0, 301, func(id int64) { seen = append(seen, id) }))
+		testkit.Check(s, s.archive.EachEntryID(ctx, 0, 301, func(id int64) { seen = append(seen, id) }))
 		same(s, seen, ids(first))
-		same(s, must(s.archive.Strays(ctx, 5))(s), nil)
+		same(s, testkit.Need(s.archive.Strays(ctx, 5))(s), nil)
 
 		stop := errors.New("enough")
 		same(s, s.archive.EachEntry(ctx, 3, 7, func(store.Entry) error { return stop }), stop)
@@ -79,7 +80,7 @@ func TestAppendIsAtomicAndRepeatable(t *testing.T) {
 	contract(t, func(s stores) {
 		ctx := s.Context()
 		entries, derived := s.appendBag(3, "Ann Example")
-		same(s, must(s.archive.Append(ctx, stamped(3), entries, derived))(s), false)
+		same(s, testkit.Need(s.archive.Append(ctx, stamped(3), entries, derived))(s), false)
 
 		other := stamped(3)
 		other.Content = []byte("other")
@@ -89,8 +90,8 @@ func TestAppendIsAtomicAndRepeatable(t *testing.T) {
 		if _, err := s.archive.Append(ctx, stamped(4), []store.Entry{{ID: 400}, entries[0]}, store.Derive(stamped(4), nil, search.Fields{})); err == nil {
 			s.Error("an entry id was archived twice")
 		}
-		same(s, must(s.archive.Bags(ctx, 0, 9, 9))(s), []store.Bag{stamped(3)})
-		same(s, must(s.archive.EntryIDs(ctx, 0, 999))(s), []int64{300})
+		same(s, testkit.Need(s.archive.Bags(ctx, 0, 9, 9))(s), []store.Bag{stamped(3)})
+		same(s, testkit.Need(s.archive.EntryIDs(ctx, 0, 999))(s), []int64{300})
 
 		for _, statement := range []string{`UPDATE JOURNAL_ARCHIVE SET Type = 'x'`, `DELETE FROM JOURNAL_ARCHIVE`, `UPDATE BAG_ARCHIVE SET DateSent = NULL`, `DELETE FROM BAG_ARCHIVE`} {
 			if _, err := s.archiveDB.Session().Exec(ctx, statement); err == nil {
@@ -106,20 +107,20 @@ func TestBagBeyondTheParameterLimit(t *testing.T) {
 		for i := range entries {
 			entries[i] = store.Entry{ID: int64(i + 1), Bag: 1, Type: "T", Content: []byte{byte(i)}}
 		}
-		must(s.archive.Append(s.Context(), stamped(1), entries, store.Derive(stamped(1), entries, search.Fields{})))(s)
-		got := must(s.archive.Entries(s.Context(), ids(entries)))(s)
+		testkit.Need(s.archive.Append(s.Context(), stamped(1), entries, store.Derive(stamped(1), entries, search.Fields{})))(s)
+		got := testkit.Need(s.archive.Entries(s.Context(), ids(entries)))(s)
 		slices.SortFunc(got, func(a, b store.Entry) int { return int(a.ID - b.ID) })
 		same(s, got, entries)
-		same(s, len(must(s.archive.Terms(s.Context(), make([]search.Key, 2200)))(s)), 0)
+		same(s, len(testkit.Need(s.archive.Terms(s.Context(), make([]search.Key, 2200)))(s)), 0)
 	})
 }
 
 func TestOwner(t *testing.T) {
 	contract(t, func(s stores) {
 		ours, theirs := store.Owner{ClientID: "a", Environment: "prd"}, store.Owner{ClientID: "a", Environment: "acc"}
-		check(s, s.archive.CheckOwner(s.Context(), theirs, false))
-		check(s, s.archive.CheckOwner(s.Context(), ours, true))
-		check(s, s.archive.CheckOwner(s.Context(), ours, false))
+		testkit.Check(s, s.archive.CheckOwner(s.Context(), theirs, false))
+		testkit.Check(s, s.archive.CheckOwner(s.Context(), ours, true))
+		testkit.Check(s, s.archive.CheckOwner(s.Context(), ours, false))
 		same(s, fault.KindOf(s.archive.CheckOwner(s.Context(), theirs, true)), fault.KindUsage)
 	})
 }
@@ -129,30 +130,30 @@ func TestDerived(t *testing.T) {
 		ctx := s.Context()
 		entries, first := s.appendBag(3, "Ann Example", "", "Zoë Øst 李")
 		_, second := s.appendBag(7, "Ann Example")
-		same(s, must(s.archive.Summaries(ctx, store.Period{}))(s), []store.Summary{first.Summary, second.Summary})
-		same(s, must(s.archive.SummariesOf(ctx, 4, 7))(s), []store.Summary{second.Summary})
-		same(s, must(s.archive.SummaryBefore(ctx, at(7)))(s), first.Summary)
-		same(s, must(s.archive.Totals(ctx, store.Period{}))(s), store.Totals{Bags: 2, Entries: 4, Own: 1, FirstBag: 3, LastBag: 7})
-		same(s, must(s.archive.Totals(ctx, store.Period{Start: at(8)}))(s), store.Totals{})
-		same(s, must(s.archive.Newest(ctx, store.TypeIncident, 5))(s), entries[1:2])
+		same(s, testkit.Need(s.archive.Summaries(ctx, store.Period{}))(s), []store.Summary{first.Summary, second.Summary})
+		same(s, testkit.Need(s.archive.SummariesOf(ctx, 4, 7))(s), []store.Summary{second.Summary})
+		same(s, testkit.Need(s.archive.SummaryBefore(ctx, at(7)))(s), first.Summary)
+		same(s, testkit.Need(s.archive.Totals(ctx, store.Period{}))(s), store.Totals{Bags: 2, Entries: 4, Own: 1, FirstBag: 3, LastBag: 7})
+		same(s, testkit.Need(s.archive.Totals(ctx, store.Period{Start: at(8)}))(s), store.Totals{})
+		same(s, testkit.Need(s.archive.Newest(ctx, store.TypeIncident, 5))(s), entries[1:2])
 		low, high, err := s.archive.EntryRange(ctx, store.Period{End: at(7)})
-		check(s, err)
+		testkit.Check(s, err)
 		same(s, []int64{low, high}, []int64{300, 302})
 
 		keys := slices.Collect(maps.Keys(first.Fields.Terms))
-		must(s.archiveDB.Session().Exec(ctx, `DELETE FROM TSDESK_TERM WHERE Term = ?`, "pann"))(s)
-		must(s.archiveDB.Session().Exec(ctx, `DELETE FROM TSDESK_SUMMARY WHERE BagId = 3`))(s)
-		same(s, must(s.archive.IndexedThrough(ctx))(s), 7)
-		check(s, s.archive.SetIndexedThrough(ctx, 0))
+		testkit.Need(s.archiveDB.Session().Exec(ctx, `DELETE FROM TSDESK_TERM WHERE Term = ?`, "pann"))(s)
+		testkit.Need(s.archiveDB.Session().Exec(ctx, `DELETE FROM TSDESK_SUMMARY WHERE BagId = 3`))(s)
+		same(s, testkit.Need(s.archive.IndexedThrough(ctx))(s), 7)
+		testkit.Check(s, s.archive.SetIndexedThrough(ctx, 0))
 		s.appendBag(11, "Ann Example") // must not move the mark past bag 3
-		same(s, must(s.archive.Unindexed(ctx, 5))(s), []int64{3})
-		check(s, s.archive.SetIndexedThrough(ctx, 3))
-		same(s, must(s.archive.IndexedThrough(ctx))(s), 3)
-		same(s, must(s.archive.Unindexed(ctx, 5))(s), nil)
+		same(s, testkit.Need(s.archive.Unindexed(ctx, 5))(s), []int64{3})
+		testkit.Check(s, s.archive.SetIndexedThrough(ctx, 3))
+		same(s, testkit.Need(s.archive.IndexedThrough(ctx))(s), 3)
+		same(s, testkit.Need(s.archive.Unindexed(ctx, 5))(s), nil)
 
-		check(s, s.archive.SetDerived(ctx, first))
-		same(s, must(s.archive.Terms(ctx, keys))(s), first.Fields.Terms)
-		same(s, must(s.archive.Mentions(ctx, 0, 9))(s), map[int64][]search.Mention{3: first.Fields.Mentions, 7: second.Fields.Mentions})
+		testkit.Check(s, s.archive.SetDerived(ctx, first))
+		same(s, testkit.Need(s.archive.Terms(ctx, keys))(s), first.Fields.Terms)
+		same(s, testkit.Need(s.archive.Mentions(ctx, 0, 9))(s), map[int64][]search.Mention{3: first.Fields.Mentions, 7: second.Fields.Mentions})
 	})
 }
 
@@ -182,7 +183,7 @@ func TestFind(t *testing.T) {
 				c.query.Limit = 9
 			}
 			var got []int64
-			for _, hit := range must(s.archive.Find(s.Context(), c.query))(s) {
+			for _, hit := range testkit.Need(s.archive.Find(s.Context(), c.query))(s) {
 				got = append(got, hit.ID)
 			}
 			if !slices.Equal(got, c.want) {

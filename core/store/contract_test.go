@@ -13,6 +13,7 @@ import (
 	"tsdesk/core/store/internal/oldclient"
 	"tsdesk/core/store/sqlite"
 	"tsdesk/core/store/sqlserver"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/tds"
 )
 
@@ -34,8 +35,8 @@ func contract(t *testing.T, test func(s stores)) {
 	t.Parallel()
 	run := func(t *testing.T, open func(part sqlserver.Part) (*sqldb.DB, error)) {
 		opened := func(part sqlserver.Part) *sqldb.DB {
-			db := must(open(part))(t)
-			t.Cleanup(func() { check(t, db.Close()) })
+			db := testkit.Need(open(part))(t)
+			t.Cleanup(func() { testkit.Check(t, db.Close()) })
 			return db
 		}
 		buffer, archive := opened(sqlserver.Buffer), opened(sqlserver.Archive)
@@ -56,8 +57,8 @@ func contract(t *testing.T, test func(s stores)) {
 				for _, statement := range existing {
 					db.Do(statement)
 				}
-				check(t, sqlserver.Apply(t.Context(), db.Admin, sqlserver.Buffer))
-				check(t, sqlserver.Apply(t.Context(), db.Admin, sqlserver.Archive))
+				testkit.Check(t, sqlserver.Apply(t.Context(), db.Admin, sqlserver.Buffer))
+				testkit.Check(t, sqlserver.Apply(t.Context(), db.Admin, sqlserver.Archive))
 				signer := db.Account("tsdesk_signer", "tsdesk_hospital")
 				run(t, func(part sqlserver.Part) (*sqldb.DB, error) {
 					return sqlserver.Open(t.Context(), signer, part, sqlserver.Options{Zone: time.FixedZone("", 3600)})
@@ -70,8 +71,8 @@ func contract(t *testing.T, test func(s stores)) {
 // A statement that the contract never runs has not been parsed as T-SQL either.
 func TestContractCallsEveryMethod(t *testing.T) {
 	var source strings.Builder
-	for _, name := range must(filepath.Glob("contract_*_test.go"))(t) {
-		source.Write(must(os.ReadFile(name))(t))
+	for _, name := range testkit.Need(filepath.Glob("contract_*_test.go"))(t) {
+		source.Write(testkit.Need(os.ReadFile(name))(t))
 	}
 	for name, kind := range map[string]reflect.Type{"buffer": reflect.TypeFor[*store.Buffer](), "archive": reflect.TypeFor[*store.Archive]()} {
 		for method := range kind.Methods() {
@@ -79,21 +80,6 @@ func TestContractCallsEveryMethod(t *testing.T) {
 				t.Errorf("no contract test has %s; add it to one, so that its SQL runs on SQL Server too", call)
 			}
 		}
-	}
-}
-
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func must[T any](value T, err error) func(testing.TB) T {
-	return func(t testing.TB) T {
-		t.Helper()
-		check(t, err)
-		return value
 	}
 }
 

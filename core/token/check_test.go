@@ -26,8 +26,8 @@ import (
 
 var (
 	bag     = []byte("<Bag/>")
-	rsaKey  = sync.OnceValue(func() *rsa.PrivateKey { return must(rsa.GenerateKey(rand.Reader, 2048)) })
-	purpose = pkix.Extension{Id: asn1.ObjectIdentifier{2, 5, 29, 37}, Critical: true, Value: must(asn1.Marshal([]asn1.ObjectIdentifier{{1, 3, 6, 1, 5, 5, 7, 3, 8}}))}
+	rsaKey  = sync.OnceValue(func() *rsa.PrivateKey { return testkit.Must(rsa.GenerateKey(rand.Reader, 2048)) })
+	purpose = pkix.Extension{Id: asn1.ObjectIdentifier{2, 5, 29, 37}, Critical: true, Value: testkit.Must(asn1.Marshal([]asn1.ObjectIdentifier{{1, 3, 6, 1, 5, 5, 7, 3, 8}}))}
 )
 
 func year(y int) time.Time { return time.Date(y, 1, 1, 0, 0, 0, 0, time.UTC) }
@@ -37,7 +37,7 @@ type holder struct {
 	cert *x509.Certificate
 }
 
-func ecKey() crypto.Signer { return must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader)) }
+func ecKey() crypto.Signer { return testkit.Must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader)) }
 
 // certify gives a certificate for timestamps from 2010 to 2090, self-signed when there is no issuer.
 func certify(key crypto.Signer, issuer *holder, changes ...func(*x509.Certificate)) holder {
@@ -49,7 +49,7 @@ func certify(key crypto.Signer, issuer *holder, changes ...func(*x509.Certificat
 	if issuer == nil {
 		issuer = &holder{key, template}
 	}
-	return holder{key, must(x509.ParseCertificate(must(x509.CreateCertificate(rand.Reader, template, issuer.cert, key.Public(), issuer.key))))}
+	return holder{key, testkit.Must(x509.ParseCertificate(testkit.Must(x509.CreateCertificate(rand.Reader, template, issuer.cert, key.Public(), issuer.key))))}
 }
 
 func asCA(c *x509.Certificate) {
@@ -58,12 +58,12 @@ func asCA(c *x509.Certificate) {
 
 func (h holder) issue(at time.Time, hash crypto.Hash, embed bool) []byte {
 	info := rfc3161.Info{Time: at, Serial: big.NewInt(128), Hash: hash, Imprint: rfc3161.Sum(hash, bag)}
-	return must(rfc3161.Issuer{Key: h.key.(*rsa.PrivateKey), Certificate: h.cert}.Issue(info, embed))
+	return testkit.Must(rfc3161.Issuer{Key: h.key.(*rsa.PrivateKey), Certificate: h.cert}.Issue(info, embed))
 }
 
 func wantStatus(t *testing.T, checker *token.Checker, raw []byte, status token.Status, words string) {
 	t.Helper()
-	if r := checker.Check(must(token.Parse(raw))); r.Status != status || !strings.Contains(r.Reason.String(), words) {
+	if r := checker.Check(testkit.Must(token.Parse(raw))); r.Status != status || !strings.Contains(r.Reason.String(), words) {
 		t.Errorf("got %s %q, want %s %q", r.Status, r.Reason, status, words)
 	}
 }
@@ -125,7 +125,7 @@ func pemFile(t *testing.T, label string, der []byte) string {
 }
 
 func (h holder) files(t *testing.T) []string {
-	return []string{"-signer", pemFile(t, "CERTIFICATE", h.cert.Raw), "-inkey", pemFile(t, "PRIVATE KEY", must(x509.MarshalPKCS8PrivateKey(h.key)))}
+	return []string{"-signer", pemFile(t, "CERTIFICATE", h.cert.Raw), "-inkey", pemFile(t, "PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(h.key)))}
 }
 
 func TestTokensOfOpenSSL(t *testing.T) {
@@ -156,7 +156,7 @@ func TestTokensOfOpenSSL(t *testing.T) {
 		testkit.Run(t, "openssl", args...)
 		response := testkit.Read(t, data+".tsr")
 		wantStatus(t, checker, response, want, "")
-		if tok := must(token.Parse(response)); !tok.Covers(bag) || tok.Covers(bag[1:]) || bytes.Equal(tok.Raw, response) != c.tokenOut {
+		if tok := testkit.Must(token.Parse(response)); !tok.Covers(bag) || tok.Covers(bag[1:]) || bytes.Equal(tok.Raw, response) != c.tokenOut {
 			t.Errorf("%+v: imprint %x", c, tok.Imprint)
 		}
 	}

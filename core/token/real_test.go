@@ -19,25 +19,18 @@ var realTokens = []struct{ file, store, time, serial, imprintStart, imprintEnd s
 	{"ehealth-acc-2014", "acc", "2014-03-15T11:50:48.128Z", fmt.Sprint(0x529C79ED0A83), "150c1559", "a26b9c15"},
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func realToken(t testing.TB, name string) []byte {
 	return testkit.Read(t, testkit.Reference(t, "samples/tokens/"+name+".tst"))
 }
 
 func realChecker(t testing.TB, name string) *token.Checker {
-	return token.NewChecker(must(trust.Load(testkit.Reference(t, "samples/truststores/"+name+"-tsacertificate.jks"), "")))
+	return token.NewChecker(testkit.Must(trust.Load(testkit.Reference(t, "samples/truststores/"+name+"-tsacertificate.jks"), "")))
 }
 
 func TestRealTokens(t *testing.T) {
 	for i, real := range realTokens {
 		raw := realToken(t, real.file)
-		tok := must(token.Parse(raw))
+		tok := testkit.Must(token.Parse(raw))
 		imprint := hex.EncodeToString(tok.Imprint)
 		if tok.Time.Format(time.RFC3339Nano) != real.time || tok.Serial.String() != real.serial || !bytes.Equal(tok.Raw, raw) ||
 			!strings.HasPrefix(imprint, real.imprintStart) || !strings.HasSuffix(imprint, real.imprintEnd) {
@@ -57,7 +50,7 @@ func TestRealTokens(t *testing.T) {
 func TestAFlippedByteInSignatureTimeOrImprint(t *testing.T) {
 	for _, real := range realTokens {
 		raw, checker := realToken(t, real.file), realChecker(t, real.store)
-		tok := must(token.Parse(raw))
+		tok := testkit.Must(token.Parse(raw))
 		for place, at := range map[string]int{
 			"signature": len(raw) - 100,
 			"time":      bytes.Index(raw, []byte(tok.Time.Format("20060102150405"))) + 13,
@@ -65,7 +58,7 @@ func TestAFlippedByteInSignatureTimeOrImprint(t *testing.T) {
 		} {
 			changed := slices.Clone(raw)
 			changed[at] ^= 1
-			if r := checker.Check(must(token.Parse(changed))); r.Status != token.Invalid {
+			if r := checker.Check(testkit.Must(token.Parse(changed))); r.Status != token.Invalid {
 				t.Errorf("%s, %s: %s", real.file, place, r.Status)
 			}
 		}
@@ -116,7 +109,7 @@ func BenchmarkParseAndCheck(b *testing.B) {
 		b.Run(real.file, func(b *testing.B) {
 			raw, checker := realToken(b, real.file), realChecker(b, real.store)
 			for b.Loop() {
-				if checker.Check(must(token.Parse(raw))).Status != token.Valid {
+				if checker.Check(testkit.Must(token.Parse(raw))).Status != token.Valid {
 					b.Fatal("not valid")
 				}
 			}

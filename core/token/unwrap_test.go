@@ -13,6 +13,7 @@ import (
 
 	"tsdesk/core/internal/ber"
 	"tsdesk/core/token"
+	"tsdesk/internal/testkit"
 )
 
 func b64(data []byte) []byte { return base64.StdEncoding.AppendEncode(nil, data) }
@@ -27,7 +28,7 @@ func inXML(text []byte) []byte {
 
 func wrappings(raw []byte) map[string][]byte {
 	utf16 := func(order unicode.Endianness, bom unicode.BOMPolicy, text []byte) []byte {
-		return must(unicode.UTF16(order, bom).NewEncoder().Bytes(bytes.ToValidUTF8(text, nil)))
+		return testkit.Must(unicode.UTF16(order, bom).NewEncoder().Bytes(bytes.ToValidUTF8(text, nil)))
 	}
 	return map[string][]byte{
 		"bare":             raw,

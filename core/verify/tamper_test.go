@@ -21,13 +21,6 @@ import (
 
 var monday = time.Date(2026, 1, 5, 9, 0, 0, 0, time.UTC)
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // threeDays has three bags a day, of two entries each. Tuesday has bags 4 to 6 and entries 7 to 12.
 func threeDays(t *testing.T, overrides ...string) *hospital.Hospital {
 	h := hospital.New(t, monday, overrides...)
@@ -58,14 +51,14 @@ func names(findings []verify.Finding) string {
 // rewrite changes entry 9, and its bag to match. It gives the new bag.
 func rewrite(t *testing.T, h *hospital.Hospital) []byte {
 	forged := bytes.Replace(hospital.Prescription(9), []byte("500 mg"), []byte("5 mg"), 1)
-	content := bytes.Replace(must(h.Bag(t.Context(), 5)).Content, []byte(bag.Sum(hospital.Prescription(9)).String()), []byte(bag.Sum(forged).String()), 1)
+	content := bytes.Replace(testkit.Must(h.Bag(t.Context(), 5)).Content, []byte(bag.Sum(hospital.Prescription(9)).String()), []byte(bag.Sum(forged).String()), 1)
 	h.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = ?1 WHERE Id = 9; UPDATE BAG_ARCHIVE SET Content = ?2 WHERE Id = 5`, forged, content)
 	return content
 }
 
 // restamp rewrites bag 5 and has the real authority stamp it today.
 func restamp(t *testing.T, h *hospital.Hospital) *token.Token {
-	stamp := must(token.Parse(must(must(h.Authority()).Stamp(t.Context(), rewrite(t, h)))))
+	stamp := testkit.Must(token.Parse(testkit.Must(testkit.Must(h.Authority()).Stamp(t.Context(), rewrite(t, h)))))
 	h.Tamper(`UPDATE BAG_ARCHIVE SET Response = ? WHERE Id = 5`, stamp.Raw)
 	return stamp
 }
@@ -123,7 +116,7 @@ var tamperings = []struct {
 	{"token from a home-made authority", func(t *testing.T, h *hospital.Hospital) {
 		content := rewrite(t, h)
 		h.Misbehave(sandbox.UnknownSigner)
-		h.Tamper(`UPDATE BAG_ARCHIVE SET Response = ? WHERE Id = 5`, must(must(h.Authority()).Stamp(t.Context(), content)))
+		h.Tamper(`UPDATE BAG_ARCHIVE SET Response = ? WHERE Id = 5`, testkit.Must(testkit.Must(h.Authority()).Stamp(t.Context(), content)))
 		h.Misbehave(sandbox.None)
 	}, "token-untrusted 5/0", "bag-replaced 5/0, token-untrusted 5/0"},
 	{"rewritten bag stamped today under its old date", func(t *testing.T, h *hospital.Hospital) { restamp(t, h) },
@@ -131,7 +124,7 @@ var tamperings = []struct {
 	{"rewritten bag stamped today under its new date", func(t *testing.T, h *hospital.Hospital) {
 		stamp := restamp(t, h)
 		h.Tamper(`UPDATE BAG_ARCHIVE SET TimestampId = ?1, TimestampDate = ?2, DateSent = ?2 WHERE Id = 5`, stamp.Serial.String(), stamp.Time.Format(time.RFC3339))
-		must(h.Reindex(t.Context(), nil))
+		testkit.Must(h.Reindex(t.Context(), nil))
 	}, "bag-replaced 5/0", ""},
 	{"bag's row deleted", statement(`DELETE FROM BAG_ARCHIVE WHERE Id = 5`), "bag-missing 5/0", ""},
 	{"middle bag of the day erased", erase("5"), "bag-missing 5/0", ""},
@@ -154,7 +147,7 @@ var tamperings = []struct {
 
 func TestDishonestAdministrator(t *testing.T) {
 	start := threeDays(t)
-	if report := must(start.Verify(t.Context(), verify.Request{Period: tuesday(start)})); report.Verdict != verify.VerdictOK || report.Bags != 3 || report.Entries != 6 {
+	if report := testkit.Must(start.Verify(t.Context(), verify.Request{Period: tuesday(start)})); report.Verdict != verify.VerdictOK || report.Bags != 3 || report.Entries != 6 {
 		t.Fatalf("before any tampering: %+v", report)
 	}
 	if len(tamperings) != 45 {
@@ -169,7 +162,7 @@ func TestDishonestAdministrator(t *testing.T) {
 				if !offline && c.online != "" {
 					want = c.online
 				}
-				report := must(h.Verify(t.Context(), verify.Request{Period: tuesday(h), Offline: offline}))
+				report := testkit.Must(h.Verify(t.Context(), verify.Request{Period: tuesday(h), Offline: offline}))
 				if got := names(report.Findings); got != want || report.Verdict != verify.VerdictFailed {
 					t.Errorf("offline %v: %s with %q, want %q", offline, report.Verdict, got, want)
 				}
@@ -200,7 +193,7 @@ func TestOldBackupPutBack(t *testing.T) {
 	}
 	want := func(offline bool, want string) {
 		t.Helper()
-		if got := names(must(h.Verify(t.Context(), verify.Request{Offline: offline})).Findings); got != want {
+		if got := names(testkit.Must(h.Verify(t.Context(), verify.Request{Offline: offline})).Findings); got != want {
 			t.Errorf("offline %v: got %q, want %q", offline, got, want)
 		}
 	}
@@ -229,7 +222,7 @@ func TestWholeArchiveErased(t *testing.T) {
 
 func TestWithoutSeals(t *testing.T) {
 	start := threeDays(t, "bag.seal=false")
-	if b := must(start.Bag(t.Context(), 1)); bytes.Contains(b.Content, []byte("<!--")) || start.VerifyAll().Verdict != verify.VerdictOK {
+	if b := testkit.Must(start.Bag(t.Context(), 1)); bytes.Contains(b.Content, []byte("<!--")) || start.VerifyAll().Verdict != verify.VerdictOK {
 		t.Fatalf("an unsealed archive: %s", b.Content)
 	}
 	for _, c := range []struct {

@@ -14,6 +14,7 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )
 
@@ -29,7 +30,7 @@ func TestWhatCouldNotRunIsNotChecked(t *testing.T) {
 	h := threeDays(t)
 	want := func(situation string, request verify.Request, want, reason string) {
 		t.Helper()
-		report := must(h.Verify(t.Context(), request))
+		report := testkit.Must(h.Verify(t.Context(), request))
 		if got := results(report); got != want || !strings.Contains(report.Checks[3].Reason.String(), reason) {
 			t.Errorf("%s: got %q because %q", situation, got, report.Checks[3].Reason)
 		}
@@ -49,13 +50,13 @@ func TestWhatCouldNotRunIsNotChecked(t *testing.T) {
 func TestDaysOf23And25Hours(t *testing.T) {
 	for _, date := range []string{"2026-03-29", "2026-10-25"} {
 		h := hospital.New(t, monday)
-		day := store.Day(must(time.ParseInLocation(time.DateOnly, date, h.Config.Zone)))
+		day := store.Day(testkit.Must(time.ParseInLocation(time.DateOnly, date, h.Config.Zone)))
 		for _, at := range []time.Time{day.Start.Add(-time.Millisecond), day.Start, day.End.Add(-time.Millisecond), day.End} {
 			h.SetClock(at)
 			h.Prescribe(1)
 			h.Run()
 		}
-		if report := must(h.Verify(t.Context(), verify.Request{Period: day})); report.Verdict != verify.VerdictOK || report.Bags != 2 {
+		if report := testkit.Must(h.Verify(t.Context(), verify.Request{Period: day})); report.Verdict != verify.VerdictOK || report.Bags != 2 {
 			t.Errorf("%s: %+v", date, report)
 		}
 		// With the buffer in on it, only consult can tell that the day's last bag is gone.
@@ -63,7 +64,7 @@ func TestDaysOf23And25Hours(t *testing.T) {
 		if err := hospital.Tamper(h.Config.Buffer.Source, `DELETE FROM TSDESK_META WHERE Name = 'buffer.last-bag'`); err != nil {
 			t.Fatal(err)
 		}
-		if got := names(must(h.Verify(t.Context(), verify.Request{Period: day})).Findings); got != "bag-missing 3/0" {
+		if got := names(testkit.Must(h.Verify(t.Context(), verify.Request{Period: day})).Findings); got != "bag-missing 3/0" {
 			t.Errorf("%s: got %q", date, got)
 		}
 	}
@@ -73,7 +74,7 @@ func TestAPeriodIsNotBlamedForAnother(t *testing.T) {
 	h := threeDays(t)
 	h.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = 'x' WHERE Id IN (6, 13)`)
 	erase("2")(t, h)
-	if report := must(h.Verify(t.Context(), verify.Request{Period: tuesday(h)})); report.Verdict != verify.VerdictOK {
+	if report := testkit.Must(h.Verify(t.Context(), verify.Request{Period: tuesday(h)})); report.Verdict != verify.VerdictOK {
 		t.Errorf("got %q", names(report.Findings))
 	}
 }
@@ -85,7 +86,7 @@ func TestManyPages(t *testing.T) {
 	h.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = 'x' WHERE Id IN (32, 33, 130)`)
 	erase("65")(t, h)
 	var last verify.Progress
-	report := must(h.Verify(t.Context(), verify.Request{Progress: func(p verify.Progress) { last = p }}))
+	report := testkit.Must(h.Verify(t.Context(), verify.Request{Progress: func(p verify.Progress) { last = p }}))
 	if got := names(report.Findings); got != "bag-missing 65/0, entry-altered 130/130, entry-altered 32/32, entry-altered 33/33" || last != (verify.Progress{Fraction: 1, Bags: 129, Entries: 129}) {
 		t.Errorf("got %q, and progress ended at %+v", got, last)
 	}
@@ -94,7 +95,7 @@ func TestManyPages(t *testing.T) {
 	if _, err := h.Verify(ctx, verify.Request{Progress: func(verify.Progress) { cancel() }}); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled verification gave %v", err)
 	}
-	if history := must(h.Verifications(t.Context(), store.Period{}, 9)); len(history) != 1 || names(history[0].Findings) != names(report.Findings) {
+	if history := testkit.Must(h.Verifications(t.Context(), store.Period{}, 9)); len(history) != 1 || names(history[0].Findings) != names(report.Findings) {
 		t.Errorf("the history holds %+v", history)
 	}
 }
@@ -105,7 +106,7 @@ func TestVerifyingWhileSigningFindsNothing(t *testing.T) {
 	signed := make(chan error)
 	go func() { _, err := h.Sign(t.Context(), nil); signed <- err }()
 	for {
-		if report := must(h.Verify(t.Context(), verify.Request{Period: store.Day(h.Now())})); report.Verdict != verify.VerdictOK {
+		if report := testkit.Must(h.Verify(t.Context(), verify.Request{Period: store.Day(h.Now())})); report.Verdict != verify.VerdictOK {
 			t.Errorf("%s: %v", results(report), report.Findings)
 		}
 		select {
@@ -124,8 +125,8 @@ func TestReindexMendsSearchAndNoEvidence(t *testing.T) {
 	h.Tamper(`DELETE FROM TSDESK_MENTION WHERE EntryId = 9; UPDATE TSDESK_TERM SET Term = 'pz' WHERE Term = 'pexample9x'; DELETE FROM TSDESK_SUMMARY WHERE BagId = 2;
 		UPDATE TSDESK_TERM SET Term = CAST(Term AS BLOB) WHERE Term = 'pexample8x'; UPDATE BAG_ARCHIVE SET DateCreated = NULL WHERE Id = 3;
 		UPDATE JOURNAL_ARCHIVE SET Content = 'x' WHERE Id = 1`)
-	must(h.Reindex(t.Context(), nil))
-	found := must(h.Find(t.Context(), desk.Search{Patient: "example9x"})).Entries
+	testkit.Must(h.Reindex(t.Context(), nil))
+	found := testkit.Must(h.Find(t.Context(), desk.Search{Patient: "example9x"})).Entries
 	if got := names(h.VerifyAll().Findings); got != "columns-altered 3/0, entry-altered 1/1" || len(found) != 1 {
 		t.Errorf("findings %q; %d found", got, len(found))
 	}
@@ -137,7 +138,7 @@ func TestRollingComesRoundToEveryDay(t *testing.T) {
 	h.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = 'x' WHERE Id = 1`)
 	var covered []store.Period
 	for range 5 {
-		for _, report := range must(h.VerifyRolling(t.Context(), 0)) { // no time, so one week a call
+		for _, report := range testkit.Must(h.VerifyRolling(t.Context(), 0)) { // no time, so one week a call
 			if covered = append(covered, report.Period); (report.Verdict == verify.VerdictFailed) != (len(covered) == 1) {
 				t.Errorf("%v: %s", report.Period, report.Verdict)
 			}
@@ -147,7 +148,7 @@ func TestRollingComesRoundToEveryDay(t *testing.T) {
 		t.Fatalf("one round covered %v", covered)
 	}
 	h.Advance(7 * 24 * time.Hour)
-	if again := must(h.VerifyRolling(t.Context(), time.Hour)); len(again) != 4 || !again[0].Period.Contains(monday) {
+	if again := testkit.Must(h.VerifyRolling(t.Context(), time.Hour)); len(again) != 4 || !again[0].Period.Contains(monday) {
 		t.Errorf("the next round: %+v", again)
 	}
 }
@@ -162,12 +163,12 @@ func TestProofFailsAtTheRightStep(t *testing.T) {
 		"failed not-checked not-checked": statement(`DELETE FROM BAG_ARCHIVE WHERE Id = 5`),
 		"failed passed passed": func(t *testing.T, h *hospital.Hospital) {
 			h.Misbehave(sandbox.UnknownSigner)
-			h.Tamper(`UPDATE BAG_ARCHIVE SET Response = ? WHERE Id = 5`, must(must(h.Authority()).Stamp(t.Context(), rewrite(t, h))))
+			h.Tamper(`UPDATE BAG_ARCHIVE SET Response = ? WHERE Id = 5`, testkit.Must(testkit.Must(h.Authority()).Stamp(t.Context(), rewrite(t, h))))
 		},
 	} {
 		h := start.Copy(t)
 		do(t, h)
-		p := must(h.Prove(t.Context(), 9))
+		p := testkit.Must(h.Prove(t.Context(), 9))
 		if got := string(p.Steps[0].Result + " " + p.Steps[1].Result + " " + p.Steps[2].Result); got != want || p.Holds() != (want == "passed passed passed") {
 			t.Errorf("got %q, want %q", got, want)
 		}
@@ -184,8 +185,8 @@ func TestAnyByteChanged(t *testing.T) {
 	h := hospital.New(t, monday)
 	h.Prescribe(2)
 	h.Run()
-	p := must(h.Prove(t.Context(), 2))
-	v := verify.Verifier{Archive: must(h.Archive(t.Context())), Checker: token.NewChecker(must(h.Trust())), ClientID: h.Config.ClientID, Now: h.Now}
+	p := testkit.Must(h.Prove(t.Context(), 2))
+	v := verify.Verifier{Archive: testkit.Must(h.Archive(t.Context())), Checker: token.NewChecker(testkit.Must(h.Trust())), ClientID: h.Config.ClientID, Now: h.Now}
 	random := rand.New(rand.NewPCG(1, 2))
 	for update, original := range map[string][]byte{
 		`UPDATE JOURNAL_ARCHIVE SET Content = ? WHERE Id = 2`: p.Entry,
@@ -196,7 +197,7 @@ func TestAnyByteChanged(t *testing.T) {
 			changed, at := bytes.Clone(original), random.IntN(len(original))
 			changed[at] ^= byte(1 + random.IntN(255))
 			h.Tamper(update, changed)
-			if must(v.Verify(t.Context(), verify.Request{Offline: true})).Verdict == verify.VerdictFailed {
+			if testkit.Must(v.Verify(t.Context(), verify.Request{Offline: true})).Verdict == verify.VerdictFailed {
 				continue
 			}
 			same, err := token.Parse(changed)

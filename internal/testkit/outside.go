@@ -1,4 +1,4 @@
-// Package testkit is what tests share: the reference files and the outside checkers.
+// Package testkit is what tests share: the reference files, the outside checkers, and short ways to handle errors.
 package testkit
 
 import (

@@ -11,6 +11,7 @@ import (
 	"tsdesk/core/internal/authority"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/token"
+	"tsdesk/internal/testkit"
 )
 
 func (l *line) wantMissing(t *testing.T, start, end time.Time, held []authority.Stamp, want ...authority.Stamp) {
@@ -52,7 +53,7 @@ func TestASecondStampOnAHeldBagIsNotMissing(t *testing.T) {
 			t.Fatalf("%s: no error", fault)
 		}
 		l.sandbox.Misbehave(sandbox.None)
-		if lost := must(l.Missing(t.Context(), noon, noon, nil)); len(lost) != 1 {
+		if lost := testkit.Must(l.Missing(t.Context(), noon, noon, nil)); len(lost) != 1 {
 			t.Errorf("%s: the authority has %v", fault, lost)
 		}
 		l.clock.Add(1000)
@@ -68,12 +69,12 @@ func TestFetchGivesTheExactBytesInBatches(t *testing.T) {
 		stamps = append(stamps, l.stamp(t, document(i)))
 	}
 	l.exchanges = nil
-	kept := must(l.Fetch(t.Context(), append(stamps, authority.Stamp{Serial: "7", Time: noon})))
+	kept := testkit.Must(l.Fetch(t.Context(), append(stamps, authority.Stamp{Serial: "7", Time: noon})))
 	if len(kept) != 23 || len(l.exchanges) != 3 {
 		t.Fatalf("%d bags in %d exchanges", len(kept), len(l.exchanges))
 	}
 	for i, k := range kept {
-		if tok := must(token.Parse(k.Response)); string(k.Bag) != document(i) || tok.Serial.String() != stamps[i].Serial {
+		if tok := testkit.Must(token.Parse(k.Response)); string(k.Bag) != document(i) || tok.Serial.String() != stamps[i].Serial {
 			t.Errorf("bag %d is %q with serial %v", i, k.Bag, tok.Serial)
 		}
 	}
@@ -91,11 +92,11 @@ func TestBagsTooLargeForOneReplyComeOneByOne(t *testing.T) {
 
 func TestStampHash(t *testing.T) {
 	l, sum := newLine(t), sha512.Sum512([]byte("tree"))
-	tok := must(token.Parse(must(l.StampHash(t.Context(), crypto.SHA512, sum[:]))))
+	tok := testkit.Must(token.Parse(testkit.Must(l.StampHash(t.Context(), crypto.SHA512, sum[:]))))
 	if tok.Hash != crypto.SHA512 || !tok.Covers([]byte("tree")) || l.checker.Check(tok).Status != token.Valid {
 		t.Errorf("token %+v", tok)
 	}
-	if kept := must(l.Fetch(t.Context(), must(l.Missing(t.Context(), noon, noon, nil)))); len(kept) != 1 || len(kept[0].Bag) != 0 {
+	if kept := testkit.Must(l.Fetch(t.Context(), testkit.Must(l.Missing(t.Context(), noon, noon, nil)))); len(kept) != 1 || len(kept[0].Bag) != 0 {
 		t.Errorf("kept %v", kept)
 	}
 	if _, err := l.StampHash(t.Context(), crypto.SHA256, sum[:]); err == nil {

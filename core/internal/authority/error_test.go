@@ -16,6 +16,7 @@ import (
 	"tsdesk/core/sandbox"
 	"tsdesk/core/token"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/testkit"
 )
 
 func wantError(t *testing.T, err error, code, words string) authority.Error {
@@ -46,14 +47,14 @@ func TestEachFaultIsToldApart(t *testing.T) {
 	}
 	for _, f := range append(sandbox.Faults(), sandbox.Refuse(bag)) {
 		t.Run(string(f), func(t *testing.T) {
-			l.sandbox.Misbehave(must(sandbox.ParseFault(strings.ToUpper(string(f)))))
+			l.sandbox.Misbehave(testkit.Must(sandbox.ParseFault(strings.ToUpper(string(f)))))
 			response, err := l.with(func(o *authority.Options) {
 				if f == sandbox.Timeout {
 					o.Timeout = 50 * time.Millisecond
 				}
 			}).Stamp(t.Context(), bag)
 			if isAsTold := lies[f]; isAsTold != nil {
-				if err != nil || !isAsTold(must(token.Parse(response))) {
+				if err != nil || !isAsTold(testkit.Must(token.Parse(response))) {
 					t.Errorf("the token is not what the fault promises; error %v", err)
 				}
 				return
@@ -153,7 +154,7 @@ func TestErrorsHoldNoSecret(t *testing.T) {
 		"NET_UNREACHABLE": func(o *authority.Options) { o.StampURL = secret + "/?key=hunter2" },
 		"NET_TLS":         func(o *authority.Options) { o.StampURL = unknownTLS.URL },
 		"CFG_SETTINGS":    func(o *authority.Options) { o.StampURL = "https://user:hunter2/x" },
-		"NET_PROXY":       func(o *authority.Options) { o.Proxy = http.ProxyURL(must(url.Parse(secret))) },
+		"NET_PROXY":       func(o *authority.Options) { o.Proxy = http.ProxyURL(testkit.Must(url.Parse(secret))) },
 		"NET_PROXY ": func(o *authority.Options) {
 			o.Proxy = func(*http.Request) (*url.URL, error) { return url.Parse(secret + "%") }
 		},
@@ -180,8 +181,8 @@ func TestCancelling(t *testing.T) {
 }
 
 func TestAnotherHospitalsKeyIsRefused(t *testing.T) {
-	files := must(sandbox.Create(t.TempDir(), clientID))
-	stranger := must(credential.Load(files.KeyStore, files.Password, files.Alias))
+	files := testkit.Must(sandbox.Create(t.TempDir(), clientID))
+	stranger := testkit.Must(credential.Load(files.KeyStore, files.Password, files.Alias))
 	l := newLine(t)
 	_, err := l.with(func(o *authority.Options) { o.Identity = stranger }).Stamp(t.Context(), []byte("bag"))
 	wantError(t, err, "SOA-01002", "not a client")

@@ -16,6 +16,7 @@ import (
 	"tsdesk/core/sandbox"
 	"tsdesk/core/token"
 	"tsdesk/core/trust"
+	"tsdesk/internal/testkit"
 )
 
 const clientID = "Sint-Voorbeeld & <Co>\r\n\t\"é\""
@@ -48,27 +49,20 @@ type line struct {
 	exchanges []authority.Exchange
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func newLine(t testing.TB) *line {
 	l, dir := new(line), filepath.Join(t.TempDir(), "a #sand?box 100%")
 	if err := os.CopyFS(dir, os.DirFS(keys)); err != nil {
 		t.Fatal(err)
 	}
 	l.clock.Store(noon.UnixMilli())
-	l.files = must(sandbox.Create(dir, clientID))
-	l.sandbox = must(sandbox.Open(dir, sandbox.Options{Now: l.now}))
+	l.files = testkit.Must(sandbox.Create(dir, clientID))
+	l.sandbox = testkit.Must(sandbox.Open(dir, sandbox.Options{Now: l.now}))
 	t.Cleanup(func() { _ = l.sandbox.Close() })
-	base := must(l.sandbox.Listen("127.0.0.1:0"))
-	l.checker = token.NewChecker(must(trust.Load(l.files.TrustStore, "")))
+	base := testkit.Must(l.sandbox.Listen("127.0.0.1:0"))
+	l.checker = token.NewChecker(testkit.Must(trust.Load(l.files.TrustStore, "")))
 	l.options = authority.Options{
 		StampURL: base + sandbox.StampPath, ConsultURL: base + sandbox.ConsultPath, ClientID: clientID, Now: l.now,
-		Identity: must(credential.Load(l.files.KeyStore, l.files.Password, l.files.Alias)),
+		Identity: testkit.Must(credential.Load(l.files.KeyStore, l.files.Password, l.files.Alias)),
 		Observe:  func(x authority.Exchange) { l.exchanges = append(l.exchanges, x) },
 	}
 	l.Client = authority.New(l.options)
@@ -100,7 +94,7 @@ func (l *line) stamp(t testing.TB, document string) authority.Stamp {
 	if err != nil {
 		t.Fatal(err)
 	}
-	tok := must(token.Parse(response))
+	tok := testkit.Must(token.Parse(response))
 	if result := l.checker.Check(tok); result.Status != token.Valid || !tok.Covers([]byte(document)) || !tok.Time.Equal(l.now()) {
 		t.Fatalf("token of %v: %+v", tok.Time, result)
 	}
@@ -113,7 +107,7 @@ func BenchmarkStamp(b *testing.B) {
 		b.Run(fmt.Sprint(size>>10, "kB"), func(b *testing.B) {
 			client, bag := newLine(b).with(func(o *authority.Options) { o.Observe = nil }), bytes.Repeat([]byte{'b'}, size)
 			for b.Loop() {
-				must(client.Stamp(b.Context(), bag))
+				testkit.Must(client.Stamp(b.Context(), bag))
 			}
 		})
 	}

@@ -37,10 +37,10 @@ func pemFile(t *testing.T, label string, der []byte) string {
 // everyMessage makes each kind of request, reply and fault occur.
 func everyMessage(t *testing.T, l *line) {
 	a, b := l.stamp(t, "a"), l.stamp(t, "b")
-	must(l.StampHash(t.Context(), crypto.SHA512, make([]byte, sha512.Size)))
-	must(l.Missing(t.Context(), a.Time, b.Time, []authority.Stamp{a, b}))
-	must(l.Fetch(t.Context(), must(l.Missing(t.Context(), a.Time, l.now(), nil))))
-	must(l.Ping(t.Context()))
+	testkit.Must(l.StampHash(t.Context(), crypto.SHA512, make([]byte, sha512.Size)))
+	testkit.Must(l.Missing(t.Context(), a.Time, b.Time, []authority.Stamp{a, b}))
+	testkit.Must(l.Fetch(t.Context(), testkit.Must(l.Missing(t.Context(), a.Time, l.now(), nil))))
+	testkit.Must(l.Ping(t.Context()))
 	for _, f := range append(sandbox.Faults(), sandbox.Refuse([]byte("c"))) {
 		l.sandbox.Misbehave(f)
 		switch {
@@ -74,7 +74,7 @@ func TestXmllintValidatesEveryMessage(t *testing.T) {
 			}
 			kinds[payload.Tag] = true
 			schema := schemas[payload.NamespaceURI()]
-			files[schema] = append(files[schema], testkit.Write(t, payload.Tag+".xml", must(etree.NewDocumentWithRoot(payload.Copy()).WriteToBytes())))
+			files[schema] = append(files[schema], testkit.Write(t, payload.Tag+".xml", testkit.Must(etree.NewDocumentWithRoot(payload.Copy()).WriteToBytes())))
 		}
 	}
 	if len(kinds) != 7 {
@@ -90,8 +90,8 @@ func TestXmllintValidatesEveryMessage(t *testing.T) {
 
 func TestXmlsecAcceptsOurRequests(t *testing.T) {
 	l := newLine(t)
-	must(l.Fetch(t.Context(), []authority.Stamp{l.stamp(t, "bag")}))
-	must(l.Missing(t.Context(), noon, noon, []authority.Stamp{{Serial: "1", Time: noon}}))
+	testkit.Must(l.Fetch(t.Context(), []authority.Stamp{l.stamp(t, "bag")}))
+	testkit.Must(l.Missing(t.Context(), noon, noon, []authority.Stamp{{Serial: "1", Time: noon}}))
 	verify := func(cert *x509.Certificate, request []byte) ([]byte, error) {
 		args := append([]string{"--verify", "--pubkey-cert-pem", pemFile(t, "CERTIFICATE", cert.Raw)}, signedParts...)
 		return exec.CommandContext(t.Context(), testkit.Tool(t, "xmlsec1"), append(args, testkit.Write(t, "request.xml", request))...).CombinedOutput()
@@ -108,8 +108,8 @@ func TestXmlsecAcceptsOurRequests(t *testing.T) {
 		t.Error("xmlsec1 also accepts a changed bag")
 	}
 
-	key := must(ecdsa.GenerateKey(elliptic.P384(), rand.Reader))
-	cert := must(x509.ParseCertificate(must(x509.CreateCertificate(rand.Reader, &x509.Certificate{}, &x509.Certificate{}, key.Public(), key))))
+	key := testkit.Must(ecdsa.GenerateKey(elliptic.P384(), rand.Reader))
+	cert := testkit.Must(x509.ParseCertificate(testkit.Must(x509.CreateCertificate(rand.Reader, &x509.Certificate{}, &x509.Certificate{}, key.Public(), key))))
 	_, err := l.with(func(o *authority.Options) { o.Identity = &credential.Identity{Key: key, Certificate: cert} }).Ping(t.Context())
 	wantError(t, err, "SOA-01002", "not a client") // so the sandbox found the signature right
 	accepted(cert, l.last())
@@ -141,7 +141,7 @@ func signedByXmlsec(t *testing.T, l *line, ids ...string) string {
 	}
 	identity := l.options.Identity
 	path := testkit.Write(t, "request.xml", fmt.Appendf(nil, foreignRequest, base64.StdEncoding.EncodeToString(identity.Certificate.Raw), references))
-	args := append([]string{"--sign", "--output", path + ".signed", "--privkey-pem", pemFile(t, "PRIVATE KEY", must(x509.MarshalPKCS8PrivateKey(identity.Key)))}, signedParts...)
+	args := append([]string{"--sign", "--output", path + ".signed", "--privkey-pem", pemFile(t, "PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(identity.Key)))}, signedParts...)
 	testkit.Run(t, "xmlsec1", append(args, path)...)
 	return string(testkit.Read(t, path+".signed"))
 }
@@ -150,14 +150,14 @@ func TestTheSandboxJudgesWhatXmlsecSigned(t *testing.T) {
 	l := newLine(t)
 	const agent, action = "other/1.0-b_2 connector/4", `"urn:be:fgov:ehealth:timestamping:protocol:v2:stamp"`
 	post := func(message, agent, action string) string {
-		request := must(http.NewRequestWithContext(t.Context(), http.MethodPost, l.options.StampURL, strings.NewReader(message)))
+		request := testkit.Must(http.NewRequestWithContext(t.Context(), http.MethodPost, l.options.StampURL, strings.NewReader(message)))
 		request.Header = http.Header{"User-Agent": {agent}, "Soapaction": {action}}
 		response, err := new(http.Transport).RoundTrip(request)
 		if err != nil {
 			t.Fatal(err)
 		}
 		defer response.Body.Close()
-		return string(must(io.ReadAll(response.Body)))
+		return string(testkit.Must(io.ReadAll(response.Body)))
 	}
 	good := signedByXmlsec(t, l, "t", "c", "b")
 	reply := post(good, agent, action)
@@ -190,9 +190,9 @@ func TestTheSandboxJudgesWhatXmlsecSigned(t *testing.T) {
 func TestOthersAcceptSandboxTokens(t *testing.T) {
 	l, bag := newLine(t), []byte("bag")
 	data, sum := testkit.Write(t, "bag.xml", bag), sha512.Sum512(bag)
-	whole := must(l.Stamp(t.Context(), bag))
+	whole := testkit.Must(l.Stamp(t.Context(), bag))
 	l.clock.Store(noon.Truncate(time.Second).UnixMilli())
-	for _, raw := range [][]byte{whole, must(l.StampHash(t.Context(), crypto.SHA512, sum[:]))} {
+	for _, raw := range [][]byte{whole, testkit.Must(l.StampHash(t.Context(), crypto.SHA512, sum[:]))} {
 		out := testkit.Run(t, "openssl", "ts", "-verify", "-token_in", "-in", testkit.Write(t, "token.tst", raw), "-data", data, "-CAfile", l.files.TrustStore)
 		if !strings.Contains(out, "Verification: OK") {
 			t.Error(out)

@@ -19,7 +19,7 @@ func TestStampingThroughAProxyWithAPassword(t *testing.T) {
 	defer secure.Close()
 	roots := x509.NewCertPool()
 	roots.AddCert(secure.Certificate())
-	plain := must(url.Parse(l.options.StampURL))
+	plain := testkit.Must(url.Parse(l.options.StampURL))
 
 	for _, target := range []string{plain.String(), secure.URL + plain.Path} {
 		as := func(user *url.Userinfo) ([]byte, error) {
@@ -34,7 +34,7 @@ func TestStampingThroughAProxyWithAPassword(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if tok := must(token.Parse(response)); !tok.Covers([]byte(target)) || l.checker.Check(tok).Status != token.Valid {
+		if tok := testkit.Must(token.Parse(response)); !tok.Covers([]byte(target)) || l.checker.Check(tok).Status != token.Valid {
 			t.Errorf("%s: a wrong token", target)
 		}
 		if x := l.last(); x.Status != http.StatusOK || secure.Certificate().Equal(x.Peer) != strings.HasPrefix(target, "https") {

@@ -20,11 +20,6 @@ import (
 	"tsdesk/internal/testkit/hospital"
 )
 
-func must[T any](value T, err error) T {
-	check(err)
-	return value
-}
-
 func check(err error) {
 	if err != nil {
 		panic(err)
@@ -54,24 +49,24 @@ func TestABackupOfAServiceAtWorkHoldsEveryEntry(t *testing.T) {
 	var service sync.WaitGroup
 	service.Go(func() {
 		for k := 100; ctx.Err() == nil; k++ {
-			must(h.Add(t.Context(), store.Entry{Type: store.TypeKMEHR, Content: hospital.Prescription(k)}))
-			must(h.Sign(t.Context(), nil))
+			testkit.Must(h.Add(t.Context(), store.Entry{Type: store.TypeKMEHR, Content: hospital.Prescription(k)}))
+			testkit.Must(h.Sign(t.Context(), nil))
 		}
 	})
 	parent := t.TempDir()
 	var newest backup.Result
 	var last int64
 	for range 3 {
-		last = must(h.Add(t.Context(), store.Entry{Type: store.TypeKMEHR, Content: []byte("just before")}))[0]
+		last = testkit.Must(h.Add(t.Context(), store.Entry{Type: store.TypeKMEHR, Content: []byte("just before")}))[0]
 		// A run between every two copies is the worst that can happen.
-		newest = must(h.Backup(t.Context(), parent, func(say.Text) { must(h.Sign(t.Context(), nil)) }))
+		newest = testkit.Must(h.Backup(t.Context(), parent, func(say.Text) { testkit.Must(h.Sign(t.Context(), nil)) }))
 		if newest.Archive.Verdict != verify.VerdictOK || newest.Trail.Verdict != audit.Intact || newest.Trail.Records == 0 {
 			t.Errorf("%+v", newest)
 		}
 	}
 	stop()
 	service.Wait()
-	if files := must(os.ReadDir(newest.Dir)); len(files) != 4 {
+	if files := testkit.Must(os.ReadDir(newest.Dir)); len(files) != 4 {
 		t.Errorf("in the backup: %v", files)
 	}
 	if got := testkit.Run(t, "sqlite3", "-readonly", filepath.Join(newest.Dir, backup.ArchiveFile), "PRAGMA integrity_check"); strings.TrimSpace(got) != "ok" {
@@ -85,7 +80,7 @@ func TestABackupOfAServiceAtWorkHoldsEveryEntry(t *testing.T) {
 	}
 	h.Run()
 	for id := int64(1); id <= last; id++ {
-		if p := must(h.Prove(t.Context(), id)); !p.Holds() {
+		if p := testkit.Must(h.Prove(t.Context(), id)); !p.Holds() {
 			t.Error(p.Sentence(time.UTC))
 		}
 	}
@@ -94,7 +89,7 @@ func TestABackupOfAServiceAtWorkHoldsEveryEntry(t *testing.T) {
 func TestRestoreGoesOnFromWhatTheAuthorityStamped(t *testing.T) {
 	h := stamped(t)
 	h.Prescribe(1) // 5 waits in the backup's buffer; 6 is in no backup
-	made := must(h.Backup(t.Context(), t.TempDir(), nil))
+	made := testkit.Must(h.Backup(t.Context(), t.TempDir(), nil))
 	h.Prescribe(1)
 	h.Run()
 	lose(h, "buffer.db", "archive.db", "audit.db")
@@ -106,7 +101,7 @@ func TestRestoreGoesOnFromWhatTheAuthorityStamped(t *testing.T) {
 	}
 	id := h.Prescribe(1)[0]
 	h.Run()
-	if p := must(h.Prove(t.Context(), id)); id != 7 || p.BagID != 4 || !p.Holds() || len(h.VerifyAll().Findings) != 1 {
+	if p := testkit.Must(h.Prove(t.Context(), id)); id != 7 || p.BagID != 4 || !p.Holds() || len(h.VerifyAll().Findings) != 1 {
 		t.Errorf("entry %d in bag %d", id, p.BagID)
 	}
 	if mode := testkit.Run(t, "sqlite3", h.Config.Archive.Source, "PRAGMA journal_mode"); strings.TrimSpace(mode) != "wal" {
@@ -120,7 +115,7 @@ func TestRestoreGoesOnFromWhatTheAuthorityStamped(t *testing.T) {
 func TestAnOldBufferBesideANewerArchive(t *testing.T) {
 	h := stamped(t)
 	h.Prescribe(1)
-	made := must(h.Backup(t.Context(), t.TempDir(), nil))
+	made := testkit.Must(h.Backup(t.Context(), t.TempDir(), nil))
 	h.Prescribe(2)
 	h.Run()
 	lose(h, "buffer.db")
@@ -138,7 +133,7 @@ func TestDamageIsReportedAndBadBackupsAreRefused(t *testing.T) {
 	h := stamped(t)
 	h.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = 'forged' WHERE Id = 1`)
 	h.WhileClosed(func() { check(hospital.Tamper(h.Config.Audit.Source, `DELETE FROM TSDESK_AUDIT WHERE Id = 2`)) })
-	made := must(h.Backup(t.Context(), t.TempDir(), nil))
+	made := testkit.Must(h.Backup(t.Context(), t.TempDir(), nil))
 	if made.Archive.Verdict != verify.VerdictFailed || made.Trail.Verdict != audit.Broken {
 		t.Errorf("%+v", made)
 	}
@@ -158,7 +153,7 @@ func TestDamageIsReportedAndBadBackupsAreRefused(t *testing.T) {
 	refused(h.Config, made.Dir, fault.KindFailed, "has changed")
 
 	parent := t.TempDir()
-	if _, err := h.Backup(t.Context(), parent, nil); err == nil || len(must(os.ReadDir(parent))) > 0 {
+	if _, err := h.Backup(t.Context(), parent, nil); err == nil || len(testkit.Must(os.ReadDir(parent))) > 0 {
 		t.Errorf("a backup without an archive: %v", err)
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/store/internal/oldclient"
 	"tsdesk/core/verify"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/tds"
 )
@@ -53,7 +54,7 @@ func prescription(k int) string {
 // history has the old client archive three bags, with ids as a migration from version 1 leaves them.
 func history(t testing.TB, h *hospital.Hospital, c *oldclient.Client) {
 	t.Helper()
-	c.ClientID, c.Stamp, c.Zone = h.Config.ClientID, must(h.Authority())(t).Stamp, cmp.Or(c.Zone, h.Config.Zone)
+	c.ClientID, c.Stamp, c.Zone = h.Config.ClientID, testkit.Need(h.Authority())(t).Stamp, cmp.Or(c.Zone, h.Config.Zone)
 	for i, bag := range []int64{40, 41, 1041} {
 		c.Sign(t, bag, int64(500+2*i), prescription(2*i), prescription(2*i+1))
 		h.Advance(50 * time.Minute)
@@ -67,7 +68,7 @@ var clocksGoBack = time.Date(2025, 10, 25, 23, 40, 0, 925e6, time.UTC)
 func readable(t testing.TB, h *hospital.Hospital, c *oldclient.Client) {
 	t.Helper()
 	verified(t, h, 3)
-	if n := must(h.Index(t.Context(), nil))(t); n != 3 {
+	if n := testkit.Need(h.Index(t.Context(), nil))(t); n != 3 {
 		t.Errorf("indexed %d bags", n)
 	}
 	verified(t, h, 3)
@@ -76,7 +77,7 @@ func readable(t testing.TB, h *hospital.Hospital, c *oldclient.Client) {
 	}
 	proven(t, h, 503, c.Bytes(prescription(3)))
 	period := store.Period{Start: clocksGoBack.Add(time.Minute), End: clocksGoBack.Add(time.Hour)}
-	if r := must(h.Verify(t.Context(), verify.Request{Period: period}))(t); r.Verdict != verify.VerdictOK || r.Entries != 2 {
+	if r := testkit.Need(h.Verify(t.Context(), verify.Request{Period: period}))(t); r.Verdict != verify.VerdictOK || r.Entries != 2 {
 		t.Errorf("the second bag alone: %s over %d entries: %v", r.Verdict, r.Entries, r.Findings)
 	}
 }
@@ -160,9 +161,9 @@ func TestOldArchiveCopiedToSQLite(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			path := filepath.Join(t.TempDir(), "old.db")
-			c.SQLite, c.DB = true, must(sql.Open("sqlite", path+"?_pragma=synchronous(OFF)&_time_format=sqlite"))(t)
+			c.SQLite, c.DB = true, testkit.Need(sql.Open("sqlite", path+"?_pragma=synchronous(OFF)&_time_format=sqlite"))(t)
 			defer c.DB.Close()
-			must(c.DB.Exec(c.SQLiteArchive()))(t)
+			testkit.Need(c.DB.Exec(c.SQLiteArchive()))(t)
 			old := hospital.New(t, clocksGoBack)
 			history(t, old, &c)
 			unchanged := snapshot(t, c.DB, "bag_archive journal_archive", oldRows, `SELECT * FROM sqlite_schema WHERE tbl_name = '$table' COLLATE NOCASE`)
@@ -196,7 +197,7 @@ func TestWhatCannotBeReadIsAFinding(t *testing.T) {
 		db.Do(`UPDATE bag_archive SET response = 'be.fgov.ehealth.SignResponse@1b6d3586', timestampdate = NULL WHERE id = 40`)
 		db.Do(`UPDATE bag_archive SET content = NULL WHERE id = 41`)
 		db.Do(`UPDATE journal_archive SET content = NULL WHERE id = 505`)
-		must(h.Index(t.Context(), nil))(t)
+		testkit.Need(h.Index(t.Context(), nil))(t)
 		var got []string
 		for _, f := range h.VerifyAll().Findings {
 			got = append(got, fmt.Sprint(f.Kind, " ", f.Bag, " ", f.Entry))
@@ -207,7 +208,7 @@ func TestWhatCannotBeReadIsAFinding(t *testing.T) {
 			}
 		}
 		proven(t, h, 504, c.Bytes(prescription(4)))
-		if must(h.Prove(t.Context(), 500))(t).Holds() {
+		if testkit.Need(h.Prove(t.Context(), 500))(t).Holds() {
 			t.Error("an entry is proven without a token")
 		}
 	})
@@ -222,7 +223,7 @@ func TestIndexingGoesOnWhereItStopped(t *testing.T) {
 			c.Sign(t, 2000+i, 600+i, prescription(int(600+i)))
 		}
 		reader := hospital.Open(t, h.Dir, h.Clock(), on(db.Account("tsdesk_reader"))...)
-		if !must(reader.Find(t.Context(), store.Query{Patient: "zoe"}))(t).Unindexed {
+		if !testkit.Need(reader.Find(t.Context(), store.Query{Patient: "zoe"}))(t).Unindexed {
 			t.Error("a search does not say that it leaves the old bags out")
 		}
 		proven(t, reader, 649, c.Bytes(prescription(649)))
@@ -230,7 +231,7 @@ func TestIndexingGoesOnWhereItStopped(t *testing.T) {
 		ctx, stop := context.WithCancel(t.Context())
 		defer stop()
 		first, err := h.Index(ctx, func(int) { stop() })
-		if rest := must(h.Index(t.Context(), nil))(t); err == nil || first == 0 || rest == 0 || first+rest != 53 {
+		if rest := testkit.Need(h.Index(t.Context(), nil))(t); err == nil || first == 0 || rest == 0 || first+rest != 53 {
 			t.Errorf("indexed %d (%v) and then %d", first, err, rest)
 		}
 		if ids := found(t, reader, "example649x"); !slices.Equal(ids, []int64{649}) {

@@ -14,6 +14,7 @@ import (
 	"tsdesk/core/store/internal/oldclient"
 	"tsdesk/core/store/sqlserver"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/tds"
 )
@@ -21,7 +22,7 @@ import (
 // nextOldBag takes an id as the old client does.
 func nextOldBag(t testing.TB, db *tds.Database) (id int64) {
 	t.Helper()
-	check(t, db.QueryRow(`INSERT INTO bag (note) VALUES (NULL); SELECT SCOPE_IDENTITY(); DELETE FROM bag`).Scan(&id))
+	testkit.Check(t, db.QueryRow(`INSERT INTO bag (note) VALUES (NULL); SELECT SCOPE_IDENTITY(); DELETE FROM bag`).Scan(&id))
 	return id
 }
 
@@ -52,7 +53,7 @@ func TestTheWayBackStaysOpen(t *testing.T) {
 				h.Misbehave(sandbox.None)
 				verified(t, h, 3)
 				h.Run()
-				if got := must(h.Entry(t.Context(), id))(t).Bag; got != c.want {
+				if got := testkit.Need(h.Entry(t.Context(), id))(t).Bag; got != c.want {
 					t.Errorf("the first bag is %d, want %d", got, c.want)
 				}
 
@@ -65,7 +66,7 @@ func TestTheWayBackStaysOpen(t *testing.T) {
 				h.Run()
 				id = h.Prescribe(1)[0]
 				h.Run()
-				if got := must(h.Entry(t.Context(), id))(t).Bag; got != next+1 || id != 701 {
+				if got := testkit.Need(h.Entry(t.Context(), id))(t).Bag; got != next+1 || id != 701 {
 					t.Errorf("entry %d in bag %d", id, got)
 				}
 				verified(t, h, 7)
@@ -89,7 +90,7 @@ func TestTextColumnsNeverChangeBytes(t *testing.T) {
 				ids, err := buffer.Add(t.Context(), store.Entry{Content: content})
 				if i == 1 && kind[0] == 'n' {
 					refused(t, err, fault.KindUnavailable, "cannot keep these exact bytes")
-				} else if got := must(buffer.Staged(t.Context(), must(ids, err)(t)[0]))(t); !slices.Equal(got.Content, content) {
+				} else if got := testkit.Need(buffer.Staged(t.Context(), testkit.Need(ids, err)(t)[0]))(t); !slices.Equal(got.Content, content) {
 					t.Errorf("the buffer's %s: %q", kind, got.Content)
 				}
 
@@ -97,8 +98,8 @@ func TestTextColumnsNeverChangeBytes(t *testing.T) {
 				id := int64(i + 1)
 				listing := bag.Bag{ID: id, Items: []bag.Item{{ID: id, Hash: bag.Sum(content)}}}
 				b := store.Bag{ID: id, Content: listing.Bytes(), Serial: "1"}
-				must(archive.Append(t.Context(), b, []store.Entry{{ID: id, Content: content}}, store.Derive(b, nil, search.Fields{})))(t)
-				if got := must(archive.Entry(t.Context(), id))(t); !slices.Equal(got.Content, content) {
+				testkit.Need(archive.Append(t.Context(), b, []store.Entry{{ID: id, Content: content}}, store.Derive(b, nil, search.Fields{})))(t)
+				if got := testkit.Need(archive.Entry(t.Context(), id))(t); !slices.Equal(got.Content, content) {
 					t.Errorf("the archive's %s: %q", kind, got.Content)
 				}
 			}
@@ -146,14 +147,14 @@ func TestInspectNamesWhatStandsInTheWay(t *testing.T) {
 		} {
 			source := prepared(t, server, c.statements...).Account("tsdesk_signer")
 			buffer, archive := store.NewBuffer(open(t, source, sqlserver.Buffer)), store.NewArchive(open(t, source, sqlserver.Archive))
-			if found := fmt.Sprint(must(buffer.Inspect(t.Context()))(t), must(archive.Inspect(t.Context()))(t)); !strings.Contains(found, c.phrase) {
+			if found := fmt.Sprint(testkit.Need(buffer.Inspect(t.Context()))(t), testkit.Need(archive.Inspect(t.Context()))(t)); !strings.Contains(found, c.phrase) {
 				t.Errorf("no %q in %s", c.phrase, found)
 			}
 			err := cmp.Or(buffer.Prepare(t.Context(), 0), archive.Unfit(t.Context()))
 			if c.stops {
 				refused(t, err, fault.KindUsage, c.phrase)
 			} else {
-				check(t, err)
+				testkit.Check(t, err)
 			}
 		}
 

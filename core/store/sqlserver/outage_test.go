@@ -13,6 +13,7 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlserver"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/tds"
 )
@@ -47,7 +48,7 @@ func TestDoubtfulCommitIsNotRepeated(t *testing.T) {
 	buffer := store.NewBuffer(open(t, prepared(t, server.Instance).Admin, sqlserver.Buffer))
 	server.Inject(tds.Commit, tds.LostReply)
 	refused(t, fails(buffer.Add(t.Context(), store.Entry{})), fault.KindUnavailable, "connection to the buffer database was lost")
-	if n := must(buffer.Backlog(t.Context()))(t).Entries; n != 1 {
+	if n := testkit.Need(buffer.Backlog(t.Context()))(t).Entries; n != 1 {
 		t.Errorf("%d entries", n)
 	}
 }
@@ -61,7 +62,7 @@ func TestStreamThatBreaksIsAnError(t *testing.T) {
 		entries = append(entries, store.Entry{ID: id, Content: make([]byte, 3000)})
 	}
 	b := store.Bag{ID: 1, Content: []byte("bag")}
-	must(archive.Append(t.Context(), b, entries, store.Derive(b, entries, search.Fields{})))(t)
+	testkit.Need(archive.Append(t.Context(), b, entries, store.Derive(b, entries, search.Fields{})))(t)
 	server.Inject("FROM JOURNAL_ARCHIVE", tds.Halfway)
 	visits := 0
 	err := archive.EachEntry(t.Context(), 1, 1, func(store.Entry) error { visits++; return nil })
@@ -75,20 +76,20 @@ func TestFailover(t *testing.T) {
 	server := tds.Start(t)
 	ctx, source := t.Context(), prepared(t, server.Instance).Account("tsdesk_signer")
 	first, second := store.NewBuffer(open(t, source, sqlserver.Buffer)), store.NewBuffer(open(t, source, sqlserver.Buffer))
-	release := must(first.Lock(ctx))(t)
+	release := testkit.Need(first.Lock(ctx))(t)
 	defer release()
 
 	// Nobody else wants the lock, so the signer has it again before it packs.
 	server.Failover(2)
-	ids := must(first.Add(ctx, store.Entry{}, store.Entry{}))(t)
-	check(t, first.Pack(ctx, store.Bag{ID: 1, Content: []byte("bag"), Created: morning}, ids[:1]))
+	ids := testkit.Need(first.Add(ctx, store.Entry{}, store.Entry{}))(t)
+	testkit.Check(t, first.Pack(ctx, store.Bag{ID: 1, Content: []byte("bag"), Created: morning}, ids[:1]))
 	if _, err := second.Lock(ctx); !errors.Is(err, store.ErrLocked) {
 		t.Fatalf("the standby got %v", err)
 	}
 
 	// Now the standby is quicker, and the first has to stop.
 	server.Failover(0)
-	defer must(second.Lock(ctx))(t)()
+	defer testkit.Need(second.Lock(ctx))(t)()
 	for _, err := range []error{fails(first.NextPending(ctx, 0)), first.Pack(ctx, store.Bag{ID: 2, Content: []byte("bag"), Created: morning}, ids[1:])} {
 		if !errors.Is(err, store.ErrLocked) {
 			t.Errorf("without the lock: %v", err)
@@ -115,17 +116,17 @@ func TestLoginProblemsNameTheirCause(t *testing.T) {
 	t.Parallel()
 	source := prepared(t, tds.Start(t).Instance).Admin
 	const password = "not-the-password"
-	wrong := must(url.Parse(source))(t)
+	wrong := testkit.Need(url.Parse(source))(t)
 	wrong.User = url.UserPassword("sa", password)
 
-	silent := must(net.Listen("tcp", "127.0.0.1:0"))(t)
+	silent := testkit.Need(net.Listen("tcp", "127.0.0.1:0"))(t)
 	defer silent.Close()
 	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
 	defer cancel()
 	if _, err := sqlserver.Open(ctx, "sqlserver://sa@"+silent.Addr().String(), sqlserver.Buffer, sqlserver.Options{}); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("a server that says nothing: %v", err)
 	}
-	rude := must(net.Listen("tcp", "127.0.0.1:0"))(t)
+	rude := testkit.Need(net.Listen("tcp", "127.0.0.1:0"))(t)
 	defer rude.Close()
 	go func() {
 		for conn, err := rude.Accept(); err == nil; conn, err = rude.Accept() {

@@ -20,6 +20,7 @@ import (
 	"tsdesk/core/verify"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/say"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/tds"
 )
@@ -28,9 +29,9 @@ import (
 func proven(t testing.TB, h *hospital.Hospital, id int64, content []byte) {
 	t.Helper()
 	var zip bytes.Buffer
-	must(h.ExportProof(t.Context(), &zip, id, say.English))(t)
-	evidence := must(bundle.Read(zip.Bytes()))(t)
-	if proof := verify.Prove(evidence, token.NewChecker(must(h.Trust())(t))); !proof.Holds() || !bytes.Equal(evidence.Entry, content) {
+	testkit.Need(h.ExportProof(t.Context(), &zip, id, say.English))(t)
+	evidence := testkit.Need(bundle.Read(zip.Bytes()))(t)
+	if proof := verify.Prove(evidence, token.NewChecker(testkit.Need(h.Trust())(t))); !proof.Holds() || !bytes.Equal(evidence.Entry, content) {
 		t.Errorf("entry %d: holds %t, content %.80q", id, proof.Holds(), evidence.Entry)
 	}
 }
@@ -54,8 +55,8 @@ func TestSignVerifyFindProve(t *testing.T) {
 		}
 		signer, system := hospital.New(t, morning, as("tsdesk_signer")...), tds.Connect(t, buffer.Account("tsdesk_hospital"))
 
-		must(system.Exec(`INSERT INTO JOURNAL_STAGING (Content, Type) VALUES (@p1, 'KMEHR')`, hospital.Prescription(1)))(t)
-		must(system.Exec(`INSERT INTO JOURNAL (BYTES, Type) VALUES (@p1, 'KMEHR')`, hospital.Prescription(2)))(t)
+		testkit.Need(system.Exec(`INSERT INTO JOURNAL_STAGING (Content, Type) VALUES (@p1, 'KMEHR')`, hospital.Prescription(1)))(t)
+		testkit.Need(system.Exec(`INSERT INTO JOURNAL (BYTES, Type) VALUES (@p1, 'KMEHR')`, hospital.Prescription(2)))(t)
 		signer.Misbehave(sandbox.LostReply)
 		if _, err := signer.TryRun(); err == nil {
 			t.Fatal("a run without a reply went well")
@@ -64,7 +65,7 @@ func TestSignVerifyFindProve(t *testing.T) {
 		if r := signer.Run(); r.Bags != 2 || r.Entries != 3 || r.Waiting != 0 { // with the incident
 			t.Fatalf("%+v", r)
 		}
-		if r := must(signer.Renew(ctx, renew.Request{Rehash: true}))(t); r.Renewed != 2 {
+		if r := testkit.Need(signer.Renew(ctx, renew.Request{Rehash: true}))(t); r.Renewed != 2 {
 			t.Errorf("%+v", r)
 		}
 
@@ -74,8 +75,8 @@ func TestSignVerifyFindProve(t *testing.T) {
 			t.Errorf("found %v", ids)
 		}
 		proven(t, reader, 2, hospital.Prescription(2))
-		must(reader.Today(ctx))(t)
-		must(reader.SignOff(ctx, review.Statement{}))(t)
+		testkit.Need(reader.Today(ctx))(t)
+		testkit.Need(reader.SignOff(ctx, review.Statement{}))(t)
 		if _, err := reader.Sign(ctx, nil); fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), "read-only") {
 			t.Errorf("a reader signs: %v", err)
 		}
@@ -83,11 +84,11 @@ func TestSignVerifyFindProve(t *testing.T) {
 		signer.Run()
 		verified(t, signer, 3)
 
-		if r := must(signer.VerifyTrail(ctx, audit.Scope{Since: morning}))(t); len(r.Findings) > 0 || r.Stamped.Bag != 3 {
+		if r := testkit.Need(signer.VerifyTrail(ctx, audit.Scope{Since: morning}))(t); len(r.Findings) > 0 || r.Stamped.Bag != 3 {
 			t.Errorf("the audit trail: %+v", r)
 		}
 		filter := audit.Filter{Patient: "pat example2x", Entry: 2, Period: store.Day(morning), Before: 999}
-		if records := must(signer.Trail().List(ctx, filter, 9))(t); len(records) != 2 { // the search and the export
+		if records := testkit.Need(signer.Trail().List(ctx, filter, 9))(t); len(records) != 2 { // the search and the export
 			t.Errorf("%d audit records about the patient", len(records))
 		}
 
@@ -96,7 +97,7 @@ func TestSignVerifyFindProve(t *testing.T) {
 			t.Errorf("after tampering: %v", got)
 		}
 		archive.Do(`UPDATE JOURNAL_ARCHIVE SET Content = @p1 WHERE Id = 1; DELETE FROM BAG_ARCHIVE WHERE Id = 3`, hospital.Prescription(1))
-		if r := must(signer.Recover(ctx, recovery.Request{}))(t); len(r.Recovered) != 1 || r.Report.Verdict != verify.VerdictOK {
+		if r := testkit.Need(signer.Recover(ctx, recovery.Request{}))(t); len(r.Recovered) != 1 || r.Report.Verdict != verify.VerdictOK {
 			t.Errorf("recovered %v, and then found %v", r.Recovered, r.Report.Findings)
 		}
 	})
@@ -109,7 +110,7 @@ func TestSecondMachineIsAStandby(t *testing.T) {
 		first := hospital.New(t, morning, settings...)
 		second := hospital.Open(t, first.Dir, morning, settings...)
 		first.Prescribe(1)
-		release := must(must(first.Buffer(t.Context()))(t).Lock(t.Context()))(t)
+		release := testkit.Need(testkit.Need(first.Buffer(t.Context()))(t).Lock(t.Context()))(t)
 		if r, err := second.TryRun(); !errors.Is(err, store.ErrLocked) || r.Bags != 0 {
 			t.Errorf("the standby: %+v, %v", r, err)
 		}
@@ -122,7 +123,7 @@ func TestSecondMachineIsAStandby(t *testing.T) {
 func TestReadOnlySettingHoldsForAnyAccount(t *testing.T) {
 	t.Parallel()
 	tds.Each(t, func(t *testing.T, server tds.Instance) {
-		db := must(sqlserver.Open(t.Context(), prepared(t, server).Admin, sqlserver.Archive, sqlserver.Options{ReadOnly: true}))(t)
+		db := testkit.Need(sqlserver.Open(t.Context(), prepared(t, server).Admin, sqlserver.Archive, sqlserver.Options{ReadOnly: true}))(t)
 		defer db.Close()
 		refused(t, store.NewArchive(db).SetIndexedThrough(t.Context(), 1), fault.KindUsage, "archive.datasource.readonly")
 	})

@@ -13,6 +13,7 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlserver"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/tds"
 	"tsdesk/internal/testkit/tsql"
@@ -67,12 +68,12 @@ func TestScriptsAre2008R2AndMatchSQLite(t *testing.T) {
 		sqlserver.Buffer: h.Config.Buffer.Source, sqlserver.Archive: h.Config.Archive.Source, sqlserver.Audit: h.Config.Audit.Source,
 	} {
 		var got []string
-		for _, batch := range must(tsql.Parse(part.Script()))(t).Batches {
+		for _, batch := range testkit.Need(tsql.Parse(part.Script()))(t).Batches {
 			got = append(got, definitions(batch.Statements)...)
 		}
-		db := must(sql.Open("sqlite", path))(t)
+		db := testkit.Need(sql.Open("sqlite", path))(t)
 		want := dump(t, db, sqliteDefinitions)
-		check(t, db.Close())
+		testkit.Check(t, db.Close())
 		for _, line := range slices.Concat(got, want) {
 			if slices.Contains(got, line) != slices.Contains(want, line) {
 				t.Errorf("%s.sql: %s: on SQL Server %t, on SQLite %t", part, line, slices.Contains(got, line), slices.Contains(want, line))
@@ -85,18 +86,18 @@ func TestScriptsAre2008R2AndMatchSQLite(t *testing.T) {
 func dump(t testing.TB, db *sql.DB, query string) (lines []string) {
 	t.Helper()
 	rows, err := db.QueryContext(context.Background(), query)
-	check(t, err)
+	testkit.Check(t, err)
 	defer rows.Close()
-	values := make([]any, len(must(rows.Columns())(t)))
+	values := make([]any, len(testkit.Need(rows.Columns())(t)))
 	targets := make([]any, len(values))
 	for i := range values {
 		targets[i] = &values[i]
 	}
 	for rows.Next() {
-		check(t, rows.Scan(targets...))
+		testkit.Check(t, rows.Scan(targets...))
 		lines = append(lines, strings.TrimSpace(fmt.Sprintln(values...)))
 	}
-	check(t, rows.Err())
+	testkit.Check(t, rows.Err())
 	return lines
 }
 
@@ -164,12 +165,12 @@ func TestInspectNamesLackingRights(t *testing.T) {
 	tds.Each(t, func(t *testing.T, server tds.Instance) {
 		db := prepared(t, server)
 		reader := store.NewArchive(open(t, db.Account("tsdesk_reader"), sqlserver.Archive))
-		if found := must(reader.Inspect(t.Context()))(t); len(found.CannotRead) > 0 || !reader.ReadOnly() || !strings.HasPrefix(found.Product, "SQL Server 1") ||
+		if found := testkit.Need(reader.Inspect(t.Context()))(t); len(found.CannotRead) > 0 || !reader.ReadOnly() || !strings.HasPrefix(found.Product, "SQL Server 1") ||
 			!strings.Contains(fmt.Sprint(found.CannotSign), "INSERT BAG_ARCHIVE") {
 			t.Errorf("a reader: %v", found)
 		}
 		buffer := store.NewBuffer(open(t, db.Account("db_datareader"), sqlserver.Buffer))
-		if found := must(buffer.Inspect(t.Context()))(t); !strings.Contains(fmt.Sprint(found.CannotRead), "INSERT TSDESK_VERIFICATION") ||
+		if found := testkit.Need(buffer.Inspect(t.Context()))(t); !strings.Contains(fmt.Sprint(found.CannotRead), "INSERT TSDESK_VERIFICATION") ||
 			!strings.Contains(fmt.Sprint(found.CannotSign), "EXECUTE TSDESK_RESERVE_BAG_IDS") {
 			t.Errorf("db_datareader: %v", found)
 		}

@@ -11,6 +11,7 @@ import (
 	"tsdesk/core/store/sqlserver"
 	"tsdesk/core/verify"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/tds"
 )
@@ -19,21 +20,6 @@ var (
 	parts   = []sqlserver.Part{sqlserver.Buffer, sqlserver.Archive, sqlserver.Audit}
 	morning = time.Date(2026, 7, 1, 7, 0, 0, 925e6, time.UTC) // a datetime cannot keep 925 ms
 )
-
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func must[T any](value T, err error) func(testing.TB) T {
-	return func(t testing.TB) T {
-		t.Helper()
-		check(t, err)
-		return value
-	}
-}
 
 func fails[T any](_ T, err error) error { return err }
 
@@ -62,13 +48,13 @@ func prepared(t testing.TB, server tds.Instance, existing ...string) *tds.Databa
 func apply(t testing.TB, db *tds.Database, parts ...sqlserver.Part) {
 	t.Helper()
 	for _, part := range parts {
-		check(t, sqlserver.Apply(t.Context(), db.Admin, part))
+		testkit.Check(t, sqlserver.Apply(t.Context(), db.Admin, part))
 	}
 }
 
 func open(t testing.TB, source string, part sqlserver.Part) *sqldb.DB {
 	t.Helper()
-	db := must(sqlserver.Open(t.Context(), source, part, sqlserver.Options{}))(t)
+	db := testkit.Need(sqlserver.Open(t.Context(), source, part, sqlserver.Options{}))(t)
 	t.Cleanup(func() { _ = db.Close() }) // a test may have broken its connections
 	return db
 }
@@ -95,7 +81,7 @@ func verified(t testing.TB, h *hospital.Hospital, bags int) {
 
 func found(t testing.TB, h *hospital.Hospital, patient string) (ids []int64) {
 	t.Helper()
-	for _, view := range must(h.Find(t.Context(), store.Query{Patient: patient}))(t).Entries {
+	for _, view := range testkit.Need(h.Find(t.Context(), store.Query{Patient: patient}))(t).Entries {
 		ids = append(ids, view.ID)
 	}
 	return ids

@@ -37,7 +37,7 @@ func newKey() (crypto.Signer, error) { return rsa.GenerateKey(rand.Reader, 2048)
 func Authority(t testing.TB, name string) Signer {
 	t.Helper()
 	key, err := authorityKey()
-	must(t, err)
+	testkit.Check(t, err)
 	c := template(name)
 	c.IsCA, c.BasicConstraintsValid, c.KeyUsage = true, true, x509.KeyUsageCertSign|x509.KeyUsageCRLSign
 	return Signer{key, c}.certify(t, c, key)
@@ -47,7 +47,7 @@ func Authority(t testing.TB, name string) Signer {
 func (s Signer) Issue(t testing.TB, name string, changes ...func(*x509.Certificate)) Signer {
 	t.Helper()
 	key, err := signerKey()
-	must(t, err)
+	testkit.Check(t, err)
 	return s.IssueFor(t, key, name, changes...)
 }
 
@@ -74,9 +74,9 @@ func template(name string) *x509.Certificate {
 func (s Signer) certify(t testing.TB, c *x509.Certificate, key crypto.Signer) Signer {
 	t.Helper()
 	der, err := x509.CreateCertificate(rand.Reader, c, s.Certificate, key.Public(), s.Key)
-	must(t, err)
+	testkit.Check(t, err)
 	cert, err := x509.ParseCertificate(der)
-	must(t, err)
+	testkit.Check(t, err)
 	return Signer{key, cert}
 }
 
@@ -85,9 +85,9 @@ func (s Signer) CRL(t testing.TB, list x509.RevocationList) *x509.RevocationList
 	t.Helper()
 	list.Number = big.NewInt(serial.Add(1))
 	der, err := x509.CreateRevocationList(rand.Reader, &list, s.Certificate, s.Key)
-	must(t, err)
+	testkit.Check(t, err)
 	parsed, err := x509.ParseRevocationList(der)
-	must(t, err)
+	testkit.Check(t, err)
 	return parsed
 }
 
@@ -100,7 +100,7 @@ func (s Signer) CertificateFile(t testing.TB) string {
 func (s Signer) keyFile(t testing.TB) string {
 	t.Helper()
 	der, err := x509.MarshalPKCS8PrivateKey(s.Key)
-	must(t, err)
+	testkit.Check(t, err)
 	return testkit.Write(t, "key.pem", pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: der}))
 }
 
@@ -131,10 +131,3 @@ const Enveloped = `<ds:Signature xmlns:ds="http://www.w3.org/2000/09/xmldsig#"><
 <ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms>
 <ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue/></ds:Reference>
 </ds:SignedInfo><ds:SignatureValue/><ds:KeyInfo><ds:X509Data/></ds:KeyInfo></ds:Signature>`
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
