@@ -12,10 +12,7 @@ import (
 	"tsdesk/core/verify"
 )
 
-func init() {
-	register(backupCommand)
-	register(restoreCommand)
-}
+func init() { register(backupCommand) }
 
 func backupCommand(a *app) *cobra.Command {
 	return &cobra.Command{
@@ -48,38 +45,6 @@ Exit codes: 0 the copy is intact; 1 it was made, and has findings; 3 it could no
 				verdict = verify.Verdict(result.Trail.Verdict)
 			}
 			return verdictError(verdict)
-		}),
-	}
-}
-
-func restoreCommand(a *app) *cobra.Command {
-	return &cobra.Command{
-		Use:   "restore FOLDER",
-		Short: "Put lost SQLite stores back from a backup",
-		Long: `Puts back those of the buffer, the archive and the audit trail whose file is not there, from a backup or from the
-newest in FOLDER. It never replaces a file. Then it recovers from the authority the bags that were stamped since, and
-lists the entries that stay lost. Stop the service and the hospital system's inserts first.`,
-		Example: "  tsdesk restore /mnt/backups",
-		Args:    cobra.ExactArgs(1),
-		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, args []string) error {
-			out, bar := c.OutOrStdout(), newProgress()
-			restored, result, err := d.Restore(ctx, args[0], bar.tell)
-			if bar.done(); len(restored.Put) == 0 {
-				return err
-			}
-			for _, file := range restored.Put {
-				fmt.Fprintf(out, "Restored %s as it was on %s.\n", oneLine(file), moment(restored.Made, d.Config.Zone))
-			}
-			for _, file := range restored.Found {
-				fmt.Fprintf(out, "Left %s as it is.\n", oneLine(file))
-			}
-			if err == nil {
-				err = printRecovery(out, result, d.Config.Zone)
-			}
-			if !result.Report.Consulted {
-				fmt.Fprintln(out, "The authority was not heard. Run tsdesk recover before signing goes on, or the ids of lost bags may be used again.")
-			}
-			return err
 		}),
 	}
 }

@@ -56,8 +56,12 @@ func (d document) save(c *cobra.Command, write func(io.Writer) error) error {
 		return err
 	}
 	if err := private.WriteFile(d.path, content.Bytes()); err != nil {
-		return usagef("cannot write %s: %w; choose a folder that exists and that you may write to", d.path, err)
+		return cannotWrite(d.path, err)
 	}
 	fmt.Fprintln(c.ErrOrStderr(), "Saved", oneLine(d.path))
 	return nil
+}
+
+func cannotWrite(path string, cause error) error {
+	return usagef("cannot write %s: %w; choose a folder that exists and that you may write to", path, cause)
 }

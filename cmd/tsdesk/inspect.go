@@ -52,7 +52,7 @@ The signature is none, valid, invalid or untrusted. The exit code is 1 for the l
 	flags.trusted.add(c, "the signers' certificates or their issuers'")
 	c.Flags().StringVar(&flags.crl, "crl", "", "a `file` or folder with revocation lists, in PEM or DER")
 	c.Flags().StringVar(&flags.at, "at", "", "judge certificates at this `time`, when the record was stamped (default now)")
-	c.Flags().BoolVar(&flags.json, "json", false, "write JSON")
+	c.Flags().BoolVar(&flags.json, "json", false, "print JSON")
 	return c
 }
 

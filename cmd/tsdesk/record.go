@@ -53,7 +53,7 @@ func printRecord(w io.Writer, r entry.Record, zone *time.Location) {
 	line("  ", "", r.Signature.Scope.String())
 	line("  ", "Fault code: ", r.Signature.Fault)
 	for _, check := range r.Signature.Checks {
-		line("  ", check.Result.Label().String()+": ", check.Name.String()+"\n"+check.Detail.String())
+		line("  ", check.Result.Word().String()+": ", check.Name.String()+"\n"+check.Detail.String())
 	}
 	if len(r.Notes) > 0 {
 		fmt.Fprintln(w, "\nNotes")

@@ -10,7 +10,6 @@ import (
 
 	"tsdesk/core/desk"
 	"tsdesk/core/recovery"
-	"tsdesk/internal/say"
 )
 
 func init() { register(recoverCommand) }
@@ -45,9 +44,6 @@ The exit code is that of the verification afterwards: 0 ok; 1 there are still fi
 	c.Flags().StringArrayVar(&request.Backups, "backup", nil, "a backup, a folder of them, or a copy of archive.db, as a `path` (repeatable)")
 	return c
 }
-
-// tell shows what the core says that it is doing.
-func (p *progress) tell(doing say.Text) { p.show("%s", oneLine(doing.String())) }
 
 // printRecovery shows what came back and what stays lost, and gives the command's result.
 func printRecovery(w io.Writer, r recovery.Result, zone *time.Location) error {

@@ -60,11 +60,8 @@ Without --start and --end the period is today.`,
 		if job.period == (store.Period{}) {
 			job.period = store.Day(d.Now())
 		}
-		bar := newProgress()
-		r, err := d.Verify(ctx, verify.Request{Period: job.period, Offline: offline, Progress: func(p verify.Progress) {
-			bar.show("Verifying (%.0f%%)", 100*p.Fraction)
-		}})
-		if bar.done(); err != nil {
+		r, err := verifyWithProgress(ctx, d, verify.Request{Period: job.period, Offline: offline})
+		if err != nil {
 			return err
 		}
 		fmt.Fprintf(c.OutOrStdout(), "Verdict: %s. %s\n", r.Verdict, r.Sentence())

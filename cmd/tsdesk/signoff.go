@@ -54,11 +54,7 @@ func (f signOffFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) e
 	}
 	today, err := d.Today(ctx)
 	if err == nil && !today.ToVerify.Start.IsZero() {
-		bar := newProgress()
-		_, err = d.Verify(ctx, verify.Request{Period: today.ToVerify, Progress: func(p verify.Progress) {
-			bar.show("Verifying (%.0f%%)", 100*p.Fraction)
-		}})
-		bar.done()
+		_, err = verifyWithProgress(ctx, d, verify.Request{Period: today.ToVerify})
 	}
 	if err != nil {
 		return err

@@ -83,6 +83,14 @@ func (f verifyFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) er
 	return verdictError(report.Verdict)
 }
 
+// verifyWithProgress is for a command in which verifying is only a step.
+func verifyWithProgress(ctx context.Context, d *desk.Desk, request verify.Request) (verify.Report, error) {
+	bar := newProgress()
+	defer bar.done()
+	request.Progress = func(p verify.Progress) { bar.show("Verifying (%.0f%%)", 100*p.Fraction) }
+	return d.Verify(ctx, request)
+}
+
 func verifyRolling(ctx context.Context, c *cobra.Command, d *desk.Desk, budget time.Duration) error {
 	reports, err := d.VerifyRolling(ctx, budget)
 	defer service.NewWatch(d, c.ErrOrStderr()).Rolled(ctx, reports, err)

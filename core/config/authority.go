@@ -50,7 +50,7 @@ type endpoint struct {
 func (r *reader) authority() (Environment, Authority) {
 	stamp, consult := r.endpoint(KeyAuthority, stampPath), r.endpoint(KeyConsult, consultPath)
 	environment := r.environment(stamp, consult)
-	a := Authority{Profile: r.text(KeyProfile), ConsultAction: r.text(KeyConsultAction), Timeout: r.duration(KeyTimeout, 30*time.Second, time.Millisecond)}
+	a := Authority{Profile: r.text(keyProfile), ConsultAction: r.text(keyConsultAction), Timeout: r.duration(keyTimeout, 30*time.Second, time.Millisecond)}
 	switch {
 	case stamp.address != nil:
 		beside := *stamp.address

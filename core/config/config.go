@@ -119,7 +119,7 @@ func Draft(dir string, overrides []string) (*Config, []Problem, error) {
 		r.fail(KeyClientID, say.T("it is not set; enter the client name that eHealth gave the hospital"))
 	}
 	c.Hospital = cmp.Or(r.text(KeyHospital), c.ClientID)
-	c.Language = r.choice(KeyLanguage, "", "en", "nl", "fr")
+	c.Language = r.choice(keyLanguage, "", "en", "nl", "fr")
 	c.Environment, c.Authority = r.authority()
 	c.Buffer, c.Archive, c.Audit = r.databases()
 	r.keyStores(c)
@@ -131,28 +131,28 @@ func Draft(dir string, overrides []string) (*Config, []Problem, error) {
 
 func (r *reader) keyStores(c *Config) {
 	c.Credentials = Credentials{r.path(KeyCredentials, "hospitalSigningCertificate.p12"), r.text(KeyCredentialsPassword), r.text(KeyCredentialsAlias)}
-	c.Trust = Trust{r.path(KeyTrust, "tsacertificate.jks"), r.text(KeyTrustPassword), r.ownPath(KeyTrustAdded, "trusted")}
-	c.Records = Records{r.path(KeyRecordsTrust, ""), r.text(KeyRecordsTrustPassword), r.path(KeyRecordsCRLs, "")}
+	c.Trust = Trust{r.path(KeyTrust, "tsacertificate.jks"), r.text(KeyTrustPassword), r.ownPath(keyTrustAdded, "trusted")}
+	c.Records = Records{r.path(KeyRecordsTrust, ""), r.text(keyRecordsTrustPassword), r.path(keyRecordsCRLs, "")}
 }
 
 func (r *reader) work(c *Config) {
 	c.Sign = Sign{
 		Interval:      r.duration(KeySignInterval, 5*time.Minute, time.Second),
-		MaxClockSkew:  r.duration(KeyMaxClockSkew, 5*time.Minute, time.Second),
+		MaxClockSkew:  r.duration(keyMaxClockSkew, 5*time.Minute, time.Second),
 		MaxBagEntries: r.number(KeyMaxBagEntries, 1000, 1, 100_000),
 		Seal:          r.flag(KeySeal, true),
 	}
-	c.Verify = Verify{r.clock(KeyVerifyAt, "03:30"), r.duration(KeyVerifyRolling, 10*time.Minute, 0)}
+	c.Verify = Verify{r.clock(keyVerifyAt, "03:30"), r.duration(keyVerifyRolling, 10*time.Minute, 0)}
 	c.Custody = Custody{r.text(KeyPharmacist), r.text(KeySteward)}
-	c.Renew = Renew{r.number(KeyRenewAfterYears, 5, 0, 100)}
-	c.Log = Log{r.ownPath(KeyLogDir, "logs"), r.number(KeyLogMegabytes, 10, 1, 10_000), r.number(KeyLogFiles, 20, 1, 10_000)}
+	c.Renew = Renew{r.number(keyRenewAfterYears, 5, 0, 100)}
+	c.Log = Log{r.ownPath(KeyLogDir, "logs"), r.number(keyLogMegabytes, 10, 1, 10_000), r.number(keyLogFiles, 20, 1, 10_000)}
 }
 
 func (r *reader) zone() *time.Location {
-	name := cmp.Or(r.text(KeyZone), "Europe/Brussels")
+	name := cmp.Or(r.text(keyZone), "Europe/Brussels")
 	zone, err := time.LoadLocation(name)
 	if err != nil {
-		r.fail(KeyZone, say.T("%q is not a time zone; write one such as Europe/Brussels", name))
+		r.fail(keyZone, say.T("%q is not a time zone; write one such as Europe/Brussels", name))
 		return time.UTC
 	}
 	return zone

@@ -15,16 +15,16 @@ const (
 	KeyCredentialsAlias    = "credentials.alias"
 	KeyTrust               = "timestamp.signature.keystore.path"
 	KeyTrustPassword       = "timestamp.signature.keystore.pwd"
-	KeyTrustAdded          = "timestamp.signature.added.dir"
+	keyTrustAdded          = "timestamp.signature.added.dir"
 	KeyAuthority           = "endpoint.ts.authority"
 	KeyConsult             = "endpoint.ts.consult"
-	KeyProfile             = "timestamping.profile"
-	KeyConsultAction       = "timestamping.consult.soapaction"
-	KeyTimeout             = "timestamping.timeout"
-	KeyHTTPProxyHost       = "http.proxyHost"
-	KeyHTTPProxyPort       = "http.proxyPort"
-	KeyHTTPProxyUser       = "http.proxyUser"
-	KeyHTTPProxyPassword   = "http.proxyPassword"
+	keyProfile             = "timestamping.profile"
+	keyConsultAction       = "timestamping.consult.soapaction"
+	keyTimeout             = "timestamping.timeout"
+	keyHTTPProxyHost       = "http.proxyHost"
+	keyHTTPProxyPort       = "http.proxyPort"
+	keyHTTPProxyUser       = "http.proxyUser"
+	keyHTTPProxyPassword   = "http.proxyPassword"
 	KeyHTTPSProxyHost      = "https.proxyHost"
 	KeyHTTPSProxyPort      = "https.proxyPort"
 	KeyHTTPSProxyUser      = "https.proxyUser"
@@ -35,12 +35,12 @@ const (
 // The keys of application.properties.
 const (
 	KeyHospital             = "hospital.name"
-	KeyZone                 = "hospital.timezone"
-	KeyLanguage             = "language"
+	keyZone                 = "hospital.timezone"
+	keyLanguage             = "language"
 	KeyBufferURL            = "buffer.datasource.url"
 	KeyBufferUser           = "buffer.datasource.username"
 	KeyBufferPassword       = "buffer.datasource.password"
-	KeyBufferReadOnly       = "buffer.datasource.readonly"
+	keyBufferReadOnly       = "buffer.datasource.readonly"
 	KeyBufferTLS            = "buffer.datasource.tlsmin"
 	KeyArchiveURL           = "archive.datasource.url"
 	KeyArchiveUser          = "archive.datasource.username"
@@ -57,46 +57,46 @@ const (
 	KeyMailUser             = "java.mail.username"
 	KeyMailPassword         = "java.mail.password"
 	KeyMailSecurity         = "java.mail.security"
-	KeyMailCA               = "java.mail.ca"
+	keyMailCA               = "java.mail.ca"
 	KeyMailFrom             = "mail.from"
 	KeyMailTo               = "mail.to"
-	KeyMailSubject          = "mail.subject"
+	keyMailSubject          = "mail.subject"
 	KeyMailLimit            = "mail.limit"
-	KeyMailRepeat           = "mail.repeat"
+	keyMailRepeat           = "mail.repeat"
 	KeySignInterval         = "sign.interval"
-	KeyMaxClockSkew         = "sign.max.clock.skew"
+	keyMaxClockSkew         = "sign.max.clock.skew"
 	KeyMaxBagEntries        = "bag.max.entries"
 	KeySeal                 = "bag.seal"
-	KeyVerifyAt             = "verify.at"
-	KeyVerifyRolling        = "verify.rolling"
+	keyVerifyAt             = "verify.at"
+	keyVerifyRolling        = "verify.rolling"
 	KeyRecordsTrust         = "records.truststore.path"
-	KeyRecordsTrustPassword = "records.truststore.password"
-	KeyRecordsCRLs          = "records.crl.dir"
+	keyRecordsTrustPassword = "records.truststore.password"
+	keyRecordsCRLs          = "records.crl.dir"
 	KeyPharmacist           = "custody.pharmacist"
 	KeySteward              = "custody.steward"
-	KeyRenewAfterYears      = "renew.after.years"
+	keyRenewAfterYears      = "renew.after.years"
 	KeyLogDir               = "log.dir"
-	KeyLogMegabytes         = "log.max.megabytes"
-	KeyLogFiles             = "log.max.files"
+	keyLogMegabytes         = "log.max.megabytes"
+	keyLogFiles             = "log.max.files"
 )
 
 var connectorKeys = []string{
 	KeyEnvironment, KeyClientID, KeyStoreDir, KeyCredentials, KeyCredentialsPassword, KeyCredentialsAlias, KeyTrust,
-	KeyTrustPassword, KeyTrustAdded, KeyAuthority, KeyConsult, KeyProfile, KeyConsultAction, KeyTimeout,
-	KeyHTTPProxyHost, KeyHTTPProxyPort, KeyHTTPProxyUser, KeyHTTPProxyPassword,
+	KeyTrustPassword, keyTrustAdded, KeyAuthority, KeyConsult, keyProfile, keyConsultAction, keyTimeout,
+	keyHTTPProxyHost, keyHTTPProxyPort, keyHTTPProxyUser, keyHTTPProxyPassword,
 	KeyHTTPSProxyHost, KeyHTTPSProxyPort, KeyHTTPSProxyUser, KeyHTTPSProxyPassword, KeyNonProxyHosts,
 }
 
 var applicationKeys = []string{
-	KeyHospital, KeyZone, KeyLanguage,
-	KeyBufferURL, KeyBufferUser, KeyBufferPassword, KeyBufferReadOnly, KeyBufferTLS,
+	KeyHospital, keyZone, keyLanguage,
+	KeyBufferURL, KeyBufferUser, KeyBufferPassword, keyBufferReadOnly, KeyBufferTLS,
 	KeyArchiveURL, KeyArchiveUser, KeyArchivePassword, KeyArchiveReadOnly, KeyArchiveTLS,
 	KeyAuditURL, KeyAuditUser, KeyAuditPassword, KeyAuditReadOnly, KeyAuditTLS,
-	KeyMailHost, KeyMailPort, KeyMailUser, KeyMailPassword, KeyMailSecurity, KeyMailCA,
-	KeyMailFrom, KeyMailTo, KeyMailSubject, KeyMailLimit, KeyMailRepeat,
-	KeySignInterval, KeyMaxClockSkew, KeyMaxBagEntries, KeySeal, KeyVerifyAt, KeyVerifyRolling,
-	KeyRecordsTrust, KeyRecordsTrustPassword, KeyRecordsCRLs, KeyPharmacist, KeySteward, KeyRenewAfterYears,
-	KeyLogDir, KeyLogMegabytes, KeyLogFiles,
+	KeyMailHost, KeyMailPort, KeyMailUser, KeyMailPassword, KeyMailSecurity, keyMailCA,
+	KeyMailFrom, KeyMailTo, keyMailSubject, KeyMailLimit, keyMailRepeat,
+	KeySignInterval, keyMaxClockSkew, KeyMaxBagEntries, KeySeal, keyVerifyAt, keyVerifyRolling,
+	KeyRecordsTrust, keyRecordsTrustPassword, keyRecordsCRLs, KeyPharmacist, KeySteward, keyRenewAfterYears,
+	KeyLogDir, keyLogMegabytes, keyLogFiles,
 }
 
 // spellings lists the names that a key goes by, the strongest first. The guide gives only the prefix of several

@@ -37,9 +37,9 @@ type Mail struct {
 func (r *reader) mail() Mail {
 	before := len(r.problems)
 	m := Mail{
-		Host: r.text(KeyMailHost), User: r.text(KeyMailUser), Password: r.text(KeyMailPassword), CAPath: r.path(KeyMailCA, ""),
-		Subject: cmp.Or(r.text(KeyMailSubject), "tsdesk"), Limit: r.flag(KeyMailLimit, false),
-		Repeat: r.duration(KeyMailRepeat, 6*time.Hour, time.Minute),
+		Host: r.text(KeyMailHost), User: r.text(KeyMailUser), Password: r.text(KeyMailPassword), CAPath: r.path(keyMailCA, ""),
+		Subject: cmp.Or(r.text(keyMailSubject), "tsdesk"), Limit: r.flag(KeyMailLimit, false),
+		Repeat: r.duration(keyMailRepeat, 6*time.Hour, time.Minute),
 	}
 	if m.Host != "" {
 		m.Port, m.Security = r.mailConnection(m.User != "")

@@ -13,8 +13,8 @@ import (
 	"tsdesk/internal/say"
 )
 
-// Heading gives the heading of a report that is made now.
-func (d *Desk) Heading(language say.Language) report.Heading {
+// heading gives the heading of a report that is made now.
+func (d *Desk) heading(language say.Language) report.Heading {
 	c := d.Config
 	return report.Heading{Hospital: c.Hospital, ClientID: c.ClientID, Environment: c.Environment, Zone: c.Zone, Language: language, Made: d.Now()}
 }
@@ -35,7 +35,7 @@ func (d *Desk) ExportProofPDF(ctx context.Context, w io.Writer, id int64, langua
 	if err != nil {
 		return p, err
 	}
-	return p, report.ProofPDF(w, d.Heading(language), p.Proof, p.View.Record)
+	return p, report.ProofPDF(w, d.heading(language), p.Proof, p.View.Record)
 }
 
 // WriteVerification writes the report of a verification.
@@ -44,7 +44,7 @@ func (d *Desk) WriteVerification(ctx context.Context, w io.Writer, format report
 	if format == report.CSV {
 		write = report.VerificationCSV
 	}
-	err := write(w, d.Heading(language), r)
+	err := write(w, d.heading(language), r)
 	d.recordAnyway(ctx, audit.Event{Kind: audit.Export, Detail: say.Join(", ", say.T("Verification report"), d.during(r.Period)), Err: err})
 	return err
 }
@@ -57,9 +57,9 @@ func (d *Desk) WriteIncidents(ctx context.Context, w io.Writer, format report.Fo
 		p.End = now
 	}
 	if err == nil && format == report.CSV {
-		err = report.IncidentsCSV(w, d.Heading(language), incidents)
+		err = report.IncidentsCSV(w, d.heading(language), incidents)
 	} else if err == nil {
-		err = report.IncidentsPDF(w, d.Heading(language), p, incidents)
+		err = report.IncidentsPDF(w, d.heading(language), p, incidents)
 	}
 	d.recordAnyway(ctx, audit.Event{Kind: audit.Export, Detail: say.Join(", ", say.T("Incident report"), d.during(p)), Err: err})
 	return err

@@ -52,7 +52,7 @@ func (r *recovery) repair(ctx context.Context, p proven, origin store.Origin) er
 	if r.changed, r.Entries = true, r.Entries+len(repair.Entries); origin != "" {
 		r.Bags++
 	}
-	r.Recovered = append(r.Recovered, done[:min(len(done), MaxListed-len(r.Recovered))]...)
+	r.Recovered = append(r.Recovered, done[:min(len(done), maxListed-len(r.Recovered))]...)
 	return nil
 }
 

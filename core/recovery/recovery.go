@@ -29,8 +29,8 @@ type Request struct {
 	Progress func(say.Text) // may be nil
 }
 
-// MaxListed is the number of recovered bags and entries that a Result lists.
-const MaxListed = 10_000
+// maxListed is the number of recovered bags and entries that a Result lists.
+const maxListed = 10_000
 
 // Result is what a recovery did.
 type Result struct {

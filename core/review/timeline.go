@@ -10,13 +10,13 @@ import (
 	"tsdesk/internal/say"
 )
 
-// MaxCalendarDays is the most days that one call of Calendar gives.
-const MaxCalendarDays = 400
+// maxCalendarDays is the most days that one call of Calendar gives.
+const maxCalendarDays = 400
 
 // Calendar gives each day that a period touches, in order.
 func (s Source) Calendar(ctx context.Context, p store.Period) ([]Day, error) {
-	if !p.End.After(p.Start) || p.End.Sub(p.Start) > MaxCalendarDays*24*time.Hour {
-		return nil, fault.Usage(say.Errorf("a calendar needs a period of 1 to %d days", MaxCalendarDays))
+	if !p.End.After(p.Start) || p.End.Sub(p.Start) > maxCalendarDays*24*time.Hour {
+		return nil, fault.Usage(say.Errorf("a calendar needs a period of 1 to %d days", maxCalendarDays))
 	}
 	h, err := s.history(ctx, store.Period{Start: s.day(p.Start).Start, End: s.day(p.End.Add(-1)).End})
 	if err != nil {

@@ -111,7 +111,7 @@ func (a *Archive) bags(ctx context.Context, limit int, where string, args ...any
 	all, err := sqldb.All(ctx, a.db.Session(), scanBag, a.db.First(limit, `SELECT Id, `+t.Content.Read("Content")+`, `+t.Response.Read("Response")+
 		`, DateCreated, DateSent, TimestampId, TimestampDate FROM BAG_ARCHIVE `+where), args...)
 	for i := range all {
-		restoreBag(t, &all[i])
+		resolveBag(t, &all[i])
 	}
 	if err != nil {
 		return nil, err
@@ -159,9 +159,9 @@ func (a *Archive) Entries(ctx context.Context, ids []int64) ([]Entry, error) {
 		}
 		all = append(all, found...)
 	}
-	restorer := a.restorer()
+	resolver := a.resolver()
 	for i := range all {
-		if err := restorer.restore(ctx, &all[i]); err != nil {
+		if err := resolver.resolve(ctx, &all[i]); err != nil {
 			return nil, err
 		}
 	}
@@ -173,13 +173,13 @@ func (a *Archive) eachRow(ctx context.Context, first, last int64, visit func(Ent
 	var e Entry
 	var content sql.RawBytes
 	columns := []any{idColumn{&e.ID}, idColumn{&e.Bag}, textColumn{&e.Type}, &content}
-	restorer := a.restorer()
+	resolver := a.resolver()
 	return a.db.Session().Each(ctx, func(rows *sql.Rows) error {
 		if err := rows.Scan(columns...); err != nil {
 			return err
 		}
 		e.Content = content
-		if err := restorer.restore(ctx, &e); err != nil {
+		if err := resolver.resolve(ctx, &e); err != nil {
 			return err
 		}
 		return visit(e)
@@ -213,9 +213,4 @@ func (a *Archive) Strays(ctx context.Context, limit int) ([]Entry, error) {
 // LastEntry gives the highest entry id, or 0.
 func (a *Archive) LastEntry(ctx context.Context) (int64, error) {
 	return sqldb.Value[int64](ctx, a.db.Session(), `SELECT MAX(Id) FROM JOURNAL_ARCHIVE`)
-}
-
-// EntryIDs gives the ids from first to last, both included, that the archive holds, in order.
-func (a *Archive) EntryIDs(ctx context.Context, first, last int64) ([]int64, error) {
-	return sqldb.Column[int64](ctx, a.db.Session(), `SELECT Id FROM JOURNAL_ARCHIVE WHERE Id >= ? AND Id <= ? ORDER BY Id`, first, last)
 }

@@ -58,7 +58,7 @@ func TestArchiveKeepsBytes(t *testing.T) {
 		same(s, testkit.Need(s.archive.Entry(ctx, 301))(s), first[1])
 		same(s, testkit.Need(s.archive.Entries(ctx, []int64{5, 700}))(s), second)
 		same(s, testkit.Need(s.archive.LastEntry(ctx))(s), 700)
-		same(s, testkit.Need(s.archive.EntryIDs(ctx, 301, 700))(s), []int64{301, 700})
+		same(s, s.entryIDs(301, 700), []int64{301, 700})
 		var visited []store.Entry
 		testkit.Check(s, s.archive.EachEntry(ctx, 3, 7, func(e store.Entry) error {
 			e.Content = bytes.Clone(e.Content)
@@ -66,14 +66,17 @@ func TestArchiveKeepsBytes(t *testing.T) {
 			return nil
 		}))
 		same(s, visited, slices.Concat(first, second))
-		var seen []int64
-		testkit.Check(s, s.archive.EachEntryID(ctx, 0, 301, func(id int64) { seen = append(seen, id) }))
-		same(s, seen, ids(first))
+		same(s, s.entryIDs(0, 301), ids(first))
 		same(s, testkit.Need(s.archive.Strays(ctx, 5))(s), nil)
 
 		stop := errors.New("enough")
 		same(s, s.archive.EachEntry(ctx, 3, 7, func(store.Entry) error { return stop }), stop)
 	})
+}
+
+func (s stores) entryIDs(first, last int64) (seen []int64) {
+	testkit.Check(s, s.archive.EachEntryID(s.Context(), first, last, func(id int64) { seen = append(seen, id) }))
+	return seen
 }
 
 func TestAppendIsAtomicAndRepeatable(t *testing.T) {
@@ -91,7 +94,7 @@ func TestAppendIsAtomicAndRepeatable(t *testing.T) {
 			s.Error("an entry id was archived twice")
 		}
 		same(s, testkit.Need(s.archive.Bags(ctx, 0, 9, 9))(s), []store.Bag{stamped(3)})
-		same(s, testkit.Need(s.archive.EntryIDs(ctx, 0, 999))(s), []int64{300})
+		same(s, s.entryIDs(0, 999), []int64{300})
 
 		for _, statement := range []string{`UPDATE JOURNAL_ARCHIVE SET Type = 'x'`, `DELETE FROM JOURNAL_ARCHIVE`, `UPDATE BAG_ARCHIVE SET DateSent = NULL`, `DELETE FROM BAG_ARCHIVE`} {
 			if _, err := s.archiveDB.Session().Exec(ctx, statement); err == nil {

@@ -147,8 +147,3 @@ func (a *Archive) EachRecovered(ctx context.Context, first, last int64, visit fu
 	}, `SELECT Recovered, Origin, BagId, EntryId, CASE WHEN Content IS NULL THEN 0 ELSE 1 END FROM TSDESK_RECOVERED
 		WHERE BagId >= ? AND BagId <= ? ORDER BY Id`, first, last)
 }
-
-// ReserveEntries makes sure that no later entry gets an id up to and including last.
-func (b *Buffer) ReserveEntries(ctx context.Context, last int64) error {
-	return b.db.Reserve(ctx, b.db.Pool, last)
-}

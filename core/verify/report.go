@@ -3,30 +3,20 @@ package verify
 import (
 	"time"
 
+	"tsdesk/core/internal/outcome"
 	"tsdesk/core/store"
 	"tsdesk/internal/say"
 )
 
 // Result is the outcome of one check.
-type Result string
+type Result = outcome.Result
 
 // Every check ends in one of these.
 const (
-	Passed     Result = "passed"
-	Failed     Result = "failed"
-	NotChecked Result = "not-checked"
+	Passed     = outcome.Passed
+	Failed     = outcome.Failed
+	NotChecked = outcome.NotChecked
 )
-
-// Label gives the result in words.
-func (r Result) Label() say.Text {
-	switch r {
-	case Passed:
-		return say.T("Passed")
-	case Failed:
-		return say.T("Failed")
-	}
-	return say.T("Not checked")
-}
 
 // Verdict sums up a verification.
 type Verdict string

@@ -23,11 +23,10 @@ import (
 	"tsdesk/internal/say"
 )
 
-// What empty Options stand for. The profile and the consult action have not been confirmed by eHealth.
+// What empty Options stand for. The profile has not been confirmed by eHealth, nor has an empty consult action.
 const (
-	DefaultProfile       = ehealth.ProfilePrefix + "2.1-cert"
-	DefaultConsultAction = ""
-	DefaultTimeout       = 30 * time.Second
+	defaultProfile = ehealth.ProfilePrefix + "2.1-cert"
+	defaultTimeout = 30 * time.Second
 )
 
 // The operations of an Exchange.
@@ -68,8 +67,8 @@ type Client struct {
 
 // New makes a client. It opens no connection yet.
 func New(options Options) *Client {
-	options.Profile = cmp.Or(options.Profile, DefaultProfile)
-	options.Timeout = cmp.Or(options.Timeout, DefaultTimeout)
+	options.Profile = cmp.Or(options.Profile, defaultProfile)
+	options.Timeout = cmp.Or(options.Timeout, defaultTimeout)
 	if options.Now == nil {
 		options.Now = time.Now
 	}

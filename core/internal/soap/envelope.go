@@ -24,9 +24,6 @@ var ErrNotSOAP = errors.New("not a SOAP message")
 // Namespace is an XML namespace, with the prefix that we write it with. Reading goes by the URI alone.
 type Namespace struct{ Prefix, URI string }
 
-// Unqualified is no namespace.
-var Unqualified Namespace
-
 var envelopeNS = Namespace{"soapenv", "http://schemas.xmlsoap.org/soap/envelope/"}
 
 // New makes an element that declares the namespace.

@@ -39,5 +39,5 @@ func check(c entry.Check) kit.Object {
 	case entry.Failed:
 		tone = kit.Bad
 	}
-	return kit.Column(kit.Row(kit.Grow(kit.Text(c.Name).Points(13)), kit.Status(tone, c.Result.Label())).Top(), kit.Small(c.Detail)).Gap(0)
+	return kit.Column(kit.Row(kit.Grow(kit.Text(c.Name).Points(13)), kit.Status(tone, c.Result.Word())).Top(), kit.Small(c.Detail)).Gap(0)
 }

@@ -3,6 +3,7 @@ package record
 import (
 	"crypto/x509"
 
+	"tsdesk/core/internal/outcome"
 	"tsdesk/internal/say"
 )
 
@@ -18,25 +19,14 @@ const (
 )
 
 // Result is the outcome of one check.
-type Result string
+type Result = outcome.Result
 
 // The outcomes of a check.
 const (
-	Passed     Result = "passed"
-	Failed     Result = "failed"
-	NotChecked Result = "not-checked"
+	Passed     = outcome.Passed
+	Failed     = outcome.Failed
+	NotChecked = outcome.NotChecked
 )
-
-// Label gives the outcome in a word or two.
-func (r Result) Label() say.Text {
-	switch r {
-	case Passed:
-		return say.T("passed")
-	case Failed:
-		return say.T("failed")
-	}
-	return say.T("not checked")
-}
 
 // Check is one of the steps behind a verdict.
 type Check struct {

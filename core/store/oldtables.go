@@ -15,8 +15,8 @@ import (
 // of the few ways to turn the text into bytes, the one that was stamped is taken. When none was, the bytes are
 // given as they are stored, and fail their check.
 
-// restoreBag gives a bag the bytes that its token covers, and its dates their zone.
-func restoreBag(t sqldb.Table, b *Bag) {
+// resolveBag gives a bag the bytes that its token covers, and its dates their zone.
+func resolveBag(t sqldb.Table, b *Bag) {
 	if t.Content == sqldb.Binary && len(t.Dates) == 0 {
 		return
 	}
@@ -36,7 +36,7 @@ func restoreBag(t sqldb.Table, b *Bag) {
 	// The old client writes the time of its own machine, which is either local or UTC.
 	clock := t.Clock("TimestampDate")
 	inUTC := !stamped.IsZero() && b.Stamped.Sub(stamped).Abs() < instant(b.Stamped, clock, stamped).Sub(stamped).Abs()
-	restore := func(column string, value *time.Time, known time.Time) {
+	resolve := func(column string, value *time.Time, known time.Time) {
 		clock := t.Clock(column)
 		if !inUTC {
 			*value = instant(*value, clock, cmp.Or(known, stamped, *value))
@@ -45,9 +45,9 @@ func restoreBag(t sqldb.Table, b *Bag) {
 			*value = known
 		}
 	}
-	restore("TimestampDate", &b.Stamped, stamped)
-	restore("DateCreated", &b.Created, created)
-	restore("DateSent", &b.Sent, time.Time{})
+	resolve("TimestampDate", &b.Stamped, stamped)
+	resolve("DateCreated", &b.Created, created)
+	resolve("DateSent", &b.Sent, time.Time{})
 }
 
 // instant gives the moment at which a clock showed wall. In the hour that a day has twice, near picks which.
@@ -62,19 +62,19 @@ func instant(wall time.Time, clock sqldb.Clock, near time.Time) time.Time {
 	return near
 }
 
-// restorer gives entries the bytes that their bag lists. It remembers one bag, as entries come bag by bag.
-type restorer struct {
+// resolver gives entries the bytes that their bag lists. It remembers one bag, as entries come bag by bag.
+type resolver struct {
 	archive *Archive
 	form    sqldb.Form
 	bagID   int64
 	listed  map[int64]bag.Hash
 }
 
-func (a *Archive) restorer() *restorer {
-	return &restorer{archive: a, form: a.db.Table(entryTable).Content}
+func (a *Archive) resolver() *resolver {
+	return &resolver{archive: a, form: a.db.Table(entryTable).Content}
 }
 
-func (r *restorer) restore(ctx context.Context, e *Entry) error {
+func (r *resolver) resolve(ctx context.Context, e *Entry) error {
 	if r.form == sqldb.Binary {
 		return nil
 	}
@@ -92,7 +92,7 @@ func (r *restorer) restore(ctx context.Context, e *Entry) error {
 	return nil
 }
 
-func (r *restorer) load(ctx context.Context, bagID int64) error {
+func (r *resolver) load(ctx context.Context, bagID int64) error {
 	row, err := r.archive.Bag(ctx, bagID)
 	if err != nil && !errors.Is(err, ErrNotFound) {
 		return err

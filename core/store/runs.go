@@ -64,38 +64,30 @@ func (b *Buffer) RunFrom(ctx context.Context, t time.Time) (Run, error) {
 		b.db.First(1, selectRuns+` WHERE Started >= ? ORDER BY Started, Id`), t.UnixMilli()))
 }
 
-// Verification is the record of an earlier verification.
-type Verification struct {
-	ID       int64
-	Finished time.Time
-	Period   Period // ends no later than the moment at which the verification started
-	Verdict  string
-	Report   []byte // JSON, written and read by package verify
+func (b *Buffer) firstRun(ctx context.Context, rest string, args ...any) (Run, error) {
+	return only(sqldb.All(ctx, b.db.Session(), scanRun, b.db.First(1, selectRuns+rest), args...))
 }
 
-// LogVerification adds to the verification history.
-func (b *Buffer) LogVerification(ctx context.Context, v Verification) error {
-	start, end := v.Period.millis()
-	return b.db.Transact(ctx, func(tx sqldb.Session) error {
-		_, err := tx.Exec(ctx, `INSERT INTO TSDESK_VERIFICATION (Finished, PeriodStart, PeriodEnd, Verdict, Report) VALUES (?, ?, ?, ?, ?)`,
-			v.Finished.UnixMilli(), start, end, v.Verdict, v.Report)
-		return err
-	})
+// GoodRunBefore gives the last run without an incident that started before t, or ErrNotFound.
+func (b *Buffer) GoodRunBefore(ctx context.Context, t time.Time) (Run, error) {
+	return b.firstRun(ctx, ` WHERE Started < ? AND Code = '' ORDER BY Started DESC, Id DESC`, t.UnixMilli())
 }
 
-// Verifications gives the newest verifications whose period overlaps p, at most limit, newest first.
-func (b *Buffer) Verifications(ctx context.Context, p Period, limit int) ([]Verification, error) {
+// GoodRunAfter gives the first run without an incident that follows a failed one, or ErrNotFound.
+func (b *Buffer) GoodRunAfter(ctx context.Context, failed Run) (Run, error) {
+	at := failed.Started.UnixMilli()
+	return b.firstRun(ctx, ` WHERE Started >= ? AND Code = ''
+		AND (Started > ? OR Id > (SELECT MAX(f.Id) FROM TSDESK_RUN f WHERE f.Started = ? AND f.Code <> '')) ORDER BY Started, Id`, at, at, at)
+}
+
+// FailedRunIn gives the first run of a period that had an incident, or ErrNotFound.
+func (b *Buffer) FailedRunIn(ctx context.Context, p Period) (Run, error) {
 	start, end := p.millis()
-	return sqldb.All(ctx, b.db.Session(), scanVerification,
-		b.db.First(limit, selectVerifications+` WHERE PeriodEnd > ? AND PeriodStart < ? ORDER BY Id DESC`), start, end)
+	return b.firstRun(ctx, ` WHERE Started >= ? AND Started < ? AND Code <> '' ORDER BY Started, Id`, start, end)
 }
 
-// Note gives a small value that was kept with SetNote, or "".
-func (b *Buffer) Note(ctx context.Context, name string) (string, error) {
-	return b.db.Session().Meta(ctx, "note."+name)
-}
-
-// SetNote keeps a small value between runs, such as how far a background job has come.
-func (b *Buffer) SetNote(ctx context.Context, name, value string) error {
-	return b.db.Transact(ctx, func(tx sqldb.Session) error { return tx.SetMeta(ctx, "note."+name, value) })
+// StampingRunIn gives the last run of a period that archived a bag, or ErrNotFound.
+func (b *Buffer) StampingRunIn(ctx context.Context, p Period) (Run, error) {
+	start, end := p.millis()
+	return b.firstRun(ctx, ` WHERE Started >= ? AND Started < ? AND Bags > 0 ORDER BY Started DESC, Id DESC`, start, end)
 }

@@ -1,0 +1,100 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+
+	"tsdesk/core/bag"
+	"tsdesk/core/internal/sqldb"
+)
+
+// LastBag names the newest bag that was made from this buffer, whether or not it is still pending.
+func (b *Buffer) LastBag(ctx context.Context) (bag.Link, error) {
+	text, err := b.db.Session().Meta(ctx, lastBagKey)
+	link, _ := bag.ParseLink(text)
+	return link, err
+}
+
+// ReserveBags keeps the old client, which numbers its bags by the identity of its table "bag" (guide §7.1.2.4), away
+// from the ids up to and including last. It gives the highest id that either program may have used: a new bag needs
+// a higher one, since a bag that the old client left pending may have been stamped.
+func (b *Buffer) ReserveBags(ctx context.Context, last int64) (used int64, err error) {
+	err = b.db.Transact(ctx, func(tx sqldb.Session) (err error) {
+		used, err = tx.ReserveBags(ctx, tx, last)
+		return err
+	})
+	return max(used, last), err
+}
+
+// Pack stores a new bag's ID, Content and Created, and marks its entries, all or nothing.
+func (b *Buffer) Pack(ctx context.Context, pending Bag, entries []int64) error {
+	if err := b.db.Confirm(ctx); err != nil {
+		return err
+	}
+	return b.db.Transact(ctx, func(tx sqldb.Session) error {
+		if _, err := tx.Exec(ctx, `INSERT INTO TSDESK_BAG (Id, Content, Created) VALUES (?, ?, ?)`,
+			pending.ID, pending.Content, pending.Created.UnixMilli()); err != nil {
+			return err
+		}
+		text, err := tx.Meta(ctx, lastBagKey)
+		if err != nil {
+			return err
+		}
+		if err := execIn(ctx, tx, `UPDATE JOURNAL_STAGING SET BAGID = ?, DATEBAGGED = ? WHERE BAGID IS NULL AND Id IN`,
+			entries, pending.ID, tx.Date(stagingTable, "DATEBAGGED", pending.Created)); err != nil {
+			return err
+		}
+		// The count that an UPDATE gives takes in the rows that the table's triggers change.
+		marked, err := sqldb.Value[int](ctx, tx, `SELECT COUNT(*) FROM JOURNAL_STAGING WHERE BAGID = ?`, pending.ID)
+		if err != nil {
+			return err
+		}
+		if last, _ := bag.ParseLink(text); last.ID >= pending.ID || marked != len(entries) {
+			return errOvertaken
+		}
+		if _, err := tx.ReserveBags(ctx, tx, pending.ID); err != nil {
+			return err
+		}
+		return tx.SetMeta(ctx, lastBagKey, bag.Link{ID: pending.ID, Hash: bag.Sum(pending.Content)}.String())
+	})
+}
+
+// NextPending gives the oldest bag with an id above after that is not archived yet, or ErrNotFound.
+func (b *Buffer) NextPending(ctx context.Context, after int64) (Bag, error) {
+	if err := b.db.Confirm(ctx); err != nil {
+		return Bag{}, err
+	}
+	return only(sqldb.All(ctx, b.db.Session(), func(rows *sql.Rows) (p Bag, err error) {
+		err = rows.Scan(&p.ID, &p.Content, millisColumn{&p.Created})
+		return p, err
+	}, b.db.First(1, `SELECT Id, Content, Created FROM TSDESK_BAG WHERE Id > ? ORDER BY Id`), after))
+}
+
+// Pending gives a bag that is not archived yet, or ErrNotFound.
+func (b *Buffer) Pending(ctx context.Context, id int64) (Bag, error) {
+	pending, err := b.NextPending(ctx, id-1)
+	if err == nil && pending.ID != id {
+		return Bag{}, ErrNotFound
+	}
+	return pending, err
+}
+
+// Packed gives the entries that are marked with a bag, in order of id.
+func (b *Buffer) Packed(ctx context.Context, bagID int64) ([]Entry, error) {
+	return sqldb.All(ctx, b.db.Session(), scanEntry, selectEntries(b.db, stagingTable)+` WHERE BAGID = ? ORDER BY Id`, bagID)
+}
+
+// Settle forgets a bag that the archive now holds, and removes the entries named in archived. Any other entry that
+// is marked with the bag waits for a new one.
+func (b *Buffer) Settle(ctx context.Context, bagID int64, archived []int64) error {
+	return b.db.Transact(ctx, func(tx sqldb.Session) error {
+		if err := execIn(ctx, tx, `DELETE FROM JOURNAL_STAGING WHERE Id IN`, archived); err != nil {
+			return err
+		}
+		if _, err := tx.Exec(ctx, `UPDATE JOURNAL_STAGING SET BAGID = NULL, DATEBAGGED = NULL WHERE BAGID = ?`, bagID); err != nil {
+			return err
+		}
+		_, err := tx.Exec(ctx, `DELETE FROM TSDESK_BAG WHERE Id = ?`, bagID)
+		return err
+	})
+}
