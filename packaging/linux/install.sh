@@ -21,7 +21,8 @@ case "$*" in
 '')
 	[ ! -e /usr/lib/systemd/system/tsdesk.service ] || refuse 'tsdesk is installed as a package; upgrade that, or remove it first'
 	install -D -t $prefix/bin tsdesk tsdesk-desktop
-	install -D -m 644 -t $manual docs/*
+	install -D -m 644 -t $manual docs/*.*
+	install -D -m 644 -t $manual/img docs/img/*
 	install -D -m 644 tsdesk.desktop $launcher
 	install -D -m 644 tsdesk.svg $icon
 	mkdir -p "$(dirname $unit)"
@@ -31,8 +32,8 @@ case "$*" in
 --uninstall)
 	[ -e $unit ] || refuse "tsdesk is not installed under $prefix"
 	sh before-remove.sh remove
-	rm -f $prefix/bin/tsdesk $prefix/bin/tsdesk-desktop $unit $launcher $icon $manual/*.md $manual/licences.txt
-	rmdir $manual 2>/dev/null || true
+	rm -f $prefix/bin/tsdesk $prefix/bin/tsdesk-desktop $unit $launcher $icon $manual/*.md $manual/licences.txt $manual/img/*.png
+	rmdir $manual/img $manual 2>/dev/null || true
 	sh after-remove.sh remove
 	;;
 *) refuse 'usage: install.sh [--uninstall]' ;;

@@ -19,7 +19,8 @@ contents:
   - { src: tsdesk.desktop, dst: /usr/share/applications/tsdesk.desktop, file_info: { mode: 0o644 } }
   - { src: tsdesk.svg, dst: /usr/share/icons/hicolor/scalable/apps/tsdesk.svg, file_info: { mode: 0o644 } }
   - { dst: /usr/share/doc/tsdesk, type: dir, file_info: { mode: 0o755 } }
-  - { src: docs/*, dst: /usr/share/doc/tsdesk/, file_info: { mode: 0o644 } }
+  - { dst: /usr/share/doc/tsdesk/img, type: dir, file_info: { mode: 0o755 } }
+  - { src: docs/, dst: /usr/share/doc/tsdesk/, file_info: { mode: 0o644 } }
 
 scripts:
   postinstall: after-install.sh

@@ -29,6 +29,7 @@ check 'the .deb installs' root dpkg --install "$deb"
 check 'it has its version' says "$version" root tsdesk --version
 check 'the unit is sound' none root systemd-analyze verify tsdesk.service
 check 'its exposure is at most 2 of 10' root systemd-analyze security --threshold=20 tsdesk.service
+tail -1 "$work/out"
 check 'nothing stamps until asked to' exits 1 'not installed' root tsdesk service status
 check 'a server without X libraries is told what the window needs' exits 2 'recommends' root tsdesk
 root useradd --create-home --groups tsdesk it
@@ -36,8 +37,8 @@ root useradd --create-home --groups tsdesk pharmacist
 root useradd --create-home visitor
 
 check "IT sets up the machine's folder" says $home as it tsdesk init --sandbox --set sign.interval=10s
-check 'IT signs' adds it
-check '... in a run of its own' as it tsdesk sign
+check 'IT adds an entry' adds it
+check 'IT signs' as it tsdesk sign
 check 'the pharmacist verifies' verifies 1 as pharmacist tsdesk
 check 'IT is given the command that needs root' exits 2 'sudo .*service install' as it tsdesk service install
 check 'root installs the service' root tsdesk service install
@@ -80,10 +81,19 @@ check '... but settings and archive stay, byte for byte' kept "$before"
 root tar -xzf "/mnt/tsdesk-$version-linux-amd64.tar.gz" -C /mnt
 check 'the tarball installs' root "/mnt/tsdesk-$version-linux-amd64/install.sh"
 check 'its service starts' root sh -c 'tsdesk service install && tsdesk service start'
-count=$(as it tsdesk verify --json | sed -n 's/.*"entries": *\([0-9]*\).*/\1/p')
+count=$(as it tsdesk verify --json 2>/dev/null | sed -n 's/.*"entries": *\([0-9]*\).*/\1/p')
 check 'IT adds an entry' adds it
 check 'the archive that stayed is carried on' soon verifies $((count + 1)) as pharmacist tsdesk
 check 'the tarball is uninstalled' root "/mnt/tsdesk-$version-linux-amd64/install.sh" --uninstall
 check '... which ends the service' exits 3 inactive root systemctl is-active tsdesk
 check '... and leaves no program' none root find /usr /etc/systemd -name 'tsdesk*'
 check '... but the archive' root test -s $home/archive.db
+
+# This system is not Red Hat, so rpm works on it from outside, and cannot know that the dependencies are there.
+rpm_here() { rpm --root "$work/system" --nodeps "$@"; }
+check 'the .rpm installs' rpm_here --install "$PWD/dist/tsdesk-$version-1.x86_64.rpm"
+check 'its program verifies the archive' verifies $((count + 1)) as pharmacist tsdesk
+check 'its service starts' root sh -c 'systemctl daemon-reload && tsdesk service install && tsdesk service start && tsdesk service stop'
+check 'the .rpm is erased' rpm_here --erase tsdesk
+check '... with its programs and unit' none root find /usr /etc/systemd -name 'tsdesk*'
+check '... but not the archive' root test -s $home/archive.db

@@ -165,7 +165,9 @@ Section Uninstall
 	!insertmacro Discard tsdesk-desktop.exe
 	Delete "$INSTDIR\docs\*.md"
 	Delete "$INSTDIR\docs\licences.txt"
+	Delete "$INSTDIR\docs\img\*.png"
 	Delete "$INSTDIR\uninstall.exe"
+	RMDir "$INSTDIR\docs\img"
 	RMDir "$INSTDIR\docs"
 	RMDir "$INSTDIR"
 	Delete "$SMPROGRAMS\tsdesk.lnk"

@@ -68,7 +68,7 @@ cp "$settings/archive.db" "$programs/archive.db"
 check 'the uninstaller runs silently' windows 'C:\Program Files\tsdesk\uninstall.exe' /S
 check '... and removes the programs' soon test ! -e "$programs/uninstall.exe" -a ! -e "$programs/tsdesk.exe" -a ! -e "$programs/tsdesk-desktop.exe"
 check '... and the service' exits 1 . windows reg query 'HKLM\System\CurrentControlSet\Services\tsdesk'
-check '... but not an archive beside them' test -s "$programs/archive.db"
+check '... and all else but an archive beside them' soon says '^archive.db$' sh -c 'ls -A "$0" | grep -v tmp$ | xargs' "$programs"
 check 'it is installed again' windows "$setup" /S
 check 'the archive that stayed verifies' verifies 3 tsdesk
 

@@ -4,11 +4,11 @@
 !insertmacro MUI_LANGUAGE French
 
 LangString NextSteps ${LANG_ENGLISH} "Open tsdesk from the Start menu to set it up and start its service.$\r$\n$\r$\nSettings and archive are kept in $Settings. Add each person who may see prescriptions to this computer's group $\"tsdesk$\"."
-LangString NextSteps ${LANG_DUTCH} "Open tsdesk via het Startmenu om het in te stellen en de dienst te starten.$\r$\n$\r$\nInstellingen en archief staan in $Settings. Voeg iedereen die voorschriften mag zien toe aan de groep $\"tsdesk$\" van deze computer."
+LangString NextSteps ${LANG_DUTCH} "Open tsdesk via het Startmenu om het in te stellen en de service te starten.$\r$\n$\r$\nInstellingen en archief staan in $Settings. Voeg iedereen die voorschriften mag zien toe aan de groep $\"tsdesk$\" van deze computer."
 LangString NextSteps ${LANG_FRENCH} "Ouvrez tsdesk depuis le menu Démarrer pour le configurer et démarrer son service.$\r$\n$\r$\nLes paramètres et l'archive se trouvent dans $Settings. Ajoutez au groupe « tsdesk » de cet ordinateur chaque personne qui peut voir les prescriptions."
 
 LangString ArchiveStays ${LANG_ENGLISH} "The programs and the service will be removed, and nothing will be stamped from then on. The settings and the archive stay."
-LangString ArchiveStays ${LANG_DUTCH} "De programma's en de dienst worden verwijderd; daarna wordt niets meer gedateerd. De instellingen en het archief blijven."
+LangString ArchiveStays ${LANG_DUTCH} "De programma's en de service worden verwijderd; daarna wordt niets meer gedateerd. De instellingen en het archief blijven."
 LangString ArchiveStays ${LANG_FRENCH} "Les programmes et le service seront supprimés ; plus rien ne sera horodaté ensuite. Les paramètres et l'archive sont conservés."
 
 LangString TooOld ${LANG_ENGLISH} "tsdesk needs Windows 10, Windows Server 2016 or later."
@@ -20,9 +20,9 @@ LangString NotProtected ${LANG_DUTCH} "$Settings kon niet worden afgesloten voor
 LangString NotProtected ${LANG_FRENCH} "$Settings n'a pas pu être fermé aux autres utilisateurs. Vérifiez que les administrateurs peuvent modifier ses autorisations, puis relancez l'installation."
 
 LangString NotRestarted ${LANG_ENGLISH} "The service did not start again, so nothing is being stamped. To see why, run as an administrator: tsdesk service start"
-LangString NotRestarted ${LANG_DUTCH} "De dienst is niet opnieuw gestart, dus er wordt niets gedateerd. Voer als beheerder uit om te zien waarom: tsdesk service start"
+LangString NotRestarted ${LANG_DUTCH} "De service is niet opnieuw gestart, dus er wordt niets gedateerd. Voer als beheerder uit om te zien waarom: tsdesk service start"
 LangString NotRestarted ${LANG_FRENCH} "Le service n'a pas redémarré : rien n'est horodaté. Pour en voir la cause, exécutez en tant qu'administrateur : tsdesk service start"
 
 LangString NotRemoved ${LANG_ENGLISH} "The service could not be removed, so the programs stay. To see why, run as an administrator: tsdesk service uninstall"
-LangString NotRemoved ${LANG_DUTCH} "De dienst kon niet worden verwijderd, dus de programma's blijven staan. Voer als beheerder uit om te zien waarom: tsdesk service uninstall"
+LangString NotRemoved ${LANG_DUTCH} "De service kon niet worden verwijderd, dus de programma's blijven staan. Voer als beheerder uit om te zien waarom: tsdesk service uninstall"
 LangString NotRemoved ${LANG_FRENCH} "Le service n'a pas pu être supprimé : les programmes restent en place. Pour en voir la cause, exécutez en tant qu'administrateur : tsdesk service uninstall"
