@@ -1,5 +1,5 @@
-// Package review answers the head pharmacist's daily question: was everything since my last review stamped, and is
-// the archive intact?
+// Package review tells the head pharmacist what has been stamped since the last sign-off, what has not, and what
+// verification made of it.
 //
 // It sums up the run log, the verification history and the bags' summaries. None of those is evidence, so nothing here
 // is called verified unless package verify, which reads the bytes, said so. Days are calendar days in the hospital's

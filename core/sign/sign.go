@@ -3,7 +3,7 @@
 //
 // Buffer and archive share no transaction, so the order of the writes is what keeps entries safe:
 //
-//  1. A bag's bytes are durable in the buffer before they are sent. Every retry sends those bytes.
+//  1. No bag is sent until the buffer has committed it, so every attempt sends the same bytes.
 //  2. Bag, token and entries are durable in the archive before anything leaves the buffer.
 //  3. An entry leaves the buffer only when the archive is known to hold the same bytes.
 //

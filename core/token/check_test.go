@@ -10,7 +10,6 @@ import (
 	"crypto/x509"
 	"crypto/x509/pkix"
 	"encoding/asn1"
-	"encoding/pem"
 	"fmt"
 	"math/big"
 	"strings"
@@ -120,12 +119,8 @@ func TestNoChangeOfAByteGivesATokenAnotherMeaning(t *testing.T) {
 	mutateEveryByte(t, trusting(root), certify(rsaKey(), &root).issue(year(2020), crypto.SHA512, true))
 }
 
-func pemFile(t *testing.T, label string, der []byte) string {
-	return testkit.Write(t, "file.pem", pem.EncodeToMemory(&pem.Block{Type: label, Bytes: der}))
-}
-
 func (h holder) files(t *testing.T) []string {
-	return []string{"-signer", pemFile(t, "CERTIFICATE", h.cert.Raw), "-inkey", pemFile(t, "PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(h.key)))}
+	return []string{"-signer", testkit.WritePEM(t, "CERTIFICATE", h.cert.Raw), "-inkey", testkit.WritePEM(t, "PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(h.key)))}
 }
 
 func TestTokensOfOpenSSL(t *testing.T) {
@@ -148,7 +143,7 @@ func TestTokensOfOpenSSL(t *testing.T) {
 		args := append([]string{"ts", "-reply", "-config", settings, "-queryfile", data + ".tsq", "-out", data + ".tsr"}, certify(c.key, &middle).files(t)...)
 		want := token.Untrusted
 		if c.chain {
-			args, want = append(args, "-chain", pemFile(t, "CERTIFICATE", middle.cert.Raw)), token.Valid
+			args, want = append(args, "-chain", testkit.WritePEM(t, "CERTIFICATE", middle.cert.Raw)), token.Valid
 		}
 		if c.tokenOut {
 			args = append(args, "-token_out")

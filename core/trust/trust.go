@@ -13,7 +13,6 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/core/internal/armour"
 	"tsdesk/core/internal/keyfile"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/say"
@@ -136,5 +135,5 @@ func Name(cert *x509.Certificate) string {
 	if name == "" {
 		name = cert.Subject.String()
 	}
-	return armour.Line(name, 120)
+	return say.Excerpt(name, 120)
 }

@@ -129,7 +129,7 @@ func (v *verification) archived(ctx context.Context, id int64) (bool, error) {
 	return err == nil, err
 }
 
-// judgeGap decides what a stamp that only the authority has means. A second stamp on a bag that we hold is harmless:
+// judgeGap decides what a stamp that only the authority has means. One for a bag in the archive is harmless:
 // its reply was lost, and the bag was sent again.
 func (v *verification) judgeGap(ctx context.Context, gap consult.Gap) error {
 	at, serial := gap.Stamp.Time, gap.Stamp.Serial

@@ -3,7 +3,7 @@ package fault
 
 import "errors"
 
-// Kind is the exit code of the command contract.
+// Kind is a command's exit code.
 type Kind int
 
 // The kinds of error.

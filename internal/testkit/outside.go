@@ -2,6 +2,7 @@
 package testkit
 
 import (
+	"encoding/pem"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -54,6 +55,12 @@ func Read(t testing.TB, path string) []byte {
 		t.Fatal(err)
 	}
 	return data
+}
+
+// WritePEM puts one PEM block in a new temporary file, and gives its path.
+func WritePEM(t testing.TB, label string, der []byte) string {
+	t.Helper()
+	return Write(t, "file.pem", pem.EncodeToMemory(&pem.Block{Type: label, Bytes: der}))
 }
 
 // Write puts data in a new temporary file, and gives its path.

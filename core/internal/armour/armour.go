@@ -76,13 +76,3 @@ func PEM(text string) []Block {
 	}
 	return blocks
 }
-
-// Line makes what a stranger wrote fit for a message: one line of at most limit printable characters.
-func Line(text string, limit int) string {
-	words := strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) })
-	line := []rune(strings.Join(words, " "))
-	if len(line) > limit {
-		return string(line[:limit]) + "…"
-	}
-	return string(line)
-}

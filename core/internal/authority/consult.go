@@ -165,5 +165,5 @@ func expect(response *etree.Element, name string) error {
 
 func consultError(quote string) error {
 	return &Error{Code: "SER_CONSULT", Type: TypeService,
-		text: say.T("The authority could not consult its archive (%s).", armour.Line(quote, maxQuote))}
+		text: say.T("The authority could not consult its archive (%s).", say.Excerpt(quote, maxQuote))}
 }

@@ -12,7 +12,6 @@ import (
 	"strconv"
 	"strings"
 
-	"tsdesk/core/internal/armour"
 	"tsdesk/core/internal/soap"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/say"
@@ -56,7 +55,7 @@ func (c *Client) transportError(ctx context.Context, host string, err error) *Er
 	refusal, refused := errors.AsType[proxyRefusal](err)
 	_, badCertificate := errors.AsType[*tls.CertificateVerificationError](err)
 	operation, _ := errors.AsType[*net.OpError](err)
-	detail := armour.Line(err.Error(), maxQuote)
+	detail := say.Excerpt(err.Error(), maxQuote)
 	e := &Error{Type: TypeNetwork}
 	switch {
 	case ctx.Err() != nil:
@@ -109,7 +108,7 @@ func statusError(status int) *Error {
 
 func faultError(f soap.Fault, whyNotAuthenticated say.Text) *Error {
 	e := &Error{Code: cmp.Or(f.Code, "SER_FAULT"), Type: TypeService}
-	quote := armour.Line(f.Code+" "+strings.TrimPrefix(f.Message, f.Code), maxQuote)
+	quote := say.Excerpt(f.Code+" "+strings.TrimPrefix(f.Message, f.Code), maxQuote)
 	switch {
 	case f.Code == "SOA-01001":
 		e.text = say.T("The authority did not accept the hospital's signature (%s). %s", quote, whyNotAuthenticated)

@@ -9,7 +9,6 @@ import (
 	"crypto/sha512"
 	"crypto/x509"
 	"encoding/base64"
-	"encoding/pem"
 	"fmt"
 	"io"
 	"net/http"
@@ -29,10 +28,6 @@ import (
 )
 
 var signedParts = []string{"--id-attr:Id", "Body", "--id-attr:Id", "Timestamp", "--id-attr:Id", "BinarySecurityToken"}
-
-func pemFile(t *testing.T, label string, der []byte) string {
-	return testkit.Write(t, "file.pem", pem.EncodeToMemory(&pem.Block{Type: label, Bytes: der}))
-}
 
 // everyMessage makes each kind of request, reply and fault occur.
 func everyMessage(t *testing.T, l *line) {
@@ -93,7 +88,7 @@ func TestXmlsecAcceptsOurRequests(t *testing.T) {
 	testkit.Must(l.Fetch(t.Context(), []authority.Stamp{l.stamp(t, "bag")}))
 	testkit.Must(l.Missing(t.Context(), noon, noon, []authority.Stamp{{Serial: "1", Time: noon}}))
 	verify := func(cert *x509.Certificate, request []byte) ([]byte, error) {
-		args := append([]string{"--verify", "--pubkey-cert-pem", pemFile(t, "CERTIFICATE", cert.Raw)}, signedParts...)
+		args := append([]string{"--verify", "--pubkey-cert-pem", testkit.WritePEM(t, "CERTIFICATE", cert.Raw)}, signedParts...)
 		return exec.CommandContext(t.Context(), testkit.Tool(t, "xmlsec1"), append(args, testkit.Write(t, "request.xml", request))...).CombinedOutput()
 	}
 	accepted := func(cert *x509.Certificate, x authority.Exchange) {
@@ -141,7 +136,7 @@ func signedByXmlsec(t *testing.T, l *line, ids ...string) string {
 	}
 	identity := l.options.Identity
 	path := testkit.Write(t, "request.xml", fmt.Appendf(nil, foreignRequest, base64.StdEncoding.EncodeToString(identity.Certificate.Raw), references))
-	args := append([]string{"--sign", "--output", path + ".signed", "--privkey-pem", pemFile(t, "PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(identity.Key)))}, signedParts...)
+	args := append([]string{"--sign", "--output", path + ".signed", "--privkey-pem", testkit.WritePEM(t, "PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(identity.Key)))}, signedParts...)
 	testkit.Run(t, "xmlsec1", append(args, path)...)
 	return string(testkit.Read(t, path+".signed"))
 }

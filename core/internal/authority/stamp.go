@@ -69,7 +69,7 @@ func tokenIn(response *etree.Element) ([]byte, error) {
 		lastWord := func(urn string) string { return urn[strings.LastIndex(urn, ":")+1:] }
 		quote := lastWord(major) + " " + lastWord(dss.Text(response, "Result", "ResultMinor")) + " " + dss.Text(response, "Result", "ResultMessage")
 		return nil, &Error{Code: "SER_REFUSED", Type: TypeService, Refused: major == ehealth.RequesterError,
-			text: say.T("The authority refused to stamp (%s).", armour.Line(quote, maxQuote))}
+			text: say.T("The authority refused to stamp (%s).", say.Excerpt(quote, maxQuote))}
 	}
 	token, ok := armour.Base64(dss.Text(response, "SignatureObject", "Timestamp", "RFC3161TimeStampToken"))
 	if !ok {
