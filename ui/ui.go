@@ -7,6 +7,7 @@ import (
 
 	"fyne.io/fyne/v2"
 
+	"tsdesk/assets"
 	"tsdesk/ui/internal/kit"
 	_ "tsdesk/ui/internal/locale" // for its effect
 	"tsdesk/ui/internal/shell"
@@ -18,7 +19,7 @@ const tick = 15 * time.Second
 // Run opens the window on a settings folder, and returns when the window is closed or ctx ends. Each override is
 // key=value. It must be called on the main goroutine.
 func Run(ctx context.Context, app fyne.App, dir string, overrides []string) error {
-	app.SetIcon(shell.Logo)
+	app.SetIcon(fyne.NewStaticResource("tsdesk.png", assets.Icon))
 	kit.Wear(shell.UsersLook(app))
 	window := app.NewWindow("tsdesk")
 	window.SetMaster()

@@ -40,6 +40,9 @@ func (s *Stage) PickFolder(picked func(path string)) {
 func (s *Stage) browse(d *dialog.FileDialog) {
 	d.SetConfirmText(Words(say.T("Choose")))
 	d.SetDismissText(Words(say.T("Cancel")))
+	d.SetTitleText(Words(say.T("Browse…")))
+	d.SetOnClosed(func() { s.picker = nil })
+	s.picker = d
 	d.Show()
 	d.Resize(fyne.NewSize(860, 560))
 }

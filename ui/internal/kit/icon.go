@@ -1,12 +1,18 @@
 package kit
 
 import (
+	"bytes"
 	"fmt"
 	"hash/crc32"
+	"image"
 	"image/color"
+	"image/png"
+	"sync"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
+
+	"tsdesk/assets"
 )
 
 // Icon is an SVG path, stroked on a grid of 24 by 24.
@@ -70,12 +76,20 @@ func Glyph(icon Icon, c color.NRGBA, size float32) Object {
 		`<path d="%s" fill="none" stroke="#%02x%02x%02x" stroke-width="%.2f" stroke-linecap="round" stroke-linejoin="round"/></svg>`,
 		icon, c.R, c.G, c.B, 1.9*zoomed(size)/24)
 	// Fyne caches drawn SVGs by name, and does not scale a stroke's width with the picture.
-	return Picture(fyne.NewStaticResource(fmt.Sprintf("%08x.svg", crc32.ChecksumIEEE(svg)), svg), size)
+	return square(canvas.NewImageFromResource(fyne.NewStaticResource(fmt.Sprintf("%08x.svg", crc32.ChecksumIEEE(svg)), svg)), size)
 }
 
-// Picture shows a square image.
-func Picture(r fyne.Resource, size float32) Object {
-	image := &canvas.Image{Resource: r, FillMode: canvas.ImageFillContain}
-	image.SetMinSize(fyne.NewSquareSize(zoomed(size)))
-	return image
+// logo is decoded once; from a resource Fyne would decode it with every redraw.
+var logo = sync.OnceValues(func() (image.Image, error) { return png.Decode(bytes.NewReader(assets.Icon)) })
+
+// Logo shows the program's icon.
+func Logo(size float32) Object {
+	picture, _ := logo() // it is built in
+	return square(canvas.NewImageFromImage(picture), size)
+}
+
+func square(picture *canvas.Image, size float32) Object {
+	picture.FillMode = canvas.ImageFillContain
+	picture.SetMinSize(fyne.NewSquareSize(zoomed(size)))
+	return picture
 }

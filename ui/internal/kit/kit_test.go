@@ -130,6 +130,8 @@ func TestSavingNeverDamagesAFile(t *testing.T) {
 		_, err := io.WriteString(w, "new")
 		return errors.Join(err, failure)
 	})
+	u.Click("Browse…")
+	u.Key(fyne.KeyEscape) // closes the picker only
 	u.Fill("Folder", filepath.Join(path, "nowhere"))
 	u.Click("Save")
 	u.Sees("does not exist")

@@ -37,8 +37,8 @@ var look = Look{Language: say.English}
 // Wear sets the look of all widgets made from now on.
 func Wear(l Look) {
 	look, changing = l, true
+	defer func() { changing = false }()
 	fyne.CurrentApp().Settings().SetTheme(fyneTheme{l})
-	changing = false
 }
 
 // changing is set while Wear runs, so that its own change is not taken for the system's.

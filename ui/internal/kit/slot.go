@@ -46,8 +46,8 @@ func (s *Slot) Redraw() {
 	if heirs := s.namesakes(old); nth < len(heirs) {
 		heirs[nth].succeed(old)
 		restoring = true
+		defer func() { restoring = false }()
 		window.Focus(heirs[nth])
-		restoring = false
 	}
 	if window.Focused() == old {
 		window.Unfocus()

@@ -8,6 +8,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/dialog"
 
 	"tsdesk/internal/say"
 )
@@ -27,6 +28,7 @@ type Stage struct {
 	pending atomic.Int64
 	root    *Slot
 	dialog  *Dialog
+	picker  dialog.Dialog
 	pressed *Button
 	folder  string // where the last file was saved
 }
@@ -134,6 +136,8 @@ func (s *Stage) typedKey(e *fyne.KeyEvent) {
 		for _, page := range All[*Scroller](topmost()) {
 			page.scrollTo(page.at.offset + step*page.Size().Height)
 		}
+	case s.picker != nil && e.Name == fyne.KeyEscape:
+		s.picker.Hide()
 	case s.dialog != nil && e.Name == fyne.KeyEscape:
 		s.CloseDialog()
 	case s.Window.Canvas().Overlays().Top() == nil && s.OnKey != nil:

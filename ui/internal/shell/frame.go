@@ -1,16 +1,10 @@
 package shell
 
 import (
-	"fyne.io/fyne/v2"
-
-	"tsdesk/assets"
 	"tsdesk/core/config"
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/kit"
 )
-
-// Logo is the program's icon.
-var Logo = fyne.NewStaticResource("tsdesk.png", assets.Icon)
 
 func (h *Host) view() kit.Object {
 	page := kit.Column(h.banner(), kit.Grow(h.Guarded(h.content))).Gap(0)
@@ -65,7 +59,7 @@ func (h *Host) sideBar() kit.Object {
 	p := kit.Colours()
 	environment, _ := h.environment()
 	items := []kit.Object{
-		kit.Row(kit.Picture(Logo, 34), kit.Strong(say.Verbatim("tsdesk")).Points(18).Colour(p.RailInk)).Gap(10).Pad(8, 8),
+		kit.Row(kit.Logo(34), kit.Strong(say.Verbatim("tsdesk")).Points(18).Colour(p.RailInk)).Gap(10).Pad(8, 8),
 		kit.Column(kit.If(h.Config != nil, kit.Strong(h.hospital()).Points(13.5).Colour(p.RailInk)),
 			kit.Small(environment).Colour(p.RailMuted)).Gap(0).Pad(10, 4),
 		kit.Height(8, nil),
@@ -96,6 +90,6 @@ func (h *Host) topBar() kit.Object {
 		mode = say.Join("  ·  ", mode, say.T("Inspection mode, read-only"))
 		leave = kit.Secondary(kit.IconClose, say.T("End inspection"), h.askToEndInspection)
 	}
-	return kit.Row(kit.Picture(Logo, 26), kit.Strong(h.hospital()).Colour(p.RailInk).OneLine(),
+	return kit.Row(kit.Logo(26), kit.Strong(h.hospital()).Colour(p.RailInk).OneLine(),
 		kit.Grow(kit.Small(mode).Colour(p.RailMuted).OneLine()), h.switches(), leave).Pad(22, 6).Fill(p.Rail, 0)
 }

@@ -25,7 +25,8 @@ func (s *Screen) tiles(t review.Today) kit.Object {
 
 func (s *Screen) waiting(t review.Today) kit.Object {
 	w := t.Waiting
-	tone, note, age := kit.Unknown, say.Text{}, t.Period.End.Sub(w.Since)
+	tone, age := kit.Unknown, t.Period.End.Sub(w.Since)
+	var note say.Text
 	switch {
 	case w.Entries == 0:
 		note = say.T("nothing is waiting")

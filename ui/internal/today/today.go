@@ -28,6 +28,7 @@ type Screen struct {
 	today      kit.Load[review.Today]
 	strip      kit.Load[review.Strip]
 	check      check
+	traced     []string
 	at, daysAt kit.Place
 }
 
@@ -46,7 +47,7 @@ func New(h *shell.Host) shell.Screen { return &Screen{host: h} }
 // Refresh reads the state of things, and verifies what needs it.
 func (s *Screen) Refresh() {
 	desk, now := s.host.Desk, s.host.Now()
-	s.today.Renew(s.host.Stage, desk.Today, s.checkIfDue)
+	s.today.Renew(s.host.Stage, desk.Today, s.checkIfDue, func(review.Today) { s.trace("verdict") })
 	s.strip.Renew(s.host.Stage, func(ctx context.Context) (review.Strip, error) { return desk.Strip(ctx, now) })
 }
 
@@ -100,6 +101,7 @@ func (s *Screen) verify(from time.Time) {
 		}
 		return report, err
 	}, func(verify.Report) {
+		s.trace("checked")
 		s.today.Reset()
 		s.today.Value, s.today.Ready = after, true
 		s.Refresh()
