@@ -21,9 +21,6 @@ import (
 // SandboxUnit is the organisational unit that marks every certificate of the sandbox.
 const SandboxUnit = "tsdesk sandbox - no legal value"
 
-// ErrPassword is wrapped by the error for a password that does not open a store.
-var ErrPassword = keyfile.ErrPassword
-
 // Store is a set of certificates that never changes. A nil Store is empty.
 type Store struct {
 	certs []*x509.Certificate

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"tsdesk/core/internal/keyfile"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/trust"
 	"tsdesk/internal/fault"
@@ -42,7 +43,7 @@ func TestEHealthsStores(t *testing.T) {
 				t.Errorf("%s: %d certificates", name, got)
 			}
 		}
-		if _, err := trust.Load(path, "wrong"); !errors.Is(err, trust.ErrPassword) {
+		if _, err := trust.Load(path, "wrong"); !errors.Is(err, keyfile.ErrPassword) {
 			t.Errorf("%s with a wrong password: %v", name, err)
 		}
 	}

@@ -15,9 +15,6 @@ import (
 // DefaultAlias is eHealth's name for the key that signs. The other key in its stores is for encryption.
 const DefaultAlias = "authentication"
 
-// ErrPassword is wrapped by the error for a password that does not open the key store.
-var ErrPassword = keyfile.ErrPassword
-
 // Identity is a private key and its certificate.
 type Identity struct {
 	Key         crypto.Signer

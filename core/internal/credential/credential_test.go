@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"tsdesk/core/internal/credential"
+	"tsdesk/core/internal/keyfile"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/testkit"
 )
@@ -46,7 +47,7 @@ func TestKeyStoresOfJava(t *testing.T) {
 			t.Errorf("an unknown alias: %v", err)
 		}
 		_, err := credential.Load(path, "hunter3", "")
-		if !errors.Is(err, credential.ErrPassword) || strings.Contains(err.Error(), "hunter") || fault.KindOf(err) != fault.KindUsage {
+		if !errors.Is(err, keyfile.ErrPassword) || strings.Contains(err.Error(), "hunter") || fault.KindOf(err) != fault.KindUsage {
 			t.Errorf("a wrong password: %v", err)
 		}
 	}
