@@ -113,7 +113,7 @@ func (d *Desk) VerifyRolling(ctx context.Context, budget time.Duration) (reports
 			week.End = today
 		}
 		var report verify.Report
-		if report, err = d.Verify(ctx, verify.Request{Period: week, Offline: next.Before(today.AddDate(-consult.OnlineYears, 0, 2))}); err != nil {
+		if report, err = d.verifyWeek(ctx, week, today); err != nil {
 			break
 		}
 		reports = append(reports, report)
@@ -129,6 +129,19 @@ func (d *Desk) VerifyRolling(ctx context.Context, budget time.Duration) (reports
 	return reports, err
 }
 
+// verifyWeek leaves the start of the first week open, so that a false date on the oldest bag leaves no bag out.
+func (d *Desk) verifyWeek(ctx context.Context, week store.Period, today time.Time) (verify.Report, error) {
+	request := verify.Request{Period: week, Offline: week.Start.Before(today.AddDate(-consult.OnlineYears, 0, 2))}
+	first, err := d.rollingFirst(ctx, today)
+	if err != nil {
+		return verify.Report{}, err
+	}
+	if !week.Start.After(first) {
+		request.Period.Start = time.Time{}
+	}
+	return d.Verify(ctx, request)
+}
+
 // rollingStart gives the day to go on from, which is today when there is nothing to do.
 func (d *Desk) rollingStart(ctx context.Context, buffer *store.Buffer, today time.Time) (time.Time, error) {
 	day := func(name string) (time.Time, error) {
@@ -142,6 +155,15 @@ func (d *Desk) rollingStart(ctx context.Context, buffer *store.Buffer, today tim
 	if round, err := day(rollingRound); err != nil || !round.After(today) && today.Before(round.AddDate(0, 0, rollingDays)) {
 		return today, err
 	}
+	first, err := d.rollingFirst(ctx, today)
+	if err != nil || first.Equal(today) {
+		return today, err
+	}
+	return first, errors.Join(buffer.SetNote(ctx, rollingNext, first.Format(time.DateOnly)), buffer.SetNote(ctx, rollingRound, today.Format(time.DateOnly)))
+}
+
+// rollingFirst gives the day that the oldest bag claims, or today when there is none.
+func (d *Desk) rollingFirst(ctx context.Context, today time.Time) (time.Time, error) {
 	archive, err := d.Archive(ctx)
 	if err != nil {
 		return today, err
@@ -155,6 +177,8 @@ func (d *Desk) rollingStart(ctx context.Context, buffer *store.Buffer, today tim
 	first := store.Day(verify.ClaimedTime(oldest).In(d.Config.Zone)).Start
 	if limit := today.AddDate(-50, 0, 0); first.Before(limit) { // its token and its column are both damaged
 		first = limit
+	} else if first.After(today) {
+		first = today.AddDate(0, 0, -1)
 	}
-	return first, errors.Join(buffer.SetNote(ctx, rollingNext, first.Format(time.DateOnly)), buffer.SetNote(ctx, rollingRound, today.Format(time.DateOnly)))
+	return first, nil
 }

@@ -28,7 +28,8 @@ func (s Source) readCheck(v store.Verification) check {
 		for _, one := range report.Checks {
 			c.local = c.local && (one.Name == verify.CheckComplete || one.Result != verify.NotChecked)
 		}
-		c.complete = c.local && report.Consulted
+		// One that was done while the clock ran ahead would vouch for bags that were not there yet.
+		c.complete = c.local && report.Consulted && !v.Finished.After(s.Now.Add(time.Hour))
 	}
 	if v.Verdict == string(verify.VerdictFailed) {
 		c.Result = Failed

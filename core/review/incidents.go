@@ -43,6 +43,9 @@ func (s Source) incidentFrom(ctx context.Context, first store.Run) (one Incident
 	if err != nil {
 		return one, next, err
 	}
+	if mended.Started.After(s.Now.Add(s.Interval)) { // logged while the clock ran ahead
+		mended = store.Run{}
+	}
 	one = Incident{From: s.at(first.Started), To: s.at(mended.Finished), Ongoing: mended.Started.IsZero()}
 	if next = mended.Started.Add(tick); one.Ongoing {
 		one.To, next = s.at(latest(s.Now, first.Finished)), time.Time{}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"tsdesk/core/consult"
 	"tsdesk/core/store"
 	"tsdesk/internal/say"
 )
@@ -68,7 +69,8 @@ func (s Source) Today(ctx context.Context, facts Facts) (Today, error) {
 var endOfTime = time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC)
 
 // sinceReview fills in what happened since the last sign-off. Before the first, the review starts on the day of the
-// first run: what another client program stamped earlier is not waiting for one.
+// first run: what another client program stamped earlier is not waiting for one. A run from before the time that the
+// authority answers for does not count, as no verification from then on could pass; a reset clock logs such a run.
 func (s Source) sinceReview(ctx context.Context) (t Today, err error) {
 	if t.LastSignOff, err = s.lastSignOff(ctx); err != nil {
 		return t, err
@@ -77,7 +79,7 @@ func (s Source) sinceReview(ctx context.Context) (t Today, err error) {
 	t.Period = store.Period{Start: today.Start, End: s.at(s.Now)}
 	if t.LastSignOff != nil {
 		t.Period.Start = t.LastSignOff.Period.End
-	} else if first, err := optional(s.Buffer.RunFrom(ctx, time.Time{})); err != nil {
+	} else if first, err := optional(s.Buffer.RunFrom(ctx, s.Now.AddDate(-consult.OnlineYears, 0, 2))); err != nil {
 		return t, err
 	} else if !first.Started.IsZero() {
 		t.Period.Start = earliest(s.day(first.Started).Start, today.Start)

@@ -187,7 +187,7 @@ func (a *Archive) eachRow(ctx context.Context, first, last int64, visit func(Ent
 }
 
 // Strays gives, without their content, entries that no range of bag ids can reach: those whose BagId is empty, or
-// outside the ids of the archive's bags.
+// outside the ids of the archive's bags. Of those that were recovered it gives all that have no bag.
 func (a *Archive) Strays(ctx context.Context, limit int) ([]Entry, error) {
 	var all []Entry
 	for _, where := range []string{
@@ -200,14 +200,11 @@ func (a *Archive) Strays(ctx context.Context, limit int) ([]Entry, error) {
 		if err != nil {
 			return nil, err
 		}
-		substitutes, err := sqldb.All(ctx, a.db.Session(), scanEntry, a.db.First(limit, `SELECT EntryId, BagId, Type, NULL FROM TSDESK_RECOVERED WHERE `+where+`
-			AND EntryId IS NOT NULL AND Content IS NOT NULL`))
-		if err != nil {
-			return nil, err
-		}
-		all = slices.Concat(all, found, substitutes)
+		all = append(all, found...)
 	}
-	return all, nil
+	substitutes, err := sqldb.All(ctx, a.db.Session(), scanEntry, a.db.First(limit, `SELECT m.Id, m.BagId, m.Type, NULL FROM `+substitutesInForce+` m
+		WHERE NOT EXISTS (SELECT 1 FROM BAG_ARCHIVE b WHERE b.Id = m.BagId)`))
+	return slices.Concat(all, substitutes), err
 }
 
 // LastEntry gives the highest entry id, or 0.

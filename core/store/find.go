@@ -1,8 +1,10 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
+	"slices"
 	"strings"
 	"time"
 
@@ -30,6 +32,24 @@ type Hit struct {
 
 // Find gives the entries that match, newest first.
 func (a *Archive) Find(ctx context.Context, q Query) ([]Hit, error) {
+	if some, err := a.hasSubstitutes(ctx); err != nil {
+		return nil, err
+	} else if !some {
+		return a.findAmong(ctx, entryTable, q)
+	}
+	rows, err := a.findAmong(ctx, rowsInForce, q)
+	if err != nil {
+		return nil, err
+	}
+	substitutes, err := a.findAmong(ctx, substitutesInForce, q)
+	hits := slices.Concat(rows, substitutes)
+	slices.SortFunc(hits, func(a, b Hit) int { return cmp.Or(b.Stamped.Compare(a.Stamped), cmp.Compare(b.ID, a.ID)) })
+	hits = slices.Compact(hits) // a query that needs only search fields gives the same twice
+	return hits[:min(len(hits), max(q.Limit, 1))], err
+}
+
+// findAmong is Find with the table that gives each entry's bag and type.
+func (a *Archive) findAmong(ctx context.Context, entries string, q Query) ([]Hit, error) {
 	start, end := q.Period.millis()
 	where, args := []string{`s.Stamped >= ?`, `s.Stamped < ?`}, []any{start, end}
 	and := func(condition string, values ...any) { where, args = append(where, condition), append(args, values...) }
@@ -48,7 +68,7 @@ func (a *Archive) Find(ctx context.Context, q Query) ([]Hit, error) {
 		wanted = append(wanted, search.Want(entryType, search.Kind))
 	}
 
-	from, id := `TSDESK_SUMMARY s JOIN JOURNAL_ARCHIVE m ON m.BagId = s.BagId`, `m.Id`
+	from, id := `TSDESK_SUMMARY s JOIN `+entries+` m ON m.BagId = s.BagId`, `m.Id`
 	for i, w := range wanted {
 		if len(w) == 0 {
 			return nil, nil // only punctuation, which no name or number matches
@@ -62,7 +82,7 @@ func (a *Archive) Find(ctx context.Context, q Query) ([]Hit, error) {
 		}
 	}
 	if entryType != "" && !IsOwn(entryType) {
-		and(`EXISTS (SELECT 1 FROM JOURNAL_ARCHIVE j WHERE j.Id = `+id+` AND UPPER(j.Type) = UPPER(?))`, q.Type)
+		and(`EXISTS (SELECT 1 FROM `+entries+` j WHERE j.Id = `+id+` AND UPPER(RTRIM(j.Type)) = UPPER(?))`, q.Type)
 	}
 	if q.After != nil {
 		at := q.After.Stamped.UnixMilli()

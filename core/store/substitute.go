@@ -55,13 +55,37 @@ func (a *Archive) substituteEntries(ctx context.Context, ids []int64, rows []Ent
 	return slices.AppendSeq(rows, maps.Values(byID)), nil
 }
 
+func (a *Archive) hasSubstitutes(ctx context.Context) (bool, error) {
+	return sqldb.Value[bool](ctx, a.db.Session(), `SELECT CASE WHEN EXISTS
+		(SELECT 1 FROM TSDESK_RECOVERED WHERE EntryId IS NOT NULL AND Content IS NOT NULL) THEN 1 ELSE 0 END`)
+}
+
+// substitutedIn gives the ids of the substitutes that are filed under some bags, or whose damaged rows are. It asks
+// those rows: by the substitute's own FiledIn, a forgery could be shown in place of a row that verification passes.
+func (a *Archive) substitutedIn(ctx context.Context, first, last int64) ([]int64, error) {
+	if some, err := a.hasSubstitutes(ctx); !some {
+		return nil, err
+	}
+	return sqldb.Column[int64](ctx, a.db.Session(), `SELECT EntryId FROM TSDESK_RECOVERED
+		WHERE EntryId IS NOT NULL AND Content IS NOT NULL AND BagId >= ? AND BagId <= ?
+		UNION ALL SELECT j.Id FROM JOURNAL_ARCHIVE j WHERE j.BagId >= ? AND j.BagId <= ?
+		AND EXISTS (SELECT 1 FROM TSDESK_RECOVERED r WHERE r.EntryId = j.Id AND r.Content IS NOT NULL)`, first, last, first, last)
+}
+
+// The Id, BagId and Type of the entries that readers get, in two parts that have no id in common.
+const (
+	rowsInForce = `(SELECT x.Id, x.BagId, x.Type FROM JOURNAL_ARCHIVE x
+		WHERE NOT EXISTS (SELECT 1 FROM TSDESK_RECOVERED r WHERE r.EntryId = x.Id AND r.Content IS NOT NULL))`
+	substitutesInForce = `(SELECT x.EntryId AS Id, x.BagId, x.Type FROM TSDESK_RECOVERED x WHERE x.EntryId IS NOT NULL AND x.Content IS NOT NULL
+		AND NOT EXISTS (SELECT 1 FROM TSDESK_RECOVERED r WHERE r.EntryId = x.EntryId AND r.Content IS NOT NULL AND r.Id > x.Id))`
+)
+
 func byBagAndID(a, b Entry) int { return cmp.Or(cmp.Compare(a.Bag, b.Bag), cmp.Compare(a.ID, b.ID)) }
 
 // EachEntry visits the entries whose BagId is from first to last, in order of bag and id. An entry's Content is
 // valid only during the visit.
 func (a *Archive) EachEntry(ctx context.Context, first, last int64, visit func(Entry) error) error {
-	ids, err := sqldb.Column[int64](ctx, a.db.Session(), `SELECT EntryId FROM TSDESK_RECOVERED
-		WHERE EntryId IS NOT NULL AND Content IS NOT NULL AND (BagId >= ? AND BagId <= ? OR FiledIn >= ? AND FiledIn <= ?)`, first, last, first, last)
+	ids, err := a.substitutedIn(ctx, first, last)
 	if err != nil {
 		return err
 	}

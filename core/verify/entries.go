@@ -24,8 +24,7 @@ func (v *verification) examinePage(ctx context.Context, p *page) error {
 	byID := make(map[int64]*examined, len(p.rows))
 	for _, row := range p.rows {
 		b, s := v.open(row), summaries[row.ID]
-		b.wanted = !b.sound() || v.Period.Contains(b.at) || s != nil && v.Period.Contains(s.Stamped) ||
-			len(b.findings) > 0 && v.Period.Contains(row.Stamped)
+		b.wanted = p.all || v.wants(b, s)
 		p.bags, byID[row.ID] = append(p.bags, b), b
 	}
 	for _, s := range all {

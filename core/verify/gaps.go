@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"tsdesk/core/bag"
@@ -40,10 +41,10 @@ func (v *verification) noteVanished(ctx context.Context, s store.Summary) error 
 	return nil
 }
 
-// checkLink holds a bag's seal against the bag that comes before it in the archive, which is nil at the start of
-// the span.
+// checkLink holds a bag's seal against the bag that comes before it in the archive, which is nil when there is
+// none. What comes before the bag that borders the span is another period's concern.
 func (v *verification) checkLink(ctx context.Context, previous, b *examined) error {
-	if !b.sound() || b.bag.Seal == nil || previous == nil && b.at.Before(v.Period.Start) {
+	if !b.sound() || b.bag.Seal == nil || b.row.ID == v.span.first {
 		return nil
 	}
 	return v.checkNamed(ctx, previous, b.bag.Seal.Previous, b.at)
@@ -82,7 +83,7 @@ func (v *verification) checkNamed(ctx context.Context, previous *examined, link 
 	if err != nil {
 		return err
 	}
-	for id := first; id <= link.ID; id++ {
+	for id := first; id >= first && id <= link.ID; id++ { // the highest id has no next
 		if elsewhere, err := v.accountedFor(ctx, id); err != nil {
 			return err
 		} else if !elsewhere {
@@ -115,10 +116,34 @@ func (v *verification) accountedFor(ctx context.Context, id int64) (bool, error)
 		return true, nil
 	}
 	// In this order, because a bag is archived before it leaves the buffer.
-	if _, err := v.Buffer.Pending(ctx, id); !errors.Is(err, store.ErrNotFound) {
+	if content, err := v.pending(ctx, id); content != nil || err != nil {
 		return true, err
 	}
 	return v.archived(ctx, id)
+}
+
+// pending gives the bytes of a bag that waits in the buffer with every entry that it lists, or nil. Its bytes alone
+// would let anyone pass a deleted bag off as one that is still on its way.
+func (v *verification) pending(ctx context.Context, id int64) ([]byte, error) {
+	if v.Buffer == nil {
+		return nil, nil
+	}
+	row, err := v.Buffer.Pending(ctx, id)
+	if errors.Is(err, store.ErrNotFound) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	entries, err := v.Buffer.Packed(ctx, id)
+	held := make(map[bag.Item]bool, len(entries))
+	for _, e := range entries {
+		held[bag.Item{ID: e.ID, Hash: bag.Sum(e.Content)}] = true
+	}
+	b, unreadable := bag.Parse(row.Content)
+	if unreadable != nil || b.ID != id || slices.ContainsFunc(b.Items, func(item bag.Item) bool { return !held[item] }) {
+		return nil, err
+	}
+	return row.Content, err
 }
 
 func (v *verification) archived(ctx context.Context, id int64) (bool, error) {
@@ -145,13 +170,13 @@ func (v *verification) judgeGap(ctx context.Context, gap consult.Gap) error {
 			say.T("The authority gave this client stamp %.40s on %s, and the archive holds nothing with that stamp.", serial, v.when(at))}, true)
 		return nil
 	}
-	if v.Buffer != nil {
-		pending, err := v.Buffer.Pending(ctx, theirs.ID)
-		if err != nil && !errors.Is(err, store.ErrNotFound) || bytes.Equal(pending.Content, gap.Kept.Bag) {
-			return err
-		}
+	pending, err := v.pending(ctx, theirs.ID) // first, because a bag is archived before it leaves the buffer
+	if err != nil {
+		return err
 	}
 	switch ours, err := v.Archive.Bag(ctx, theirs.ID); {
+	case errors.Is(err, store.ErrNotFound) && bytes.Equal(pending, gap.Kept.Bag):
+		v.stillPending[theirs.ID] = true
 	case errors.Is(err, store.ErrNotFound):
 		v.noteGone(Finding{BagMissing, theirs.ID, 0, at,
 			say.T("The authority stamped bag %d on %s, and the archive does not hold it: it was deleted, or an old backup was put back.", theirs.ID, v.when(at))}, true)
@@ -160,6 +185,41 @@ func (v *verification) judgeGap(ctx context.Context, gap consult.Gap) error {
 	case !bytes.Equal(ours.Content, gap.Kept.Bag):
 		v.noteGone(Finding{BagReplaced, theirs.ID, 0, at,
 			say.T("The authority stamped another bag %d on %s than the one in the archive: it was rewritten.", theirs.ID, v.when(at))}, true)
+	default:
+		v.stampedToo = append(v.stampedToo, theirs.ID)
 	}
 	return nil
+}
+
+// examineStampedToo examines the bags that the authority stamped in the period and that the walk left out, because
+// the archive has them with another token or out of order. The walk goes by what the archive says; this does not.
+func (v *verification) examineStampedToo(ctx context.Context) error {
+	slices.Sort(v.stampedToo)
+	for _, id := range slices.Compact(v.stampedToo) {
+		if id >= v.span.first && id <= v.walked && !v.passedOver[id] {
+			continue
+		}
+		rows, err := v.Archive.Bags(ctx, id, id, 1)
+		if err != nil {
+			return err
+		}
+		p := &page{first: id, last: id, rows: rows, all: true}
+		if err := v.examinePage(ctx, p); err != nil {
+			return err
+		}
+		for _, b := range p.bags {
+			if v.terms.want(b); len(b.findings) > 0 || v.Period.Contains(b.at) {
+				v.takeInBag(b)
+			}
+		}
+	}
+	return nil
+}
+
+func (v *verification) noteStillPending() {
+	if n := len(v.stillPending); n > 0 {
+		v.report.Notes = append(v.report.Notes, say.N(n,
+			"The authority stamped %d bag that still waits in the buffer with its entries. The next sign run archives it.",
+			"The authority stamped %d bags that still wait in the buffer with their entries. The next sign run archives them."))
+	}
 }

@@ -128,3 +128,14 @@ func (v *verification) firstDay(ctx context.Context) (time.Time, error) {
 	}
 	return store.Day(start.In(v.report.Started.Location())).Start, nil
 }
+
+// wants reports whether a bag of the span belongs to the period, or may. Its summary may be nil.
+func (v *verification) wants(b *examined, s *store.Summary) bool {
+	if !b.sound() || v.Period.Contains(b.at) || s != nil && v.Period.Contains(s.Stamped) || len(b.findings) > 0 && v.Period.Contains(b.row.Stamped) {
+		return true
+	}
+	// Only its summary leads the day of its token to a bag that was stamped late. Without it, the day on which it was
+	// made has to look.
+	seal := b.bag.Seal
+	return seal != nil && v.Period.Contains(seal.Created) && (s == nil || s.Stamped.UnixMilli() != b.at.UnixMilli())
+}

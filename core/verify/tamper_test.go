@@ -73,6 +73,8 @@ func erase(bags string) func(*testing.T, *hospital.Hospital) {
 		DELETE FROM TSDESK_SUMMARY WHERE BagId IN (%[1]s); DELETE FROM TSDESK_MENTION WHERE BagId IN (%[1]s)`, bags))
 }
 
+const plantRecovered = `INSERT INTO TSDESK_RECOVERED (EntryId, BagId, Content, Type, Recovered, Origin, Stamped) VALUES `
+
 const lastYear = `TimestampDate = '2025-01-06T09:05:00.000Z', DateSent = '2025-01-06T09:05:00.000Z', DateCreated = '2025-01-06T09:05:00.000Z'`
 
 // Each tampering has to be found by verifying Tuesday alone, with the authority and without it.
@@ -141,6 +143,14 @@ var tamperings = []struct {
 	{"serial number changed", statement(`UPDATE BAG_ARCHIVE SET TimestampId = '1' WHERE Id = 5`), "columns-altered 5/0", ""},
 	{"id changed to leave the period", statement(`UPDATE BAG_ARCHIVE SET Id = -5, ` + lastYear + ` WHERE Id = 5; UPDATE JOURNAL_ARCHIVE SET BagId = -5 WHERE BagId = 5;
 		DELETE FROM TSDESK_SUMMARY WHERE BagId = 5`), "bag-missing 5/0", ""},
+	{"erased bag passed off as pending", func(t *testing.T, h *hospital.Hospital) { passOffAsPending(t, h, 5); erase("5")(t, h) }, "bag-missing 5/0", ""},
+	{"bag stamped again, and its summary and an entry deleted", func(t *testing.T, h *hospital.Hospital) {
+		stampAgain(t, h, 5)
+		h.Tamper(`DELETE FROM TSDESK_SUMMARY WHERE BagId = 5; DELETE FROM JOURNAL_ARCHIVE WHERE Id = 10`)
+	}, "entry-missing 5/10", ""},
+	{"forgery filed as a recovered entry", statement(plantRecovered + `(9, 5, 'x', 'KMEHR', 0, 'backup', 0)`), "entry-altered 5/9", ""},
+	{"forgery filed as recovered, under another day", statement(plantRecovered + `(9, 1, 'x', 'KMEHR', 0, 'backup', 0)`), "entry-moved 5/9", ""},
+	{"new entry filed as recovered, between two bags", statement(plantRecovered + `(99, 1.5, 'x', 'KMEHR', 0, 'backup', 0)`), "entry-added 0/99", ""},
 	{"ids of two bags swapped", statement(`UPDATE BAG_ARCHIVE SET Id = 109 - Id WHERE Id IN (4, 5); UPDATE BAG_ARCHIVE SET Id = Id - 100 WHERE Id > 100;
 		UPDATE JOURNAL_ARCHIVE SET BagId = 9 - BagId WHERE BagId IN (4, 5)`), "bag-foreign 4/0, bag-foreign 5/0", ""},
 }
@@ -150,8 +160,8 @@ func TestDishonestAdministrator(t *testing.T) {
 	if report := testkit.Must(start.Verify(t.Context(), verify.Request{Period: tuesday(start)})); report.Verdict != verify.VerdictOK || report.Bags != 3 || report.Entries != 6 {
 		t.Fatalf("before any tampering: %+v", report)
 	}
-	if len(tamperings) != 45 {
-		t.Errorf("there are %d tamperings; docs/guarantees.md says 45", len(tamperings))
+	if len(tamperings) != 50 {
+		t.Errorf("there are %d tamperings; docs/guarantees.md says 50", len(tamperings))
 	}
 	for _, c := range tamperings {
 		t.Run(c.name, func(t *testing.T) {

@@ -18,6 +18,7 @@ package verify
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -71,6 +72,12 @@ type verification struct {
 	lostRenewals int            // that the authority stamped and the archive lacks
 	undecided    say.Text       // why a gap in the ids could not be judged
 
+	span         span
+	walked       int64          // the id of the last bag that the walk met
+	passedOver   map[int64]bool // the bags that it met and did not want
+	stampedToo   []int64        // bags of the archive that have a stamp in the period which the walk did not meet
+	stillPending map[int64]bool // bags of the buffer that have one
+
 	lowest, highest int64 // the ids of the first and the last bag in the report
 }
 
@@ -79,8 +86,11 @@ type verification struct {
 func (vr *Verifier) Verify(ctx context.Context, request Request) (Report, error) {
 	v := &verification{Verifier: vr, Request: request, counts: map[CheckName]int{}, gone: map[int64]int{}}
 	v.renewals, v.wholeChecked = renewed.NewReader(vr.Archive, vr.Checker), map[int64]bool{}
+	v.walked, v.passedOver, v.stillPending = math.MinInt64, map[int64]bool{}, map[int64]bool{}
 	v.report = Report{Started: vr.Now(), Offline: request.Offline, Findings: []Finding{}}
-	for _, step := range []func(context.Context) error{v.prepare, v.walk, v.checkTerms, v.checkStrays, v.checkRenewalsMade, v.finishComparison, v.noteRecovered} {
+	for _, step := range []func(context.Context) error{
+		v.prepare, v.walk, v.finishComparison, v.examineStampedToo, v.checkTerms, v.checkStrays, v.checkRenewalsMade, v.noteRecovered,
+	} {
 		if err := step(ctx); err != nil {
 			return Report{}, say.Errorf("The verification could not finish: %w", cmp.Or(ctx.Err(), err))
 		}
@@ -157,6 +167,7 @@ func (v *verification) conclude() {
 		r.Notes = append(r.Notes, say.N(v.unindexed, "%d bag of the old client is not searchable yet.", "%d bags of the old client are not searchable yet."))
 	}
 	v.noteLostRenewals()
+	v.noteStillPending()
 	slices.SortStableFunc(r.Findings, func(a, b Finding) int { return cmp.Compare(a.Bag, b.Bag) })
 }
 

@@ -19,6 +19,7 @@ const pageSize = 32
 type page struct {
 	first, last int64
 	rows        []store.Bag
+	all         bool // every bag is wanted, whatever its time
 	done        chan struct{}
 
 	bags     []*examined
@@ -32,6 +33,7 @@ func (v *verification) walk(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	v.span = s
 	workers := min(runtime.GOMAXPROCS(0), 6)
 	group, ctx := errgroup.WithContext(ctx)
 	work, ordered := make(chan *page), make(chan *page, 2*workers)
@@ -118,26 +120,16 @@ func (v *verification) takeIn(ctx context.Context, p *page, previous *examined) 
 		if err := v.checkLink(ctx, previous, b); err != nil {
 			return nil, err
 		}
-		previous = b
+		previous, v.walked = b, b.row.ID
 		if v.comparison != nil && b.genuine {
 			v.comparison.Hold(authority.Stamp{Serial: b.token.Serial.String(), Time: b.at})
 		}
-		if !b.wanted {
-			continue
+		if b.wanted {
+			v.terms.want(b)
+			v.takeInBag(b)
+		} else {
+			v.passedOver[b.row.ID] = true
 		}
-		if v.report.Bags++; v.report.Bags == 1 {
-			v.lowest = b.row.ID
-		}
-		v.highest = b.row.ID
-		v.report.Entries += len(b.entries)
-		v.add(b.findings...)
-		if !b.proven {
-			v.unproven++
-		}
-		if b.unindexed {
-			v.unindexed++
-		}
-		v.terms.want(b)
 	}
 	if v.terms.full() {
 		if err := v.checkTerms(ctx); err != nil {
@@ -148,4 +140,19 @@ func (v *verification) takeIn(ctx context.Context, p *page, previous *examined) 
 		return previous, nil
 	}
 	return previous, v.comparison.AskUntil(ctx, slices.MinFunc(p.bags, func(a, b *examined) int { return a.at.Compare(b.at) }).at)
+}
+
+func (v *verification) takeInBag(b *examined) {
+	if v.report.Bags++; v.report.Bags == 1 {
+		v.lowest, v.highest = b.row.ID, b.row.ID
+	}
+	v.lowest, v.highest = min(v.lowest, b.row.ID), max(v.highest, b.row.ID)
+	v.report.Entries += len(b.entries)
+	v.add(b.findings...)
+	if !b.proven {
+		v.unproven++
+	}
+	if b.unindexed {
+		v.unindexed++
+	}
 }
