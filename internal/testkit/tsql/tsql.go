@@ -46,7 +46,7 @@ var (
 		PasswordCreateLoginSource OnOffPrincipalOption CreateUserStatement UserLoginOption`)
 
 	functions = set(`APPLOCK_MODE COUNT DATABASE_PRINCIPAL_ID DATALENGTH HAS_PERMS_BY_NAME IDENT_CURRENT LOWER MAX MIN OBJECT_ID
-		SCOPE_IDENTITY SERVERPROPERTY SUM TYPE_NAME UPPER RTRIM`)
+		RTRIM SCOPE_IDENTITY SERVERPROPERTY SUM TYPE_NAME UPPER`)
 
 	operators = set(`Add Subtract Multiply Divide Modulo`)
 

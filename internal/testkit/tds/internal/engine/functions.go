@@ -34,6 +34,7 @@ func init() {
 	})
 	register("tsql_upper", 1, func(args []driver.Value) any { return strings.ToUpper(args[0].(string)) })
 	register("tsql_lower", 1, func(args []driver.Value) any { return strings.ToLower(args[0].(string)) })
+	register("tsql_rtrim", 1, func(args []driver.Value) any { return strings.TrimRight(args[0].(string), " ") })
 	register("tsql_type_name", 1, func(args []driver.Value) any {
 		for name, k := range kinds {
 			if k.id == args[0] {
@@ -54,7 +55,7 @@ func (sc *scope) function(n *ast.FunctionCall) expression {
 			return computed(bigintType, "length("+e.String()+")")
 		}
 		return computed(bigintType, "tsql_length("+e.String()+", '"+e.Name+"')")
-	case "UPPER", "LOWER":
+	case "UPPER", "LOWER", "RTRIM":
 		e := sc.scalar(n.Parameters[0])
 		if !e.isText() || e.isLegacy() {
 			raise(8116, "Argument data type %s is invalid for argument 1 of %s function.", e.Name, name)
