@@ -18,8 +18,8 @@ import (
 // replaceTrust has another authority trusted, by putting a file in the folder.
 func replaceTrust(t *testing.T, h *hospital.Hospital) {
 	files, _ := outsideAuthority(t, "other")
-	check(t, os.MkdirAll(h.Config.Trust.AddedDir, 0o700))
-	check(t, os.WriteFile(filepath.Join(h.Config.Trust.AddedDir, "other.pem"), testkit.Read(t, files.TrustStore), 0o600))
+	testkit.Check(t, os.MkdirAll(h.Config.Trust.AddedDir, 0o700))
+	testkit.Check(t, os.WriteFile(filepath.Join(h.Config.Trust.AddedDir, "other.pem"), testkit.Read(t, files.TrustStore), 0o600))
 }
 
 func TestTheAuditScreenShowsWhoSawAPatient(t *testing.T) {
@@ -54,7 +54,7 @@ func TestTheAuditScreenIsGreenOnlyForAnIntactTrail(t *testing.T) {
 	w.Click("Verify the trail")
 	w.shows(kit.Good, "The audit trail is intact")
 
-	check(t, hospital.Tamper(h.Config.Audit.Source, `UPDATE TSDESK_AUDIT SET Content = CAST(replace(Content, 'Example2x', 'Example7x') AS BLOB)`))
+	testkit.Check(t, hospital.Tamper(h.Config.Audit.Source, `UPDATE TSDESK_AUDIT SET Content = CAST(replace(Content, 'Example2x', 'Example7x') AS BLOB)`))
 	w.Click("Verify the trail")
 	w.Click("Search")
 	w.shows(kit.Bad, "changed after signing")
@@ -73,7 +73,7 @@ func TestWithoutTheTrailTheWindowShowsNoPatient(t *testing.T) {
 
 func TestACustodianAcknowledgesAChangeMadeByHand(t *testing.T) {
 	h := working(t)
-	check(t, config.Save(h.Dir, config.Setting{Key: config.KeyPharmacist, Value: audit.Account()}, config.Setting{Key: config.KeySteward, Value: "sam.fictief"}))
+	testkit.Check(t, config.Save(h.Dir, config.Setting{Key: config.KeyPharmacist, Value: audit.Account()}, config.Setting{Key: config.KeySteward, Value: "sam.fictief"}))
 	replaceTrust(t, h)
 	w := open(t, h)
 	w.Sees("Added to the trust store")

@@ -19,13 +19,6 @@ import (
 	"tsdesk/ui/internal/kit"
 )
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // emptyMachine opens the window where nothing is set up, for a user with a home of their own.
 func emptyMachine(t *testing.T, now func() time.Time) window {
 	home := t.TempDir()
@@ -42,12 +35,12 @@ func emptyMachine(t *testing.T, now func() time.Time) window {
 func outsideAuthority(t *testing.T, client string) (files sandbox.Files, address string) {
 	dir := t.TempDir()
 	files, err := sandbox.Create(dir, client)
-	check(t, err)
+	testkit.Check(t, err)
 	box, err := sandbox.Open(dir, sandbox.Options{})
-	check(t, err)
-	t.Cleanup(func() { check(t, box.Close()) })
+	testkit.Check(t, err)
+	t.Cleanup(func() { testkit.Check(t, box.Close()) })
 	address, err = box.Listen("127.0.0.1:0")
-	check(t, err)
+	testkit.Check(t, err)
 	return files, address
 }
 
@@ -149,7 +142,7 @@ func TestTakingOverKeepsTheFilesAndRemembersTheFolder(t *testing.T) {
 	old := hospital.New(t, time.Now())
 	old.Prescribe(2)
 	file := filepath.Join(old.Dir, "application.properties")
-	check(t, os.WriteFile(file, []byte("# caf\xe9\r\nspring.main.banner-mode=off\r\n"), 0o600))
+	testkit.Check(t, os.WriteFile(file, []byte("# caf\xe9\r\nspring.main.banner-mode=off\r\n"), 0o600))
 	w := emptyMachine(t, time.Now)
 	w.Click("Take over from TS Client V2")
 	w.Fill("Folder", t.TempDir())
@@ -183,7 +176,7 @@ func TestTheWizardSavesNoSettingsThatCannotBeUsed(t *testing.T) {
 func TestBrokenSettingsAreMendedOnTheSetUpPage(t *testing.T) {
 	h := working(t)
 	password := h.Config.Credentials.Password
-	check(t, config.Save(h.Dir, config.Setting{Key: config.KeyCredentialsPassword, Value: "wrong"}, config.Setting{Key: config.KeyClientID}))
+	testkit.Check(t, config.Save(h.Dir, config.Setting{Key: config.KeyCredentialsPassword, Value: "wrong"}, config.Setting{Key: config.KeyClientID}))
 	w := open(t, h)
 	w.Click("Open Set-up")
 	w.shows(kit.Bad, "need mending")
@@ -203,7 +196,7 @@ func TestACertificateIsTrustedOnlyAfterItsFingerprintWasSeen(t *testing.T) {
 	h := working(t)
 	files, _ := outsideAuthority(t, "other")
 	offered, err := trust.Load(files.TrustStore, "")
-	check(t, err)
+	testkit.Check(t, err)
 	w := open(t, h)
 	w.Click("Set-up")
 	w.Click("Trust store")
@@ -231,9 +224,9 @@ func TestACertificateIsTrustedOnlyAfterItsFingerprintWasSeen(t *testing.T) {
 
 func TestSetUpAndAuditFitInEveryLanguage(t *testing.T) {
 	h := working(t)
-	check(t, config.Save(h.Dir, config.Setting{Key: config.KeyPharmacist, Value: audit.Account()}, config.Setting{Key: config.KeySteward, Value: "sam.fictief"}))
-	check(t, os.MkdirAll(h.Config.Log.Dir, 0o700))
-	check(t, os.WriteFile(filepath.Join(h.Config.Log.Dir, "tsdesk.log"), []byte(strings.Repeat(
+	testkit.Check(t, config.Save(h.Dir, config.Setting{Key: config.KeyPharmacist, Value: audit.Account()}, config.Setting{Key: config.KeySteward, Value: "sam.fictief"}))
+	testkit.Check(t, os.MkdirAll(h.Config.Log.Dir, 0o700))
+	testkit.Check(t, os.WriteFile(filepath.Join(h.Config.Log.Dir, "tsdesk.log"), []byte(strings.Repeat(
 		"time=2026-06-10T08:00:00.000+02:00 level=INFO msg=signed bags=1 entries=3\ntime=2026-06-10T08:05:00.000+02:00 level=ERROR msg=\"the run failed\"\n", 3)), 0o600))
 	replaceTrust(t, h)
 	for _, look := range []struct{ language, suffix string }{{"EN", ""}, {"FR", "-fr-dark"}, {"NL", "-nl"}} {
@@ -246,7 +239,7 @@ func TestSetUpAndAuditFitInEveryLanguage(t *testing.T) {
 		}
 		wear(emptyMachine(t, h.Clock)).wizard(h.Dir)
 		_, err := h.Entry(t.Context(), 2)
-		check(t, err)
+		testkit.Check(t, err)
 		w := wear(open(t, h))
 		w.auditor()
 		w.steward()

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"io"
+	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -8,6 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"tsdesk/core/store"
+	"tsdesk/core/trust"
+	"tsdesk/internal/fault"
 )
 
 // periodFlags are --start and --end.
@@ -62,4 +66,34 @@ func parseID(what, text string) (int64, error) {
 		return 0, usagef("%q is not the id of %s; an id is a number, as tsdesk find shows it", text, what)
 	}
 	return id, nil
+}
+
+// trustFlags are --trust and --trust-password.
+type trustFlags struct{ path, password string }
+
+func (f *trustFlags) add(c *cobra.Command, what string) {
+	c.Flags().StringVar(&f.path, "trust", "", "a JKS, PKCS#12, PEM or DER `file` with "+what)
+	c.Flags().StringVar(&f.password, "trust-password", "", "the `password` of a PKCS#12 trust store")
+}
+
+func (f trustFlags) load() (*trust.Store, error) {
+	store, err := trust.Load(f.path, f.password)
+	return store, fault.Usage(err)
+}
+
+// readFile reads a file that a user named, and refuses one that is over a limit without reading it all.
+func readFile(path string, limit int64) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, usagef("%w; check the name", err)
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, limit+1))
+	if err != nil {
+		return nil, usagef("%w; name a file", err)
+	}
+	if int64(len(data)) > limit {
+		return nil, usagef("%s is larger than the limit of %d MiB; check that it is the right file", path, limit>>20)
+	}
+	return data, nil
 }

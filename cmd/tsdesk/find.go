@@ -2,17 +2,12 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
-	"io"
 	"strings"
-	"text/tabwriter"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"tsdesk/core/desk"
-	"tsdesk/core/entry"
 )
 
 func init() { register(findCommand) }
@@ -52,12 +47,6 @@ entry id. The period is that of the stamp.`,
 	return c
 }
 
-// listing prints results a page at a time, so that memory does not grow with their number.
-type listing interface {
-	page([]desk.EntryView) error
-	end() error
-}
-
 func findAll(ctx context.Context, c *cobra.Command, d *desk.Desk, q desk.Search, limit int, out listing) error {
 	bar := newProgress()
 	// An account that may only read cannot do this; the search then says what it did not cover.
@@ -82,105 +71,4 @@ func findAll(ctx context.Context, c *cobra.Command, d *desk.Desk, q desk.Search,
 			return out.end()
 		}
 	}
-}
-
-type tableListing struct {
-	w       *tabwriter.Writer
-	notes   io.Writer
-	zone    *time.Location
-	started bool
-}
-
-func newTableListing(c *cobra.Command, zone *time.Location) *tableListing {
-	return &tableListing{w: tabwriter.NewWriter(c.OutOrStdout(), 0, 0, 2, ' ', 0), zone: zone, notes: c.ErrOrStderr()}
-}
-
-func (t *tableListing) page(views []desk.EntryView) error {
-	for _, v := range views {
-		if !t.started {
-			fmt.Fprintln(t.w, "ID\tBAG\tTYPE\tSTAMPED\tPATIENT\tAUTHOR\tABOUT")
-			t.started = true
-		}
-		about := v.Record.Title.String()
-		if n := len(v.Record.Medicines); n > 0 {
-			if about = v.Record.Medicines[0].Name; n > 1 {
-				about += fmt.Sprintf(" and %d more", n-1)
-			}
-		}
-		fmt.Fprintf(t.w, "%d\t%d\t%s\t%s\t%s\t%s\t%s\n", v.ID, v.Bag, oneLine(v.Type), moment(v.Stamped, t.zone),
-			oneLine(leading(v.Record.Patients).Label().String()), oneLine(leading(v.Record.Authors).Name), oneLine(about))
-	}
-	return t.w.Flush()
-}
-
-func (t *tableListing) end() error {
-	if !t.started {
-		fmt.Fprintln(t.notes, "No entries found.")
-	}
-	return nil
-}
-
-type jsonListing struct {
-	w       io.Writer
-	started bool
-}
-
-type hitJSON struct {
-	ID        int64      `json:"id"`
-	Bag       int64      `json:"bag"`
-	Type      string     `json:"type"`
-	Stamped   time.Time  `json:"stamped"`
-	Format    string     `json:"format"`
-	Time      time.Time  `json:"time,omitzero"`
-	Patient   personJSON `json:"patient"`
-	Author    personJSON `json:"author"`
-	Medicines []string   `json:"medicines"`
-	Signature string     `json:"signature"`
-}
-
-type personJSON struct {
-	ID        string `json:"id"`
-	Name      string `json:"name"`
-	Pseudonym bool   `json:"pseudonym,omitempty"`
-}
-
-func personAsJSON(p entry.Person) personJSON { return personJSON{p.ID, p.Name, p.Pseudonym} }
-
-// leading gives the first of a record's patients or authors, or nobody.
-func leading(people []entry.Person) entry.Person {
-	if len(people) == 0 {
-		return entry.Person{}
-	}
-	return people[0]
-}
-
-func (j *jsonListing) page(views []desk.EntryView) error {
-	for _, v := range views {
-		r := v.Record
-		hit := hitJSON{v.ID, v.Bag, v.Type, v.Stamped.UTC(), r.Format, r.Time, personAsJSON(leading(r.Patients)), personAsJSON(leading(r.Authors)), []string{}, string(r.Signature.Status)}
-		for _, m := range r.Medicines {
-			hit.Medicines = append(hit.Medicines, m.Name)
-		}
-		line, err := json.Marshal(hit)
-		if err != nil {
-			return err
-		}
-		before := ",\n"
-		if !j.started {
-			before, j.started = "[\n", true
-		}
-		if _, err := fmt.Fprintf(j.w, "%s  %s", before, line); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (j *jsonListing) end() error {
-	text := "[]"
-	if j.started {
-		text = "\n]"
-	}
-	_, err := fmt.Fprintln(j.w, text)
-	return err
 }

@@ -25,7 +25,7 @@ The signature is none, valid, invalid or untrusted. The exit code is 1 for the l
   tsdesk inspect report.hl7 --trust signers.pem --crl lists --at 2026-03-01T08:00:00 --json`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(c *cobra.Command, args []string) error {
-			brussels, err := time.LoadLocation("Europe/Brussels")
+			brussels, err := time.LoadLocation(zoneWithoutSettings)
 			if err != nil {
 				return err
 			}

@@ -29,6 +29,9 @@ func writeJSON[T any](w io.Writer, value T) error {
 	return out.Encode(value)
 }
 
+// zoneWithoutSettings is the time zone of the commands that read no settings.
+const zoneWithoutSettings = "Europe/Brussels"
+
 // moment is how commands show a time.
 func moment(t time.Time, zone *time.Location) string {
 	if t.IsZero() {

@@ -1,12 +1,17 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"io"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"tsdesk/core/desk"
+	"tsdesk/core/verify"
+	"tsdesk/internal/fault"
 )
 
 func init() { register(proveCommand) }
@@ -50,4 +55,22 @@ func saveProof(ctx context.Context, c *cobra.Command, d *desk.Desk, id int64, fi
 		return err
 	}
 	return printProof(c.OutOrStdout(), proof.Proof, d.Config.Zone)
+}
+
+// printProof shows the three steps, and gives the command's result.
+func printProof(w io.Writer, p verify.Proof, zone *time.Location) error {
+	for i, step := range p.AllSteps() {
+		fmt.Fprintf(w, "Step %d. %s: %s\n  %s\n", i+1, step.Title, step.Result, oneLine(step.Sentence.String()))
+		for _, value := range []verify.Value{step.Left, step.Right} {
+			fmt.Fprintf(w, "  %s:\n    %s\n", value.Label, cmp.Or(value.Text, "none"))
+		}
+	}
+	fmt.Fprintln(w, p.Sentence(zone))
+	if p.Sandbox {
+		fmt.Fprintln(w, sandboxNotice)
+	}
+	if !p.Holds() {
+		return fault.Failed(errReported)
+	}
+	return nil
 }

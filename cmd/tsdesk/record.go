@@ -62,3 +62,19 @@ func printRecord(w io.Writer, r entry.Record, zone *time.Location) {
 		line("  ", string(note.Level)+": ", note.Text.String())
 	}
 }
+
+type personJSON struct {
+	ID        string `json:"id"`
+	Name      string `json:"name"`
+	Pseudonym bool   `json:"pseudonym,omitempty"`
+}
+
+func personAsJSON(p entry.Person) personJSON { return personJSON{p.ID, p.Name, p.Pseudonym} }
+
+// leading gives the first of a record's patients or authors, or nobody.
+func leading(people []entry.Person) entry.Person {
+	if len(people) == 0 {
+		return entry.Person{}
+	}
+	return people[0]
+}

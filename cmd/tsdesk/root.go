@@ -35,7 +35,8 @@ func (a *app) root() *cobra.Command {
 		Long: `tsdesk has a hospital's prescriptions timestamped by the eHealth authority, and proves that they have
 not changed since. Without a command it opens the desktop.
 
-Exit codes: 0 fine; 1 a check failed; 2 wrong usage or settings; 3 could not finish, with nothing lost.`,
+Exit codes: 0 done; 1 something failed its check; 2 the command line or the settings are wrong; 3 it could not
+finish, and nothing is lost.`,
 		Example: `  tsdesk demo
   tsdesk init --sandbox && tsdesk add prescription.xml && tsdesk sign && tsdesk verify`,
 		Version:       version,

@@ -64,7 +64,7 @@ func (v *verification) hashEntries(ctx context.Context, p *page, byID map[int64]
 		switch {
 		case b == nil:
 			// A bag that is gone is one finding, not one more for each of its entries.
-			if len(p.findings) < MaxFindings && !slices.ContainsFunc(p.vanished, func(s store.Summary) bool { return s.Bag == e.Bag }) {
+			if len(p.findings) < maxFindings && !slices.ContainsFunc(p.vanished, func(s store.Summary) bool { return s.Bag == e.Bag }) {
 				p.findings = append(p.findings, stray(e))
 			}
 		case b.wanted:
@@ -116,7 +116,7 @@ func (v *verification) checkEntries(ctx context.Context, b *examined, hashes []b
 
 // checkStrays reports the entries that belong to no period, because no bag's id is near theirs.
 func (v *verification) checkStrays(ctx context.Context) error {
-	strays, err := v.Archive.Strays(ctx, MaxFindings)
+	strays, err := v.Archive.Strays(ctx, maxFindings)
 	reported := map[int64]bool{}
 	for _, f := range v.report.Findings {
 		reported[f.Entry] = f.Kind == EntryAdded || reported[f.Entry]

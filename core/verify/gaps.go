@@ -23,7 +23,7 @@ const longestGap = 100_000
 func (v *verification) noteGone(f Finding, byAuthority bool) {
 	place, known := v.gone[f.Bag]
 	if !known || f.Bag == 0 {
-		if len(v.gone) < 10*MaxFindings {
+		if len(v.gone) < 10*maxFindings {
 			v.gone[f.Bag] = len(v.report.Findings)
 		}
 		v.add(f)

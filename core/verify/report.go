@@ -105,8 +105,8 @@ type Finding struct {
 	Message say.Text  `json:"message"`
 }
 
-// MaxFindings is the number of findings that a report lists. Its checks count them all.
-const MaxFindings = 10_000
+// maxFindings is the number of findings that a report lists. Its checks count them all.
+const maxFindings = 10_000
 
 // Report is the outcome of a verification. Its JSON is how the verification history stores it.
 type Report struct {
@@ -123,7 +123,7 @@ type Report struct {
 	Notes     []say.Text   `json:"notes,omitempty"` // worth knowing, but nothing wrong
 }
 
-// FindingCount gives the number of findings, also of those past MaxFindings.
+// FindingCount gives the number of findings, also of those past maxFindings.
 func (r Report) FindingCount() int {
 	n := 0
 	for _, c := range r.Checks {

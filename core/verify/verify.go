@@ -139,7 +139,7 @@ func (v *verification) finishComparison(ctx context.Context) error {
 func (v *verification) add(findings ...Finding) {
 	for _, f := range findings {
 		v.counts[f.Kind.Check()]++
-		if len(v.report.Findings) < MaxFindings {
+		if len(v.report.Findings) < maxFindings {
 			v.report.Findings = append(v.report.Findings, f)
 		}
 	}
