@@ -50,7 +50,7 @@ func (b *bench) idling(ctx context.Context, s site) error {
 	return err
 }
 
-// opening measures the time from starting the program until the screen shows its first verdict. The window logs when
+// opening measures the time from starting the program until the screen shows its first verdict. The window says when
 // it has one; the clock stops once the X server's pixels have changed after that.
 func (b *bench) opening(ctx context.Context, s site) error {
 	x := exec.CommandContext(ctx, "Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-fbdir", b.dir)
@@ -67,21 +67,26 @@ func (b *bench) opening(ctx context.Context, s site) error {
 	if err != nil {
 		return err
 	}
-	var times []time.Duration
-	for range b.repeats {
-		window := exec.CommandContext(ctx, b.program, "--config", s.dir)
-		window.Env = append(os.Environ(), "DISPLAY=:"+strings.TrimSpace(display), "TSDESK_TRACE=1")
-		took, err := firstVerdict(window, filepath.Join(b.dir, "Xvfb_screen0"))
-		if err != nil {
-			return err
+	for _, moment := range []struct{ trace, work string }{
+		{"verdict", "Window start to Today's figures"},
+		{"checked", "Window start to the verdict of its own check"},
+	} {
+		var times []time.Duration
+		for range b.repeats {
+			window := exec.CommandContext(ctx, b.program, "--config", s.dir)
+			window.Env = append(os.Environ(), "DISPLAY=:"+strings.TrimSpace(display), "TSDESK_TRACE=1")
+			took, err := untilDrawn(window, moment.trace, filepath.Join(b.dir, "Xvfb_screen0"))
+			if err != nil {
+				return err
+			}
+			times = append(times, took)
 		}
-		times = append(times, took)
+		b.table.add(moment.work, show(median(times)), "", "", "under 1 s", median(times) < time.Second)
 	}
-	b.table.add("Window start to first verdict", show(median(times)), "", "", "under 1 s", median(times) < time.Second)
 	return nil
 }
 
-func firstVerdict(window *exec.Cmd, screen string) (time.Duration, error) {
+func untilDrawn(window *exec.Cmd, trace, screen string) (time.Duration, error) {
 	said, err := window.StderrPipe()
 	if err != nil {
 		return 0, err
@@ -93,7 +98,7 @@ func firstVerdict(window *exec.Cmd, screen string) (time.Duration, error) {
 	}
 	defer stop()
 	defer time.AfterFunc(time.Minute, func() { _ = window.Process.Kill() }).Stop()
-	for lines := bufio.NewScanner(said); lines.Text() != "verdict"; {
+	for lines := bufio.NewScanner(said); lines.Text() != trace; {
 		if !lines.Scan() {
 			return 0, errors.New("the window gave no verdict")
 		}

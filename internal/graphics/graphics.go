@@ -6,6 +6,8 @@ package graphics
 
 import (
 	"errors"
+	"io"
+	"log"
 
 	"github.com/go-gl/glfw/v3.3/glfw"
 
@@ -33,6 +35,8 @@ func Prepare(language say.Language) error {
 }
 
 func openDisplay() bool {
+	defer log.SetOutput(log.Writer())
+	log.SetOutput(io.Discard) // the caller says it in plain words
 	return caught(func() error {
 		err := glfw.Init()
 		glfw.DefaultWindowHints() // Init only logs that it failed; the next call reports it
