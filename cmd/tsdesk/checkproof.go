@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -38,6 +39,7 @@ bundle earns no trust: only those in the --trust file do.`,
 			if err != nil {
 				return err
 			}
+			fmt.Fprintln(c.OutOrStdout(), "This checks the entry's own file. The bundle's report.pdf and README.txt are no evidence, and are not checked.")
 			return printProof(c.OutOrStdout(), verify.Prove(evidence, token.NewChecker(store)), brussels)
 		},
 	}

@@ -2,7 +2,7 @@ package main
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -24,7 +24,8 @@ func findCommand(a *app) *cobra.Command {
 		Short: "Search the archive",
 		Long: `Lists archived entries, newest first. A name or number matches from the start of a word, whatever its case,
 accents, dots and dashes. WORDS are searched for as the desktop's search box does: patient, prescriber or
-entry id. The period is that of the stamp.`,
+entry id. The period is that of the stamp. While some bags are not searchable yet, it lists what it finds in the
+others and exits with 3.`,
 		Example: "  tsdesk find --patient flintstone\n  tsdesk find --patient 76.02.07-273.60 --json\n  tsdesk find --type INCIDENT --start 2026-03-01",
 		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, args []string) (err error) {
 			if q.Period, err = period.period(d.Config.Zone); err != nil {
@@ -65,10 +66,10 @@ func findAll(ctx context.Context, c *cobra.Command, d *desk.Desk, q desk.Search,
 		}
 		listed += len(found.Entries)
 		if q.After = found.Next; q.After == nil || limit > 0 && listed >= limit {
-			if found.Unindexed {
-				fmt.Fprintln(c.ErrOrStderr(), "Some bags of the old client are not searchable yet. The service, or tsdesk reindex, makes them so.")
+			if err := out.end(); err != nil || !found.Unindexed {
+				return err
 			}
-			return out.end()
+			return errors.New("this list may be incomplete: some bags are not searchable yet. The service, or tsdesk reindex, makes them so")
 		}
 	}
 }

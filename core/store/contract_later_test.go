@@ -67,6 +67,9 @@ func TestRepair(t *testing.T) {
 			return nil
 		}))
 		same(s, visited, append(entries, lost))
+		found := testkit.Need(s.archive.Find(ctx, store.Query{Type: store.TypeKMEHR, Limit: 9}))(s)
+		same(s, found, []store.Hit{{ID: 301, Bag: 3, Stamped: derived.Summary.Stamped}, {ID: 300, Bag: 3, Stamped: derived.Summary.Stamped}})
+		same(s, len(testkit.Need(s.archive.Strays(ctx, 9))(s)), 0)
 
 		testkit.Check(s, s.buffer.ReserveEntries(ctx, 400))
 		same(s, s.add(1), []int64{401})

@@ -63,7 +63,8 @@ func (a *Archive) hasSubstitutes(ctx context.Context) (bool, error) {
 // substitutedIn gives the ids of the substitutes that are filed under some bags, or whose damaged rows are. It asks
 // those rows: by the substitute's own FiledIn, a forgery could be shown in place of a row that verification passes.
 func (a *Archive) substitutedIn(ctx context.Context, first, last int64) ([]int64, error) {
-	if some, err := a.hasSubstitutes(ctx); !some {
+	// This is asked for every page of a verification, and hasSubstitutes may have to read the whole table.
+	if some, err := sqldb.Value[bool](ctx, a.db.Session(), `SELECT CASE WHEN EXISTS (SELECT 1 FROM TSDESK_RECOVERED) THEN 1 ELSE 0 END`); !some {
 		return nil, err
 	}
 	return sqldb.Column[int64](ctx, a.db.Session(), `SELECT EntryId FROM TSDESK_RECOVERED
