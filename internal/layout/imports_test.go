@@ -88,7 +88,7 @@ func TestImportsPointOneWay(t *testing.T) {
 	}
 	forTests := []string{"internal/testkit/...", "core/entry/internal/entrytest", "core/store/internal/oldclient", "ui/internal/kit/kittest", "e2e/..."}
 	for dir, imports := range packages(t) {
-		if matchesAny(forTests, dir) || dir == "internal/pins" {
+		if matchesAny(forTests, dir) {
 			continue
 		}
 		layer, _, _ := strings.Cut(dir, "/")
