@@ -21,6 +21,8 @@ opens() {
 tar -xzf "dist/tsdesk-$version-linux-amd64.tar.gz" -C "$work" --strip-components=1
 check "the .rpm's digests hold" says 'digests OK' rpm --dbpath "$work/rpm" --checksig "$rpm"
 check 'it has the files of the .deb' diff <(files_of_rpm) <(files_of_deb)
+dpkg-deb --extract "$deb" "$work/deb"
+check 'the .deb has the manual of the tarball' diff -r "$work/deb/usr/share/doc/tsdesk" "$work/docs"
 check 'it recommends each library that the desktop links' exits 1 '^$' undeclared_libraries
 check 'the desktop file is valid' desktop-file-validate "$work/tsdesk.desktop"
 
