@@ -42,7 +42,9 @@ func (a *app) signWith(c *cobra.Command, work func(context.Context, *cobra.Comma
 
 func signOnce(ctx context.Context, c *cobra.Command, d *desk.Desk) error {
 	bar := newProgress()
-	result, err := d.Sign(ctx, func(r sign.Result) { bar.show("Stamped %d entries in %d bags", r.Entries, r.Bags) })
+	result, err := d.Sign(ctx, func(r sign.Result) {
+		bar.show("Stamped %s in %s", count(r.Entries, "entry", "entries"), count(r.Bags, "bag", "bags"))
+	})
 	bar.done()
 	defer service.NewWatch(d, c.ErrOrStderr()).Signed(ctx, result, err)
 	if result.Bags > 0 {

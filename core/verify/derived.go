@@ -2,7 +2,6 @@ package verify
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"time"
 
@@ -115,47 +114,4 @@ func (b *examined) checkTypesByContent(entries []store.Entry) {
 			b.find(EntryRelabelled, e.ID, say.T("Entry %d has type %.40q, which its content contradicts.", e.ID, e.Type))
 		}
 	}
-}
-
-// termCheck gathers the subjects that verified entries mention, so that each one's terms are read once, not once
-// for every entry. It forgets them when there are many, to keep memory bounded.
-type termCheck struct {
-	waiting map[search.Key]mentioned
-}
-
-// mentioned is the first entry that was seen to mention a subject.
-type mentioned struct {
-	bag, entry, at int64
-}
-
-func (t *termCheck) want(b *examined) {
-	if t.waiting == nil {
-		t.waiting = map[search.Key]mentioned{}
-	}
-	for _, m := range b.mentions {
-		if _, known := t.waiting[m.Subject]; !known {
-			t.waiting[m.Subject] = mentioned{b.row.ID, m.Entry, b.at.UnixMilli()}
-		}
-	}
-}
-
-func (t *termCheck) full() bool { return len(t.waiting) > 200_000 }
-
-// checkTerms checks that the stored terms of each gathered subject still hash to its key.
-func (v *verification) checkTerms(ctx context.Context) error {
-	waiting := v.terms.waiting
-	v.terms.waiting = nil
-	for keys := range slices.Chunk(slices.SortedFunc(maps.Keys(waiting), search.Key.Compare), 4096) {
-		stored, err := v.Archive.Terms(ctx, keys)
-		if err != nil {
-			return err
-		}
-		for _, key := range keys {
-			m := waiting[key]
-			if search.KeyOf(stored[key]) != key && !slices.ContainsFunc(v.report.Findings, func(f Finding) bool { return f.Entry == m.entry }) {
-				v.add(Finding{SearchAltered, m.bag, m.entry, time.UnixMilli(m.at).UTC(), hiddenEntry(m.entry)})
-			}
-		}
-	}
-	return nil
 }

@@ -15,6 +15,9 @@ import (
 // pageSize is the number of bags that one worker takes at a time.
 const pageSize = 32
 
+// workers is the number of readers at a time. Each has a connection, and a cache with it.
+func workers() int { return min(runtime.GOMAXPROCS(0), 6) }
+
 // page is a run of bags, with every entry and derived row whose bag id lies from first to last.
 type page struct {
 	first, last int64
@@ -34,15 +37,14 @@ func (v *verification) walk(ctx context.Context) error {
 		return err
 	}
 	v.span = s
-	workers := min(runtime.GOMAXPROCS(0), 6)
 	group, ctx := errgroup.WithContext(ctx)
-	work, ordered := make(chan *page), make(chan *page, 2*workers)
+	work, ordered := make(chan *page), make(chan *page, 2*workers())
 	group.Go(func() error {
 		defer close(work)
 		defer close(ordered)
 		return v.readPages(ctx, s, ordered, work)
 	})
-	for range workers {
+	for range workers() {
 		group.Go(func() error {
 			for p := range work {
 				if err := v.examinePage(ctx, p); err != nil {
