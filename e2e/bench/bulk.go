@@ -29,7 +29,7 @@ func (b *bench) verifying(ctx context.Context, s site) error {
 	}
 	commands := [][]string{
 		{"openssl", "dgst", "-sha256", s.archive()},
-		{b.program, "verify", "--offline", "--all", "--config", s.dir},
+		{b.server, "verify", "--offline", "--all", "--config", s.dir},
 		{"java", "-cp", javaLibraries + ":" + b.dir, "Verify", s.archive(), filepath.Join(s.dir, "sandbox", "authority.pem")},
 	}
 	if _, err := measure(ctx, commands[0]...); err != nil {
@@ -83,7 +83,7 @@ func (b *bench) signBacklog(ctx context.Context, s site) (signed, copied usage, 
 	attach := func(path string) string { return "ATTACH '" + strings.ReplaceAll(path, "'", "''") + "' AS source; " }
 	buffer, copyFile := filepath.Join(dir, "buffer.db"), filepath.Join(dir, "copy.db")
 	for _, command := range [][]string{
-		{b.program, "init", "--sandbox", "--config", dir},
+		{b.server, "init", "--sandbox", "--config", dir},
 		{"sqlite3", buffer, "PRAGMA journal_mode = OFF; " + attach(s.archive()) +
 			"INSERT INTO JOURNAL_STAGING (Content, Type) SELECT Content, Type FROM source.JOURNAL_ARCHIVE WHERE Type = 'KMEHR'; PRAGMA main.journal_mode = WAL"},
 		{"sync"},
@@ -100,7 +100,7 @@ func (b *bench) signBacklog(ctx context.Context, s site) (signed, copied usage, 
 	if err := os.Remove(copyFile); err != nil {
 		return signed, copied, err
 	}
-	signed, err = measure(ctx, b.program, "sign", "--config", dir)
+	signed, err = measure(ctx, b.server, "sign", "--config", dir)
 	if err == nil && !strings.Contains(signed.output, fmt.Sprint(s.entries(), " entries")) {
 		err = fmt.Errorf("sign did not take the whole backlog: %s", signed.output)
 	}

@@ -18,7 +18,7 @@ import (
 // bench is one run of the benchmark.
 type bench struct {
 	program string // the desktop build
-	server  string // the build without a window, which the packages run as the service
+	server  string // the build without a window, which the packages install as the command and the service
 	dir     string
 	repeats int
 	table   table

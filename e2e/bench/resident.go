@@ -30,7 +30,7 @@ func background(command *exec.Cmd) (stop func(), err error) {
 	}, nil
 }
 
-// idling measures the service's resident memory between two runs.
+// idling measures the service's resident memory after its first run and the night's verification that it catches up on.
 func (b *bench) idling(ctx context.Context, s site) error {
 	log.Print("letting the service settle")
 	service := exec.CommandContext(ctx, b.server, "service", "run", "--config", s.dir, "--set", "verify.rolling=0")
@@ -39,7 +39,7 @@ func (b *bench) idling(ctx context.Context, s site) error {
 		return err
 	}
 	defer stop()
-	time.Sleep(15 * time.Second)
+	time.Sleep(45 * time.Second)
 	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", service.Process.Pid))
 	resident := regexp.MustCompile(`VmRSS:\s*(\d+)`).FindSubmatch(status)
 	if resident == nil {

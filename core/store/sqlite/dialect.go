@@ -44,7 +44,7 @@ func (dialect) Batch() int { return 1 }
 // Begin need not make writers take turns, since every transaction is an immediate one. It makes room for a full bag
 // and its index pages, which would otherwise be written to the log several times over.
 func (dialect) Begin(ctx context.Context, tx sqldb.Session) error {
-	_, err := tx.Exec(ctx, `PRAGMA cache_size = -16000`)
+	_, err := tx.Exec(ctx, `PRAGMA cache_size = -6000`)
 	return err
 }
 
