@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"tsdesk/core/audit"
 	"tsdesk/core/entry"
 	"tsdesk/core/store"
 	"tsdesk/internal/fault"
@@ -26,17 +27,24 @@ type Found struct {
 
 // Find searches the archive.
 func (d *Desk) Find(ctx context.Context, q Search) (Found, error) {
-	if p := q.Period; !p.End.IsZero() && p.End.Before(p.Start) {
-		return Found{}, fault.Usage(say.Errorf("The period ends before it starts. Swap the two dates."))
+	if err := checkPeriod(q.Period); err != nil {
+		return Found{}, err
 	}
 	q.Limit = cmp.Or(q.Limit, 50)
 	found, err := d.find(ctx, q)
-	seen := access{action: searched, query: &q, err: err}
+	seen := access{action: audit.Search, query: &q, err: err}
 	seen.shows(found.Entries...)
 	if err := cmp.Or(err, d.record(ctx, seen)); err != nil {
 		return Found{}, err
 	}
 	return found, nil
+}
+
+func checkPeriod(p store.Period) error {
+	if !p.End.IsZero() && p.End.Before(p.Start) {
+		return fault.Usage(say.Errorf("The period ends before it starts. Swap the two dates."))
+	}
+	return nil
 }
 
 // shortNumber is the number of digits up to which a number in the search box is only taken for an entry's id. As the
@@ -77,7 +85,7 @@ func (d *Desk) find(ctx context.Context, q Search) (found Found, err error) {
 	return found, err
 }
 
-// viewHits reads a few entries at a time and keeps no content, since a page of large entries would fill the memory.
+// viewHits reads one entry at a time and keeps no content, since a page of large entries would fill the memory.
 func (d *Desk) viewHits(ctx context.Context, archive *store.Archive, hits []store.Hit) ([]EntryView, error) {
 	options := d.recordOptions()
 	var views []EntryView

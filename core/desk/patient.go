@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"tsdesk/core/audit"
 	"tsdesk/core/entry"
 	"tsdesk/core/internal/search"
 	"tsdesk/core/store"
@@ -26,7 +27,7 @@ const maxPatientHits = 2000
 // a name, which could bring up somebody else.
 func (d *Desk) Patient(ctx context.Context, text string, period store.Period) (PatientFile, error) {
 	file, err := d.patient(ctx, text, period)
-	seen := access{action: searched, query: &Search{Patient: text, Period: period}, err: err}
+	seen := access{action: audit.Search, query: &Search{Patient: text, Period: period}, err: err}
 	seen.shows(file.Entries...)
 	if err := cmp.Or(err, d.record(ctx, seen)); err != nil {
 		return PatientFile{}, err

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"tsdesk/core/audit"
 	"tsdesk/core/verify"
 )
 
@@ -14,9 +15,11 @@ type Proof struct {
 }
 
 // Prove takes the three steps for an entry. A proof that does not hold is no error.
-func (d *Desk) Prove(ctx context.Context, id int64) (Proof, error) { return d.prove(ctx, id, proved) }
+func (d *Desk) Prove(ctx context.Context, id int64) (Proof, error) {
+	return d.prove(ctx, id, audit.Proof)
+}
 
-func (d *Desk) prove(ctx context.Context, id int64, why action) (Proof, error) {
+func (d *Desk) prove(ctx context.Context, id int64, why audit.Kind) (Proof, error) {
 	checker, err := d.checker()
 	if err != nil {
 		return Proof{}, err

@@ -31,7 +31,7 @@ func (d *Desk) ExportProof(ctx context.Context, w io.Writer, id int64, language 
 
 // ExportProofPDF writes only the page that is in an entry's bundle.
 func (d *Desk) ExportProofPDF(ctx context.Context, w io.Writer, id int64, language say.Language) (Proof, error) {
-	p, err := d.prove(ctx, id, exported)
+	p, err := d.prove(ctx, id, audit.Export)
 	if err != nil {
 		return p, err
 	}

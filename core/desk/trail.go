@@ -20,19 +20,9 @@ import (
 	"tsdesk/internal/say"
 )
 
-type action = audit.Kind
-
-const (
-	searched = audit.Search
-	viewed   = audit.View
-	proved   = audit.Proof
-	exported = audit.Export
-	verified = audit.Verification
-)
-
 // access is one use of the archive.
 type access struct {
-	action   action
+	action   audit.Kind
 	query    *Search
 	entries  []int64
 	patients []entry.Person

@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"tsdesk/core/audit"
 	"tsdesk/core/consult"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
@@ -15,12 +16,12 @@ import (
 
 // Verify verifies a period, and keeps the report in the history. An error means that it could not finish.
 func (d *Desk) Verify(ctx context.Context, request verify.Request) (verify.Report, error) {
-	if p := request.Period; !p.End.IsZero() && p.End.Before(p.Start) {
-		return verify.Report{}, fault.Usage(say.Errorf("The period ends before it starts. Swap the two dates."))
+	if err := checkPeriod(request.Period); err != nil {
+		return verify.Report{}, err
 	}
 	report, err := d.verify(ctx, request)
 	// A report holds no patient data, so it is given even when the trail cannot be written.
-	trailErr := d.record(context.WithoutCancel(ctx), access{action: verified, period: request.Period, report: &report, err: err})
+	trailErr := d.record(context.WithoutCancel(ctx), access{action: audit.Verification, period: request.Period, report: &report, err: err})
 	if trailErr != nil && err == nil {
 		report.Notes = append(report.Notes, say.Explain(trailErr))
 	}

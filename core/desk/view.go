@@ -6,6 +6,7 @@ import (
 	"errors"
 	"time"
 
+	"tsdesk/core/audit"
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
 	"tsdesk/core/internal/incident"
@@ -27,7 +28,7 @@ type EntryView struct {
 // Entry gives one archived entry.
 func (d *Desk) Entry(ctx context.Context, id int64) (EntryView, error) {
 	view, err := d.entry(ctx, id)
-	seen := access{action: viewed, entries: []int64{id}, patients: view.Record.Patients, err: err}
+	seen := access{action: audit.View, entries: []int64{id}, patients: view.Record.Patients, err: err}
 	if err := cmp.Or(err, d.record(ctx, seen)); err != nil {
 		return EntryView{}, err
 	}
@@ -144,7 +145,7 @@ func (d *Desk) Bag(ctx context.Context, id int64) (view BagView, err error) {
 // BagEntries gives the entries that are filed under a bag, in order of id.
 func (d *Desk) BagEntries(ctx context.Context, id int64) ([]EntryView, error) {
 	views, err := d.bagEntries(ctx, id)
-	seen := access{action: viewed, err: err}
+	seen := access{action: audit.View, err: err}
 	seen.shows(views...)
 	if err := cmp.Or(err, d.record(ctx, seen)); err != nil {
 		return nil, err
