@@ -48,6 +48,16 @@ type Config struct {
 	Notes     []Problem // what is usable, but probably not what was meant
 }
 
+// topic is a group of settings with a file of its own, which holds its keys, its part of Config and its reader.
+type topic struct {
+	keys []string // saved in application.properties
+	read func(*reader, *Config)
+}
+
+var topics = []topic{
+	custodyTopic,
+}
+
 // Credentials is the hospital's key store.
 type Credentials struct{ Path, Password, Alias string }
 
@@ -69,9 +79,6 @@ type Verify struct {
 	At      time.Duration // on the clock, after midnight
 	Rolling time.Duration // spent each night on older days; zero for none
 }
-
-// Custody names the people who answer for the archive.
-type Custody struct{ Pharmacist, Steward string }
 
 // Renew says when a token is stamped anew.
 type Renew struct{ AfterYears int }
@@ -125,6 +132,9 @@ func Draft(dir string, overrides []string) (*Config, []Problem, error) {
 	r.keyStores(c)
 	c.Proxy, c.Mail = r.proxy(), r.mail()
 	r.work(c)
+	for _, t := range topics {
+		t.read(r, c)
+	}
 	c.Notes = r.notes
 	return c, r.problems, nil
 }
@@ -143,7 +153,6 @@ func (r *reader) work(c *Config) {
 		Seal:          r.flag(KeySeal, true),
 	}
 	c.Verify = Verify{r.clock(keyVerifyAt, "03:30"), r.duration(keyVerifyRolling, 10*time.Minute, 0)}
-	c.Custody = Custody{r.text(KeyPharmacist), r.text(KeySteward)}
 	c.Renew = Renew{r.number(keyRenewAfterYears, 5, 0, 100)}
 	c.Log = Log{r.ownPath(KeyLogDir, "logs"), r.number(keyLogMegabytes, 10, 1, 10_000), r.number(keyLogFiles, 20, 1, 10_000)}
 }

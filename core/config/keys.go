@@ -72,8 +72,6 @@ const (
 	KeyRecordsTrust         = "records.truststore.path"
 	keyRecordsTrustPassword = "records.truststore.password"
 	keyRecordsCRLs          = "records.crl.dir"
-	KeyPharmacist           = "custody.pharmacist"
-	KeySteward              = "custody.steward"
 	keyRenewAfterYears      = "renew.after.years"
 	KeyLogDir               = "log.dir"
 	keyLogMegabytes         = "log.max.megabytes"
@@ -95,7 +93,7 @@ var applicationKeys = []string{
 	KeyMailHost, KeyMailPort, KeyMailUser, KeyMailPassword, KeyMailSecurity, keyMailCA,
 	KeyMailFrom, KeyMailTo, keyMailSubject, KeyMailLimit, keyMailRepeat,
 	KeySignInterval, keyMaxClockSkew, KeyMaxBagEntries, KeySeal, keyVerifyAt, keyVerifyRolling,
-	KeyRecordsTrust, keyRecordsTrustPassword, keyRecordsCRLs, KeyPharmacist, KeySteward, keyRenewAfterYears,
+	KeyRecordsTrust, keyRecordsTrustPassword, keyRecordsCRLs, keyRenewAfterYears,
 	KeyLogDir, keyLogMegabytes, keyLogFiles,
 }
 
@@ -116,7 +114,13 @@ var spellings = map[string][]string{
 }
 
 // Keys gives every key that tsdesk reads, under its usual name.
-func Keys() []string { return slices.Concat(connectorKeys, applicationKeys) }
+func Keys() []string {
+	keys := slices.Concat(connectorKeys, applicationKeys)
+	for _, t := range topics {
+		keys = append(keys, t.keys...)
+	}
+	return keys
+}
 
 // Usual gives the usual name of a key in any case or spelling, and whether tsdesk reads it.
 func Usual(name string) (string, bool) {
@@ -144,6 +148,7 @@ func namesOf(key string) []string {
 // windowsStyle names the values in which people type single backslashes: paths, HOST\INSTANCE and DOMAIN\user.
 func windowsStyle(key string) bool {
 	key = strings.ToLower(key)
-	return slices.ContainsFunc([]string{"dir", "home", "path", "location", "url", "user", "username", ".ca"},
+	return slices.ContainsFunc([]string{"dir", "home", "path", "location", "url", "user", "username", ".ca", "folder", "file",
+		"pharmacist", "steward", "deputies"},
 		func(end string) bool { return strings.HasSuffix(key, end) })
 }
