@@ -17,7 +17,15 @@ func (d dialect) Inspect(ctx context.Context, s sqldb.Session) (sqldb.Inspection
 		return sqldb.Inspection{}, err
 	}
 	found := sqldb.Inspection{Product: "SQLite " + version}
-	for _, m := range createLine.FindAllStringSubmatch(d.schema.first+strings.Join(d.schema.Steps, ""), -1) {
+	scripts := d.schema.first + strings.Join(d.schema.Steps, "")
+	for _, script := range d.schema.features {
+		if has, err := s.Has(ctx, script.Feature); err != nil {
+			return found, err
+		} else if has {
+			scripts += script.SQL
+		}
+	}
+	for _, m := range createLine.FindAllStringSubmatch(scripts, -1) {
 		if exists, err := sqldb.Value[bool](ctx, s, tableExists, m[1]); err != nil {
 			return found, err
 		} else if !exists && m[1] != "JOURNAL" {

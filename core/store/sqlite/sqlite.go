@@ -4,13 +4,12 @@ package sqlite
 import (
 	"context"
 	"database/sql"
-	_ "embed"
+	"embed"
 	"errors"
 	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"time"
 
@@ -26,6 +25,9 @@ type Schema struct {
 	Steps []string // the first makes format 1
 	// first holds what is made once, before format 1, unless the table unless exists.
 	first, unless string
+	// features are what format 2 adds to Steps, in a part that has that format.
+	features []sqldb.Script
+	format2  bool
 }
 
 var (
@@ -35,11 +37,13 @@ var (
 	evidenceSQL string
 	//go:embed archive.sql
 	archiveSQL string
+	//go:embed format2
+	featureFiles embed.FS
 
 	// Buffer is the schema for store.NewBuffer.
-	Buffer = Schema{Part: "buffer", Steps: []string{bufferSQL}}
+	Buffer = Schema{Part: "buffer", Steps: []string{bufferSQL}}.withFeatures()
 	// Archive is the schema for store.NewArchive.
-	Archive = Schema{Part: "archive", Steps: []string{archiveSQL}, first: evidenceSQL, unless: "BAG_ARCHIVE"}
+	Archive = Schema{Part: "archive", Steps: []string{archiveSQL}, first: evidenceSQL, unless: "BAG_ARCHIVE"}.withFeatures()
 )
 
 // Access says what Open may do to the file.
@@ -52,7 +56,8 @@ const (
 	Create
 )
 
-// Open opens a database file and brings it to the newest format.
+// Open opens a database file and brings it to the newest format. One that cannot be written, or that is part of a
+// backup, keeps the format that it has.
 func Open(ctx context.Context, path string, schema Schema, access Access) (*sqldb.DB, error) {
 	path, err := filepath.Abs(path)
 	if err != nil {
@@ -69,7 +74,7 @@ func Open(ctx context.Context, path string, schema Schema, access Access) (*sqld
 	pool.SetMaxIdleConns(8)
 	pool.SetConnMaxIdleTime(15 * time.Second) // gives their caches back while the service waits
 	db := &sqldb.DB{Dialect: dialect{path, file, schema, access}, Pool: pool}
-	if err := migrate(ctx, db, schema); err != nil {
+	if err := migrate(ctx, db, schema, access == ReadOnly || inBackup(path)); err != nil {
 		return nil, errors.Join(say.Errorf("opening %s: %w", path, err), pool.Close())
 	}
 	return db, nil
@@ -102,39 +107,4 @@ func source(path string, access Access) string {
 		options.Set("mode", "ro")
 	}
 	return (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options.Encode()}).String()
-}
-
-func migrate(ctx context.Context, db *sqldb.DB, schema Schema) error {
-	if known, err := db.HasTable(ctx, db.Pool, "TSDESK_META"); err != nil {
-		return err
-	} else if known {
-		if version, err := db.Session().Format(ctx, schema.Part, len(schema.Steps)); err != nil || version == len(schema.Steps) {
-			return err
-		}
-	}
-	// A page holds several entries whole, so that reading them needs no overflow pages.
-	if _, err := db.Pool.ExecContext(ctx, `PRAGMA page_size = 16384; PRAGMA journal_mode = WAL`); err != nil {
-		return err
-	}
-	return db.Transact(ctx, func(tx sqldb.Session) error {
-		if _, err := tx.Exec(ctx, `CREATE TABLE IF NOT EXISTS TSDESK_META (Name TEXT PRIMARY KEY, Value TEXT NOT NULL)`); err != nil {
-			return err
-		}
-		version, err := tx.Format(ctx, schema.Part, len(schema.Steps))
-		if err != nil {
-			return err
-		}
-		scripts := schema.Steps[version:]
-		if exists, err := sqldb.Value[bool](ctx, tx, tableExists, schema.unless); err != nil {
-			return err
-		} else if version == 0 && schema.first != "" && !exists {
-			scripts = append([]string{schema.first}, scripts...)
-		}
-		for _, script := range scripts {
-			if _, err := tx.Exec(ctx, script); err != nil {
-				return err
-			}
-		}
-		return tx.SetMeta(ctx, schema.Part+".format", strconv.Itoa(len(schema.Steps)))
-	})
 }

@@ -18,10 +18,14 @@ func (d *dialect) Inspect(ctx context.Context, s sqldb.Session) (sqldb.Inspectio
 		return sqldb.Inspection{}, err
 	}
 	found := sqldb.Inspection{Product: "SQL Server " + version, Notes: slices.Clone(d.layout.Load().notes)}
-	if found.CannotRead, err = d.checkRole(ctx, readerRole); err != nil {
+	script, err := d.applied(ctx, s, &found)
+	if err != nil {
 		return found, err
 	}
-	if found.CannotSign, err = d.checkRole(ctx, signerRole); err != nil {
+	if found.CannotRead, err = d.checkRole(ctx, script, readerRole); err != nil {
+		return found, err
+	}
+	if found.CannotSign, err = d.checkRole(ctx, script, signerRole); err != nil {
 		return found, err
 	}
 	if d.options.ReadOnly {
@@ -38,8 +42,28 @@ func (d *dialect) Inspect(ctx context.Context, s sqldb.Session) (sqldb.Inspectio
 	return found, nil
 }
 
-func (d *dialect) checkRole(ctx context.Context, role string) ([]say.Text, error) {
-	lacking, err := d.lacking(ctx, d.part.rights(role))
+// applied gives as much of the part's script as the administrator has run, and notes the rest.
+func (d *dialect) applied(ctx context.Context, s sqldb.Session, found *sqldb.Inspection) (string, error) {
+	script := d.part.format1()
+	var lacking []string
+	for _, feature := range d.part.features() {
+		if has, err := s.Has(ctx, feature.Feature); err != nil {
+			return "", err
+		} else if has {
+			script += feature.SQL
+		} else {
+			lacking = append(lacking, string(feature.Feature))
+		}
+	}
+	if len(lacking) > 0 {
+		found.Notes = append(found.Notes, say.T("The database lacks the newer tables for %s. Signing and verifying work without them. Have the database administrator run the script that \"tsdesk schema %s\" prints.",
+			strings.Join(lacking, ", "), d.part))
+	}
+	return script, nil
+}
+
+func (d *dialect) checkRole(ctx context.Context, script, role string) ([]say.Text, error) {
+	lacking, err := d.lacking(ctx, rightsOf(script, role))
 	if len(lacking) == 0 {
 		return nil, err
 	}

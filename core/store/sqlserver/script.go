@@ -2,11 +2,13 @@ package sqlserver
 
 import (
 	"context"
-	_ "embed"
+	"embed"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 
+	"tsdesk/core/internal/sqldb"
 	"tsdesk/internal/say"
 )
 
@@ -20,8 +22,13 @@ const (
 	Audit   Part = "audit"
 )
 
-// format is the version of tsdesk's own tables that the scripts make.
-const format = 1
+// format is the version of tsdesk's own tables that the part's script makes.
+func (p Part) format() int {
+	if p == Audit {
+		return 1
+	}
+	return 2
+}
 
 var (
 	//go:embed common.sql
@@ -32,10 +39,37 @@ var (
 	archiveSQL string
 	//go:embed audit.sql
 	auditSQL string
+	//go:embed format2
+	featureFiles embed.FS
 )
 
 // Script gives the T-SQL that makes the part's tables and roles, or "" for a part that does not exist.
 func (p Part) Script() string {
+	script := p.format1()
+	if script == "" || p.format() == 1 {
+		return script
+	}
+	for _, feature := range p.features() {
+		script += feature.SQL + "\nGO\n\n" + mark(feature)
+	}
+	return script + fmt.Sprintf("UPDATE dbo.TSDESK_META SET Value = N'2' WHERE Name = N'%s.format' AND Value = N'1';\nGO\n", p)
+}
+
+// features gives what format 2 adds to the part.
+func (p Part) features() []sqldb.Script { return sqldb.Scripts(featureFiles, string(p)) }
+
+// mark gives the T-SQL that records a feature. It looks for the tables, as Management Studio goes on after an error.
+func mark(feature sqldb.Script) string {
+	name := feature.Feature.Mark()
+	script := fmt.Sprintf("IF NOT EXISTS (SELECT 1 FROM dbo.TSDESK_META WHERE Name = N'%s')\n", name)
+	for _, table := range tablesOf(feature.SQL) {
+		script += fmt.Sprintf("    AND OBJECT_ID(N'dbo.%s') IS NOT NULL\n", table)
+	}
+	return script + fmt.Sprintf("    INSERT INTO dbo.TSDESK_META (Name, Value) VALUES (N'%s', N'1');\nGO\n\n", name)
+}
+
+// format1 gives the start of the script: all that tsdesk needs to sign and verify.
+func (p Part) format1() string {
 	own, known := map[Part]string{Buffer: bufferSQL, Archive: archiveSQL, Audit: auditSQL}[p]
 	if !known {
 		return ""
@@ -79,10 +113,10 @@ var (
 	createLine = regexp.MustCompile(`CREATE TABLE dbo\.(\w+)`)
 )
 
-// rights gives what the script grants to a role, so that what is checked cannot drift from what is granted.
-func (p Part) rights(role string) []right {
+// rightsOf gives what a script grants to a role, so that what is checked cannot drift from what is granted.
+func rightsOf(script, role string) []right {
 	var all []right
-	for _, m := range grantLine.FindAllStringSubmatch(p.Script(), -1) {
+	for _, m := range grantLine.FindAllStringSubmatch(script, -1) {
 		if slices.Contains(strings.Split(m[3], ", "), role) {
 			for permission := range strings.SplitSeq(m[1], ", ") {
 				all = append(all, right{permission, m[2]})
@@ -92,10 +126,13 @@ func (p Part) rights(role string) []right {
 	return all
 }
 
-// tables gives the tables that the script makes.
-func (p Part) tables() []string {
+// tables gives the tables without which the part cannot be opened.
+func (p Part) tables() []string { return tablesOf(p.format1()) }
+
+// tablesOf gives the tables that a script makes.
+func tablesOf(script string) []string {
 	var all []string
-	for _, m := range createLine.FindAllStringSubmatch(p.Script(), -1) {
+	for _, m := range createLine.FindAllStringSubmatch(script, -1) {
 		all = append(all, m[1])
 	}
 	return all

@@ -23,7 +23,8 @@ type Options struct {
 	ReadOnly bool
 }
 
-// Open connects to the database that a sqlserver:// URL names, and checks that the part's tables are there.
+// Open connects to the database that a sqlserver:// URL names, and checks that the part's tables are there. Those of
+// format 1 will do.
 func Open(ctx context.Context, source string, part Part, options Options) (*sqldb.DB, error) {
 	db, err := connect(ctx, source, part)
 	if err != nil {
@@ -45,9 +46,9 @@ func (d *dialect) start(ctx context.Context, options Options) error {
 	if err := d.checkTables(ctx); err != nil {
 		return err
 	}
-	if version, err := s.Format(ctx, string(d.part), format); err != nil {
+	if version, err := s.Format(ctx, string(d.part), d.part.format()); err != nil {
 		return err
-	} else if version < format {
+	} else if version == 0 {
 		return d.errScript(string(d.part) + ".format")
 	}
 	d.options = options
