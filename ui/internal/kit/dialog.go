@@ -12,9 +12,10 @@ import (
 // Dialog is a card over the dimmed window.
 type Dialog struct {
 	widget.BaseWidget
-	slot   *Slot
-	opener control
-	closed func()
+	slot    *Slot
+	opener  control
+	closed  func()
+	dropped func(paths []string)
 }
 
 // OpenDialog shows view over the window, until CloseDialog or Escape. It is rebuilt with every Redraw. Its first

@@ -21,6 +21,7 @@ type page struct {
 	host      *shell.Host
 	dir       string
 	tab, part int
+	sought    string // the key that another screen sent the user to
 	draft     kit.Load[*draft]
 	editor    *editor
 	standing  trial // of the settings as they are saved
@@ -66,6 +67,7 @@ func (p *page) read() {
 		if p.standing.sofar == nil {
 			p.test()
 		}
+		p.seek()
 	})
 }
 

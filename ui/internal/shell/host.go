@@ -5,6 +5,7 @@ package shell
 import (
 	"context"
 	"errors"
+	"sync"
 	"time"
 
 	"tsdesk/core/config"
@@ -21,13 +22,17 @@ import (
 //	Tick()     it has been in sight for a while, in which the service may have worked
 //	Focus()    it was just opened: give the keyboard to its first control
 //	Stop()     it is gone for good: cancel its work
+//
+//	Dropped(paths []string) (taken bool)  files were dropped on the window
 type Screen interface{ View() kit.Object }
 
 type (
-	refresher interface{ Refresh() }
-	ticker    interface{ Tick() }
-	focuser   interface{ Focus() }
-	stopper   interface{ Stop() }
+	refresher     interface{ Refresh() }
+	ticker        interface{ Tick() }
+	focuser       interface{ Focus() }
+	stopper       interface{ Stop() }
+	dropTarget    interface{ Dropped(paths []string) bool }
+	settingShower interface{ ShowSetting(key string) }
 )
 
 // Section is a place in the side bar.
@@ -58,6 +63,8 @@ type Plan struct {
 	Sections           []Section
 	Wizard, Inspection func(*Host) Screen
 	Entry, Bag         func(h *Host, id int64) Screen
+	// Dropped gets the files that the screen in sight did not take, also while there is no desk. It may be nil.
+	Dropped func(h *Host, paths []string)
 }
 
 // Host is what a screen works with. Its fields belong to the UI thread: copy them before starting background work.
@@ -85,6 +92,7 @@ func Start(h *Host, plan Plan) {
 	h.plan, h.screens = plan, map[SectionID]Screen{}
 	h.OnKey = h.typedKey
 	h.addShortcuts()
+	h.Window.SetOnDropped(h.droppedURIs)
 	kit.OnSystemVariant(h.followSystem)
 	h.opening = true
 	h.Show(h.view)
@@ -143,8 +151,21 @@ func (h *Host) Shut() error {
 	return h.Desk.Close()
 }
 
+// Zone is the hospital's time zone, or Belgium's while there are no settings.
+func (h *Host) Zone() *time.Location {
+	if h.Config != nil {
+		return h.Config.Zone
+	}
+	return belgium()
+}
+
+var belgium = sync.OnceValue(func() *time.Location {
+	zone, _ := time.LoadLocation("Europe/Brussels") // package config builds the zones in
+	return zone
+})
+
 // Local gives a time in the hospital's zone.
-func (h *Host) Local(t time.Time) time.Time { return t.In(h.Config.Zone) }
+func (h *Host) Local(t time.Time) time.Time { return t.In(h.Zone()) }
 
 // Moment gives a time for people, or nothing for the zero time.
 func (h *Host) Moment(t time.Time) say.Text {

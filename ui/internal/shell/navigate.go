@@ -62,6 +62,19 @@ func (h *Host) Visit(id SectionID) {
 	}
 }
 
+// OpenSetting goes to the field of a settings key in Set-up. Like Visit, it does nothing while the side bar is away.
+func (h *Host) OpenSetting(key string) {
+	if h.solo != nil {
+		return
+	}
+	h.CloseDialog()
+	h.Visit(Setup)
+	if s, ok := h.shown().(settingShower); ok {
+		s.ShowSetting(key)
+	}
+	h.Redraw()
+}
+
 // Push opens a screen over the current one.
 func (h *Host) Push(s Screen) {
 	h.above = append(h.above, s)
