@@ -56,6 +56,7 @@ const (
 	Verify
 	Audit
 	Setup
+	Archives
 )
 
 // Plan is which screens there are. It keeps the screens from having to import each other.
