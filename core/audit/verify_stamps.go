@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"tsdesk/core/bag"
+	"tsdesk/core/internal/judge"
 	"tsdesk/core/store"
-	"tsdesk/core/token"
 )
 
 // checkStamps holds the trail against the head in every seal and every store.TypeAudit entry.
@@ -66,8 +66,7 @@ func (v *verifier) checkHeadEntry(ctx context.Context, hit store.Hit) error {
 	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return err
 	}
-	b, _ := bag.Parse(stored.Content) // what is no bag lists no entry
-	if listed, ok := b.Find(e.ID); !ok || listed != bag.Sum(e.Content) {
+	if !judge.Bag(stored, v.checker).Proves(e) {
 		v.found(BadToken, hit.Bag, hit.Bag)
 	} else if link, ok := parseHead(e.Content); ok {
 		return v.checkStamp(ctx, stored, link)
@@ -76,8 +75,8 @@ func (v *verifier) checkHeadEntry(ctx context.Context, hit store.Hit) error {
 }
 
 func (v *verifier) checkStamp(ctx context.Context, stored store.Bag, link bag.Link) error {
-	tok, err := token.Parse(stored.Response)
-	if err != nil || !tok.Covers(stored.Content) || v.checker.Check(tok).Status != token.Valid {
+	ruling := judge.Bag(stored, v.checker)
+	if !ruling.Proven() {
 		v.found(BadToken, stored.ID, stored.ID)
 		return nil
 	}
@@ -92,7 +91,7 @@ func (v *verifier) checkStamp(ctx context.Context, stored store.Bag, link bag.Li
 	case have != link:
 		v.found(Rewritten, link.ID, link.ID)
 	case link.ID > v.Stamped.Record:
-		v.Stamped = Stamp{link.ID, stored.ID, tok.Time}
+		v.Stamped = Stamp{link.ID, stored.ID, ruling.Token.Time}
 	}
 	return err
 }

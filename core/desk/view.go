@@ -10,6 +10,7 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
 	"tsdesk/core/internal/incident"
+	"tsdesk/core/internal/judge"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
@@ -127,17 +128,16 @@ func (d *Desk) Bag(ctx context.Context, id int64) (view BagView, err error) {
 	if err != nil {
 		return view, err
 	}
-	b, unreadable := bag.Parse(view.Content)
-	view.Items, view.Trouble = b.Items, say.Explain(unreadable)
-	if view.Token, err = token.Parse(view.Response); err != nil {
-		view.Check = token.Result{Status: token.Invalid, Reason: say.Explain(err)}
-	} else {
-		view.Check, view.Covered = checker.Check(view.Token), view.Token.Covers(view.Content)
-	}
-	if view.Check.Status != token.Valid {
-		view.Trouble = view.Check.Reason
-	} else if !view.Covered {
+	r := judge.Bag(view.Bag, checker)
+	view.Items, view.Token, view.Check, view.Covered = r.Bag.Items, r.Token, r.Check, r.Covered
+	switch {
+	case r.Proven():
+	case !r.Genuine():
+		view.Trouble = r.Check.Reason
+	case !r.Covered:
 		view.Trouble = say.T("The two hashes differ: the bag was changed after it was stamped, or this token belongs to another bag.")
+	default:
+		view.Trouble = say.Explain(r.BagErr)
 	}
 	return view, nil
 }

@@ -11,8 +11,8 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/consult"
 	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/judge"
 	"tsdesk/core/store"
-	"tsdesk/core/token"
 	"tsdesk/core/verify"
 	"tsdesk/internal/say"
 )
@@ -24,18 +24,11 @@ type proven struct {
 }
 
 func (r *recovery) prove(row store.Bag) (p proven, ok bool) {
-	t, err := token.Parse(row.Response)
-	if err != nil || !t.Covers(row.Content) || r.Checker.Check(t).Status != token.Valid {
+	ruling := judge.Bag(row, r.Checker)
+	if !ruling.Proven() || !ruling.OfClient(r.ClientID) {
 		return p, false
 	}
-	if p.listed, err = bag.Parse(row.Content); err != nil || p.listed.ClientID != "" && p.listed.ClientID != r.ClientID {
-		return p, false
-	}
-	p.row = store.Bag{ID: p.listed.ID, Content: row.Content, Response: row.Response, Created: t.Time, Sent: t.Time, Serial: t.Serial.String(), Stamped: t.Time}
-	if p.listed.Seal != nil {
-		p.row.Created = p.listed.Seal.Created
-	}
-	return p, true
+	return proven{ruling.Row(), ruling.Bag}, true
 }
 
 // provenIn gives the bag that an archive holds under an id, if it is proven under that id.

@@ -6,6 +6,7 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/internal/index"
+	"tsdesk/core/internal/judge"
 	"tsdesk/core/internal/search"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
@@ -41,41 +42,30 @@ func (b *examined) find(kind Kind, entry int64, message say.Text) {
 	b.findings = append(b.findings, Finding{kind, b.row.ID, entry, b.at, message})
 }
 
-// open checks a bag against its token.
+// open puts the judge's ruling on a bag as findings.
 func (v *verification) open(row store.Bag) *examined {
-	b := &examined{row: row, hash: bag.Sum(row.Content), at: row.Stamped}
-	var err error
-	if b.token, err = token.Parse(row.Response); err != nil {
-		b.find(TokenUnreadable, 0, say.T("The token of bag %d cannot be read (%w), so nothing proves when its entries existed.", row.ID, err))
-	} else {
-		b.at = b.token.Time
-		v.checkToken(b)
+	r := judge.Bag(row, v.Checker)
+	b := &examined{row: row, hash: bag.Sum(row.Content), at: row.Stamped, bag: r.Bag, token: r.Token, genuine: r.Genuine(), proven: r.Proven()}
+	if r.Token != nil {
+		b.at = r.Token.Time
 	}
-	if b.bag, err = bag.Parse(row.Content); err != nil {
-		b.proven = false
-		b.find(BagUnreadable, 0, say.T("Bag %d cannot be read (%w), so its entries cannot be proven.", row.ID, err))
+	switch id := row.ID; {
+	case r.TokenErr != nil:
+		b.find(TokenUnreadable, 0, say.T("The token of bag %d cannot be read (%w), so nothing proves when its entries existed.", id, r.TokenErr))
+	case r.Check.Status == token.Untrusted:
+		b.find(TokenUntrusted, 0, say.T("The token of bag %d is not from a trusted authority (%s). Either a certificate is missing from the trust store, or the token was made by someone else.", id, r.Check.Reason))
+	case !r.Genuine():
+		b.find(TokenInvalid, 0, say.T("The token of bag %d is damaged or forged (%s), so nothing proves when its entries existed.", id, r.Check.Reason))
+	case !r.Covered:
+		b.find(BagAltered, 0, say.T("Bag %d is not what the authority stamped: it was changed, or it was given another bag's token. Its entries cannot be proven.", id))
+	}
+	if r.BagErr != nil {
+		b.find(BagUnreadable, 0, say.T("Bag %d cannot be read (%w), so its entries cannot be proven.", row.ID, r.BagErr))
 	}
 	if b.proven {
 		v.checkColumns(b)
 	}
 	return b
-}
-
-func (v *verification) checkToken(b *examined) {
-	id := b.row.ID
-	switch check := v.Checker.Check(b.token); check.Status {
-	case token.Valid:
-		b.genuine = true
-	case token.Untrusted:
-		b.find(TokenUntrusted, 0, say.T("The token of bag %d is not from a trusted authority (%s). Either a certificate is missing from the trust store, or the token was made by someone else.", id, check.Reason))
-	default:
-		b.find(TokenInvalid, 0, say.T("The token of bag %d is damaged or forged (%s), so nothing proves when its entries existed.", id, check.Reason))
-	}
-	if b.token.Covers(b.row.Content) {
-		b.proven = b.genuine
-	} else if b.genuine {
-		b.find(BagAltered, 0, say.T("Bag %d is not what the authority stamped: it was changed, or it was given another bag's token. Its entries cannot be proven.", id))
-	}
 }
 
 // checkColumns holds what a row claims against a proven bag and its token.

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
+	"tsdesk/core/internal/judge"
+	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/trust"
 	"tsdesk/internal/say"
@@ -83,9 +85,10 @@ func (p Proof) Sentence(zone *time.Location) say.Text {
 // Prove takes the three steps. It needs no archive and no network.
 func Prove(e Evidence, checker *token.Checker) Proof {
 	p := Proof{Evidence: e}
-	p.Steps[0] = p.signatureStep(checker)
-	p.Steps[1] = p.bagStep()
-	p.Steps[2] = p.entryStep()
+	ruling := judge.Bag(store.Bag{ID: e.BagID, Content: e.Bag, Response: e.Response}, checker)
+	p.Steps[0] = p.signatureStep(ruling)
+	p.Steps[1] = p.bagStep(ruling)
+	p.Steps[2] = p.entryStep(ruling)
 	p.Renewal = p.renewalStep(checker)
 	return p
 }
@@ -95,7 +98,7 @@ func (s Step) with(result Result, sentence say.Text) Step {
 	return s
 }
 
-func (p *Proof) signatureStep(checker *token.Checker) Step {
+func (p *Proof) signatureStep(ruling judge.Ruling) Step {
 	step := Step{
 		Title: say.T("The token comes from the authority"),
 		Left:  Value{Label: say.T("Certificate that signed the token")},
@@ -104,11 +107,10 @@ func (p *Proof) signatureStep(checker *token.Checker) Step {
 	if p.Response == nil && p.Bag == nil {
 		return step.with(Failed, say.T("Bag %d and its token are not in the archive. The authority may still have them: try to recover them.", p.BagID))
 	}
-	var err error
-	if p.Token, err = token.Parse(p.Response); err != nil {
-		return step.with(Failed, say.T("The token cannot be read (%w), so it proves no time.", err))
+	if p.Token = ruling.Token; p.Token == nil {
+		return step.with(Failed, say.T("The token cannot be read (%w), so it proves no time.", ruling.TokenErr))
 	}
-	check := checker.Check(p.Token)
+	check := ruling.Check
 	if p.Signer = check.Signer; p.Signer != nil {
 		step.Left.Text, p.Sandbox = trust.Fingerprint(p.Signer), trust.IsSandbox(p.Signer)
 	}
@@ -127,7 +129,7 @@ func (p *Proof) signatureStep(checker *token.Checker) Step {
 	return step.with(Failed, say.T("The token is damaged or forged (%s), so it proves no time.", check.Reason))
 }
 
-func (p *Proof) bagStep() Step {
+func (p *Proof) bagStep(ruling judge.Ruling) Step {
 	step := Step{
 		Title: say.T("The token is for this bag"),
 		Left:  Value{Label: say.T("Hash of bag %d, computed now", p.BagID)},
@@ -139,13 +141,13 @@ func (p *Proof) bagStep() Step {
 	h := p.Token.Hash.New()
 	h.Write(p.Bag)
 	step.Left.Text, step.Right.Text = hex.EncodeToString(h.Sum(nil)), hex.EncodeToString(p.Token.Imprint)
-	if !p.Token.Covers(p.Bag) {
+	if !ruling.Covered {
 		return step.with(Failed, say.T("The two hashes differ: the bag was changed after it was stamped, or this token belongs to another bag."))
 	}
 	return step.with(Passed, say.T("The two hashes are equal: this is the very bag that was stamped."))
 }
 
-func (p *Proof) entryStep() Step {
+func (p *Proof) entryStep(ruling judge.Ruling) Step {
 	sum := bag.Sum(p.Entry)
 	step := Step{
 		Title: say.T("The bag lists this entry"),
@@ -155,11 +157,10 @@ func (p *Proof) entryStep() Step {
 	if p.Bag == nil {
 		return step.with(NotChecked, say.T("There is no bag to compare the entry with."))
 	}
-	b, err := bag.Parse(p.Bag)
-	if err != nil {
-		return step.with(Failed, say.T("The bag cannot be read (%w), so it vouches for no entry.", err))
+	if ruling.BagErr != nil {
+		return step.with(Failed, say.T("The bag cannot be read (%w), so it vouches for no entry.", ruling.BagErr))
 	}
-	listed, ok := b.Find(p.EntryID)
+	listed, ok := ruling.Bag.Find(p.EntryID)
 	if !ok {
 		return step.with(Failed, say.T("The bag does not list this entry: it was put there afterwards, and this stamp does not cover it."))
 	}
