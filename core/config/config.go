@@ -42,6 +42,7 @@ type Config struct {
 	Custody     Custody
 	Renew       Renew
 	Log         Log
+	Closed      time.Time // from when the archive gets no more entries; zero while it is in use
 
 	Files     []string  // the settings files that were read
 	Overrides []string  // what was given beside them
@@ -56,6 +57,7 @@ type topic struct {
 
 var topics = []topic{
 	custodyTopic,
+	closedTopic,
 }
 
 // Credentials is the hospital's key store.
