@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -14,10 +13,9 @@ func init() { register(findCommand) }
 
 func findCommand(a *app) *cobra.Command {
 	var (
-		q      desk.Search
-		period periodFlags
-		asJSON bool
-		limit  int
+		filters searchFlags
+		asJSON  bool
+		limit   int
 	)
 	c := &cobra.Command{
 		Use:   "find [--patient X] [--author X] [--type T] [--start T] [--end T] [--json] [WORDS]",
@@ -27,11 +25,11 @@ accents, dots and dashes. WORDS are searched for as the desktop's search box doe
 entry id. The period is that of the stamp. While some bags are not searchable yet, it lists what it finds in the
 others and exits with 3.`,
 		Example: "  tsdesk find --patient flintstone\n  tsdesk find --patient 76.02.07-273.60 --json\n  tsdesk find --type INCIDENT --start 2026-03-01",
-		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, args []string) (err error) {
-			if q.Period, err = period.period(d.Config.Zone); err != nil {
+		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, args []string) error {
+			q, err := filters.search(args, d.Config.Zone)
+			if err != nil {
 				return err
 			}
-			q.Text = strings.Join(args, " ")
 			var out listing = newTableListing(c, d.Config.Zone)
 			if asJSON {
 				out = &jsonListing{w: c.OutOrStdout()}
@@ -39,12 +37,9 @@ others and exits with 3.`,
 			return findAll(ctx, c, d, q, limit, out)
 		}),
 	}
-	c.Flags().StringVar(&q.Patient, "patient", "", "the patient's name or number")
-	c.Flags().StringVar(&q.Author, "author", "", "the prescriber's name or RIZIV/INAMI number")
-	c.Flags().StringVar(&q.Type, "type", "", "the entry's type, such as KMEHR or INCIDENT")
+	filters.add(c)
 	c.Flags().IntVar(&limit, "limit", 0, "list no more than this many (0 for all)")
 	c.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	period.add(c)
 	return c
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -22,7 +23,21 @@ type Query struct {
 	Period  Period // of the stamp
 	After   *Hit   // the last hit of the page before
 	Limit   int
+
+	// The fields below are for desk.Find. Archive.Find knows only the fields that seals fix, and refuses a query
+	// that is about content.
+	Medicine string // a name, a substance or a CNK code
+	Words    string // in the entry's free text or its medicines
+	Any      string // as in the window's box: a person, a medicine or words, or a person beside one of those
+	// Whole says that Patient and Author are someone's whole name or number. Whoever shows the hits leaves out the
+	// others.
+	Whole bool
+	// Exhaustive has every entry read that the catalogue does not cover yet, however long that takes.
+	Exhaustive bool
 }
+
+// AboutContent reports whether the query asks what entries say, and not only whom they name.
+func (q Query) AboutContent() bool { return strings.TrimSpace(q.Medicine+q.Words+q.Any) != "" }
 
 // Hit is an entry that a query found.
 type Hit struct {
@@ -32,6 +47,9 @@ type Hit struct {
 
 // Find gives the entries that match, newest first.
 func (a *Archive) Find(ctx context.Context, q Query) ([]Hit, error) {
+	if q.AboutContent() {
+		return nil, errors.New("a search by medicine or words goes through desk.Find")
+	}
 	if some, err := a.hasSubstitutes(ctx); err != nil {
 		return nil, err
 	} else if !some {
