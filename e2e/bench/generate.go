@@ -120,6 +120,7 @@ func prescription(patient, prescriber, n int, at time.Time) []byte {
 	}
 	hospital := party("00000097", "orghospital", "<name>Fictional General Hospital</name>")
 	doctor := party(fmt.Sprintf("0%07d001", prescriber), "persphysician", fmt.Sprintf("<firstname>%s</firstname><familyname>Doc%s</familyname>", name(prescriber, 2), name(prescriber, 3)))
+	product := medicineOf(n)
 	var doses strings.Builder
 	for _, hour := range []string{"08", "14", "20"} {
 		fmt.Fprintf(&doses, "\n            <daytime><time>%s:00:00</time></daytime>\n            <quantity><decimal>1</decimal><unit><cd S=\"CD-ADMINISTRATIONUNIT\" SV=\"1.2\">00005</cd></unit></quantity>", hour)
@@ -154,17 +155,17 @@ func prescription(patient, prescriber, n int, at time.Time) []byte {
         <item>
           <id S="ID-KMEHR" SV="1.0">1</id>
           <cd S="CD-ITEM" SV="1.9">medication</cd>
-          <content><medicinalproduct><intendedcd S="CD-DRUG-CNK" SV="LOCALDB">0000000</intendedcd><intendedname>Placebo 500 mg tablet</intendedname></medicinalproduct></content>
+          <content><medicinalproduct><intendedcd S="CD-DRUG-CNK" SV="LOCALDB">%[10]s</intendedcd><intendedname>%[11]s</intendedname></medicinalproduct></content>
           <beginmoment><date>%[2]s</date></beginmoment>
           <lifecycle><cd S="CD-LIFECYCLE" SV="1.7">prescribed</cd></lifecycle>
           <quantity><decimal>1</decimal></quantity>
           <frequency><periodicity><cd S="CD-PERIODICITY" SV="1.0">D</cd></periodicity></frequency>
           <regimen>%[9]s
-          </regimen>
+          </regimen>%[12]s
         </item>
       </heading>
     </transaction>
   </folder>
 </kmehrmessage>
-`, n, at.Format(time.DateOnly), at.Format(time.TimeOnly), hospital, patient, given, family, doctor, doses.String())
+`, n, at.Format(time.DateOnly), at.Format(time.TimeOnly), hospital, patient, given, family, doctor, doses.String(), product.cnk, product.name, remarkOf(n))
 }
