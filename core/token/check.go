@@ -18,7 +18,7 @@ type Status string
 // The verdicts.
 const (
 	Valid     Status = "valid"
-	Invalid   Status = "invalid"   // damaged, forged, or signed with a certificate that could not sign it
+	Invalid   Status = "invalid"   // damaged, forged, or signed with a certificate that could not sign it or is revoked
 	Untrusted Status = "untrusted" // nothing was found wrong, but the trust store does not know the signer
 )
 
@@ -30,6 +30,9 @@ type Result struct {
 	Signer *x509.Certificate   // nil when neither the token nor the trust store holds it
 	Chain  []*x509.Certificate // from the signer to the trust store; only when Valid, and not to be changed
 	Reason say.Text            // why it is not Valid
+	// Revocation is what the lists say of a signer that is otherwise trusted. If it is revoked the token is Invalid;
+	// if that is unknown the token is Valid all the same.
+	Revocation trust.Revocation
 }
 
 // maxRemembered bounds the memory that tokens with ever new certificates can take.
@@ -42,6 +45,7 @@ const maxRemembered = 64
 type Checker struct {
 	store   *trust.Store
 	trusted []*x509.Certificate
+	lists   *trust.Lists
 
 	mu   sync.Mutex
 	sets map[string]*certificateSet // by the bytes that tokens embed, so no token profits from what another carried
@@ -50,11 +54,20 @@ type Checker struct {
 type certificateSet struct {
 	embedded []*x509.Certificate
 	chains   map[*x509.Certificate][]*x509.Certificate // by signer; guarded by the Checker's mu
+	// histories is by signer too, and guarded likewise.
+	histories map[*x509.Certificate]trust.History
 }
 
 // NewChecker makes a checker that believes this store, and nothing else.
 func NewChecker(store *trust.Store) *Checker {
 	return &Checker{store: store, trusted: store.Certificates(), sets: map[string]*certificateSet{}}
+}
+
+// WithLists gives a checker that believes the same store, and refuses what these revocation lists make void.
+func (c *Checker) WithLists(lists *trust.Lists) *Checker {
+	with := NewChecker(c.store)
+	with.lists = lists
+	return with
 }
 
 // Check judges a token from Parse. It does not say what the token is about: that is Covers.
@@ -80,7 +93,22 @@ func (c *Checker) Check(t *Token) Result {
 	if i := slices.IndexFunc(chain, barredFromTimestamps); i >= 0 {
 		return Result{Status: Invalid, Signer: signer, Reason: notForTimestamps(chain[i])}
 	}
-	return Result{Status: Valid, Signer: signer, Chain: chain}
+	revocation := c.history(set, signer).At(t.parts.Time)
+	if revocation.State == trust.Revoked {
+		return Result{Status: Invalid, Signer: signer, Reason: revocation.Reason, Revocation: revocation}
+	}
+	return Result{Status: Valid, Signer: signer, Chain: chain, Revocation: revocation}
+}
+
+func (c *Checker) history(set *certificateSet, signer *x509.Certificate) trust.History {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	history, known := set.histories[signer]
+	if !known {
+		history = c.lists.History(signer, slices.Concat(c.trusted, set.embedded))
+		set.histories[signer] = history
+	}
+	return history
 }
 
 func flawInForm(t *rfc3161.Token) say.Text {
@@ -146,7 +174,7 @@ func (c *Checker) certificatesIn(t *rfc3161.Token) *certificateSet {
 		}
 		// Parsed certificates point into their bytes, which the caller may use again.
 		embedded := rfc3161.ParseCertificates(slices.Clone(t.Certificates))
-		set = &certificateSet{embedded, map[*x509.Certificate][]*x509.Certificate{}}
+		set = &certificateSet{embedded, map[*x509.Certificate][]*x509.Certificate{}, map[*x509.Certificate]trust.History{}}
 		c.sets[string(t.Certificates)] = set
 	}
 	return set

@@ -7,6 +7,7 @@ package token
 import (
 	"bytes"
 	"crypto"
+	"crypto/x509"
 	"math/big"
 	"time"
 
@@ -49,4 +50,12 @@ func unreadable(cause error) error {
 // Covers reports whether the token's imprint is the hash of data.
 func (t *Token) Covers(data []byte) bool {
 	return t.Hash.Available() && bytes.Equal(t.Imprint, rfc3161.Sum(t.Hash, data))
+}
+
+// Certificates gives the certificates that the token carries. Nothing vouches for them.
+func (t *Token) Certificates() []*x509.Certificate {
+	if t.parts == nil {
+		return nil
+	}
+	return rfc3161.ParseCertificates(bytes.Clone(t.parts.Certificates))
 }
