@@ -75,6 +75,7 @@ type statusJSON struct {
 	Environment      config.Environment  `json:"environment"`
 	LastRun          time.Time           `json:"lastRun,omitzero"`
 	Alive            bool                `json:"alive"`
+	Closed           time.Time           `json:"closed,omitzero"`
 	LastVerification time.Time           `json:"lastVerification,omitzero"`
 	Verified         review.Result       `json:"lastVerificationResult,omitempty"`
 	Stamped          int                 `json:"stamped"`
@@ -106,7 +107,7 @@ func statusAsJSON(t review.Today, c *config.Config) statusJSON {
 		Verdict: t.Verdict, Message: t.Sentence.String(), Environment: c.Environment, LastRun: t.Heartbeat.Last.UTC(), Alive: t.Heartbeat.Alive,
 		LastVerification: t.LastVerification.Finished.UTC(), Verified: t.LastVerification.Result,
 		Stamped: t.Stamped.Entries, Waiting: t.Waiting.Entries, WaitingSince: t.Waiting.Since.UTC(),
-		Incidents: len(t.Incidents), UnreviewedDays: t.UnreviewedDays, Certificates: []expiryJSON{}, Problems: []statusProblemJSON{},
+		Closed: t.Closed.UTC(), Incidents: len(t.Incidents), UnreviewedDays: t.UnreviewedDays, Certificates: []expiryJSON{}, Problems: []statusProblemJSON{},
 	}
 	for _, c := range t.Certificates {
 		out.Certificates = append(out.Certificates, expiryJSON{c.Authority, c.Subject, c.Expires.UTC(), c.DaysLeft})

@@ -21,6 +21,7 @@ type Source struct {
 	Zone     *time.Location
 	Interval time.Duration // between two sign runs
 	Now      time.Time     // the moment at which the questions are asked
+	Closed   time.Time     // from when the archive gets no more entries; zero while it is in use
 }
 
 // Counts is what was stamped in a period.

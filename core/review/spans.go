@@ -88,7 +88,8 @@ func (s Source) spans(ctx context.Context, l log, p store.Period) ([]Span, error
 		if err != nil {
 			return nil, err
 		}
-		reach(next, state)
+		reach(s.whileOpen(next), state)
+		reach(next, NoRecord)
 	}
 	reach(s.Now, NoRecord)
 	reach(p.End, Future)

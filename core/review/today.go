@@ -61,6 +61,9 @@ func (s Source) Today(ctx context.Context, facts Facts) (Today, error) {
 		t.Certificates = append(t.Certificates, c)
 	}
 	t.Problems = append(problemsOf(t, s.overdue(t), len(unindexed) > 0), facts.Problems...)
+	if err := s.allowForClosing(ctx, &t); err != nil {
+		return Today{}, err
+	}
 	slices.SortStableFunc(t.Problems, func(a, b Problem) int { return cmp.Compare(b.Severity, a.Severity) })
 	t.Verdict, t.Sentence = judge(t, newest.Entries > 0)
 	return t, nil

@@ -12,6 +12,9 @@ const verificationOverdue = 48 * time.Hour
 // Unattended is Today for monitoring. A window verifies what is open as soon as it is looked at; where nobody looks,
 // verifications that have stopped need action.
 func (t Today) Unattended() Today {
+	if !t.Closed.IsZero() {
+		return t.unattendedClosed()
+	}
 	old := func(at time.Time) bool { return t.Period.End.Sub(at) > verificationOverdue }
 	if t.Verdict != Unverified || !old(t.ToVerify.Start) || t.LastVerification.Result == Passed && !old(t.LastVerification.Finished) {
 		return t

@@ -37,6 +37,7 @@ type Today struct {
 
 	Heartbeat    Heartbeat
 	Certificates []Certificate
+	Closed       time.Time // since when the archive is closed; zero if it is not, or if entries came in all the same
 
 	LastSignOff    *SignOff // nil before the first
 	Unreviewed     []Day    // the past days that no sign-off covers to their end, oldest first; at most the last 31

@@ -45,6 +45,8 @@ func (s *Screen) remedy(p review.Problem) kit.Object {
 		return kit.Link("", say.T("Findings"), s.showFindings)
 	case p.Kind == review.KindCustody || p.Kind == review.KindTrail:
 		return visit(say.T("Audit"), shell.Audit)
+	case p.Kind == review.KindClosed && p.Severity > review.Notice:
+		return visit(say.T("Archives"), shell.Archives)
 	case p.Kind == review.KindUnverified:
 		return visit(say.T("Verify"), shell.Verify)
 	case p.Who == review.IT && (p.Kind == review.KindSilent || p.Kind == review.KindCertificate || p.Kind == review.KindIncident):
