@@ -1,13 +1,20 @@
 // Package entry reads what a journal entry says and who signed it.
 //
-// The journal takes any bytes, so nothing here fails: what cannot be read has the format "unknown" and a note that
-// says why. A [Record] has the same shape for every format, so whoever shows one needs to know none of them.
+// The journal takes any bytes, so nothing here fails or panics: what cannot be read has the format "unknown" and a
+// note that says why. A [Record] has the same shape for every format, so whoever shows one needs to know none of them.
+// A value that a reader does not put in words is listed as written, in a section of its own.
+//
+// There are three depths. [Read] gives everything, for people. [Summarise] gives what an entry is searched by. [Index]
+// gives the few fields that a bag's seal fixes, and never changes.
 //
 // A record's own signature says who wrote it. Its timestamp, which other packages check, says when it existed.
 // Neither verdict affects the other.
 package entry
 
 import (
+	"cmp"
+	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -22,112 +29,59 @@ const Unknown = "unknown"
 // MaxSize is the size in bytes of the largest entry that is read. Larger ones are stamped all the same.
 const MaxSize = safexml.MaxSize
 
-// Fields is what an entry is found by.
-type Fields struct {
-	Format   string
-	Patients []Person
-	Authors  []Person
-}
-
 // Read gives an entry as people read it, and checks its own signature.
-func Read(content []byte, options Options) Record {
+func Read(content []byte, options Options) (r Record) {
+	defer onPanic(func(err error) { r = readerFailed(err) })
 	if options.At.IsZero() {
 		options.At = time.Now()
 	}
-	in, format := recognise(content)
-	if format == nil {
-		return unreadable(in)
+	o := open(content)
+	if len(o.parts) == 0 {
+		return unknown(o.Input)
 	}
-	r := format.Read(in, options)
-	found := fields(format, in)
-	r.Format, r.Patients, r.Authors = found.Format, found.Patients, found.Authors
-	if r.Signature.Status == "" {
-		r.Signature.Status = None
+	var records []Record
+	for _, p := range o.parts {
+		records = append(records, p.read(options))
 	}
-	if r.Signature.Revocation == "" {
-		r.Signature.Revocation = NotChecked
-	}
-	if in.Guessed {
-		r.Note(Info, "encoding", say.T("The entry does not state its real encoding. It was read as %s; check the accented letters.", in.Encoding))
-	}
+	r = merge(records)
+	o.describeEnvelope(&r)
+	slices.SortStableFunc(r.Sections, func(a, b Section) int { return cmp.Compare(a.Kind, b.Kind) })
 	return r
 }
 
-// Index gives the format and the people that Read gives, but faster. It depends on the bytes alone, and is safe for
-// concurrent use.
-func Index(content []byte) Fields {
-	if found, ok := skim(content); ok {
-		return found
+// part is one record in an entry. Only an envelope has several.
+type part struct {
+	record.Format
+	in *record.Input
+}
+
+func (p part) read(options Options) Record {
+	r, found := p.Read(p.in, options), p.Summarise(p.in)
+	r.Format, r.Patients, r.Authors = p.Name(), record.Distinct(found.Patients), record.Distinct(found.Authors)
+	r.Signature.Status = cmp.Or(r.Signature.Status, None)
+	r.Signature.Revocation = cmp.Or(r.Signature.Revocation, NotChecked)
+	if p.in.Guessed {
+		r.Note(Info, "encoding", say.T("The entry does not state its real encoding. It was read as %s; check the accented letters.", p.in.Encoding))
 	}
-	in, format := recognise(content)
-	if format == nil {
-		return Fields{Format: Unknown}
-	}
-	return fields(format, in)
+	return r
 }
 
 var lineFeeds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // Source gives the entry as text for display, with line feeds for line ends. It is not evidence; the bytes are.
-func Source(content []byte) string {
+func Source(content []byte) (text string) {
+	defer onPanic(func(error) { text = strings.ToValidUTF8(string(content[:min(len(content), MaxSize)]), "\uFFFD") })
 	if len(content) > MaxSize {
 		return safexml.Decode(content[:MaxSize]).Text + "…"
 	}
-	in, _ := recognise(content)
+	in := parse(content)
+	sealedFormat(in) // a format may name the encoding in its own way
 	return lineFeeds.Replace(in.Text)
 }
 
-func skim(content []byte) (Fields, bool) {
-	if len(content) > MaxSize {
-		return Fields{}, false
+// onPanic is deferred around every use of a reader. An entry that trips one must still be stamped, verified and shown.
+func onPanic(handle func(error)) {
+	if cause := recover(); cause != nil {
+		handle(fmt.Errorf("%v", cause))
 	}
-	text := safexml.Decode(content).Text
-	for _, format := range formats {
-		if skimmer, ok := format.(record.Skimmer); ok {
-			if root := safexml.Skim(text, skimmer.Outline()); root != nil {
-				return fields(format, &record.Input{Root: root}), true
-			}
-		}
-	}
-	return Fields{}, false
-}
-
-func recognise(content []byte) (*record.Input, record.Format) {
-	in := &record.Input{Bytes: content}
-	if len(content) > MaxSize {
-		in.Err = say.Errorf("it is larger than %d MB", MaxSize>>20)
-		return in, nil
-	}
-	decoded := safexml.Decode(content)
-	in.Text, in.Encoding, in.Guessed = decoded.Text, decoded.Encoding, decoded.Guessed
-	if strings.HasPrefix(strings.TrimSpace(in.Text), "<") {
-		doc, err := safexml.ParseText(in.Text)
-		if err != nil {
-			in.Err = err
-			return in, nil
-		}
-		in.Root = doc.Root()
-	}
-	for _, format := range formats {
-		if format.Recognise(in) {
-			return in, format
-		}
-	}
-	return in, nil
-}
-
-func fields(format record.Format, in *record.Input) Fields {
-	patients, authors := format.People(in)
-	return Fields{Format: format.Name(), Patients: record.Distinct(patients), Authors: record.Distinct(authors)}
-}
-
-func unreadable(in *record.Input) Record {
-	r := Record{Format: Unknown, Title: say.T("Entry in an unknown format")}
-	r.Signature = Signature{Status: None, Revocation: NotChecked, Unread: true}
-	if in.Err != nil {
-		r.Note(Problem, "unreadable", say.T("The entry cannot be read: %s. This does not affect its timestamp.", in.Err))
-	} else {
-		r.Note(Info, "unknown-format", say.T("The entry is in no format that tsdesk reads. This does not affect its timestamp."))
-	}
-	return r
 }

@@ -17,12 +17,15 @@ import (
 
 func TestWhatCannotBeReadSaysWhy(t *testing.T) {
 	for content, why := range map[string]string{
-		"":                 "no format",
-		"%PDF-1.7\x00\xff": "no format",
-		"<other/>":         "no format",
-		`{"a": 1}`:         "no format",
-		"MSH|^~":           "no format",
-		"<kmehrmessage>":   "ends before",
+		"":                                     "it is empty",
+		"\x01\x02\x00\xff":                     "binary data",
+		"\x89PNG\r\n\x1a\n":                    "image/png",
+		"<other/>":                             "root element other",
+		`<ORU_R01 xmlns="urn:hl7-org:v2xml"/>`: "XML encoding",
+		`{"a": 1}`:                             "JSON",
+		"MSH|^~":                               "delimiters",
+		"Fictamol, 1 a day":                    "plain text",
+		"<kmehrmessage>":                       "ends before",
 		"MSH|^~\\&|" + strings.Repeat("\rNTE|", 20_001): "more than 20000",
 		strings.Repeat(" ", MaxSize+1):                  "larger than 16 MB",
 	} {

@@ -9,11 +9,16 @@ import (
 	"tsdesk/core/entry/internal/record"
 )
 
-// formats are asked in this order. A new format is one package and one line here.
-var formats = []record.Format{
+// sealedFormats are asked first, in this order. Stamped seals fix what they find, so this list never changes.
+var sealedFormats = []record.Sealed{
 	kmehr.Format{},
 	hl7v2.Format{},
 	fhir.Format{},
 	audit.Format{},
 	aorta.Format{},
+}
+
+// furtherFormats are asked next. A new format is one package and one line here.
+var furtherFormats = []record.Format{
+	hl7v2.Mended{},
 }

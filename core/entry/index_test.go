@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"tsdesk/core/entry/internal/kmehr"
 	"tsdesk/core/internal/specimen"
 )
 
@@ -16,18 +17,25 @@ var example = specimen.Example(1, time.Date(2026, 3, 2, 9, 30, 0, 0, time.UTC))
 // compact is mostly what the quick path reads, so that a random change is likely to matter.
 const compact = `<?xml version="1.0"?><!-- a --><k:kmehrmessage xmlns:k="urn:k" a='1'><k:folder><patient><id S="ID-PATIENT"> 1 </id>` +
 	`<id S='LOCAL'>2<!-- b --> <x/>3</id><firstname>A &amp; é</firstname><familyname>B</familyname><birthdate><date>4</date></birthdate></patient>` +
-	`<transaction><author><hcparty><id S="INSS">5</id><cd S="CD-HCPARTY">pers</cd><name>C</name></hcparty></author><text L="nl">D</text></transaction>` +
+	`<transaction><author><hcparty><id S="INSS">5</id><cd S="CD-HCPARTY">pers</cd><name>C</name></hcparty></author><text L="nl">D</text>` +
+	`<heading><item><cd S="CD-ITEM">medication</cd><content><medicinalproduct><intendedname>E</intendedname></medicinalproduct></content></item></heading>` +
+	`<text-with-layout>F <b>G</b> H</text-with-layout></transaction>` +
 	`</k:folder></k:kmehrmessage>`
 
-// agree fails unless Index gives what Read does. It reports whether the quick path answered.
+// agree fails unless the quick paths give what a full parse does. It reports whether they answered.
 func agree(t *testing.T, content []byte) bool {
 	t.Helper()
-	r := Read(content, Options{})
-	if got, want := Index(content), (Fields{r.Format, r.Patients, r.Authors}); !reflect.DeepEqual(got, want) {
-		t.Fatalf("Index gives %+v, Read %+v %v, for %q", got, want, r.Notes, content)
+	r, s := Read(content, Options{}), Summarise(content)
+	if slices.ContainsFunc(r.Notes, func(n Note) bool { return n.Code == "reader-failed" }) {
+		t.Fatalf("%v, for %q", r.Notes, content)
 	}
-	_, quick := skim(content)
-	return quick
+	if got, want := (Fields{s.Format, s.Patients, s.Authors}), (Fields{r.Format, r.Patients, r.Authors}); !reflect.DeepEqual(got, want) {
+		t.Fatalf("Summarise gives %+v, Read %+v %v, for %q", got, want, r.Notes, content)
+	}
+	if whole := summariseInFull(content); !reflect.DeepEqual(s, whole) || !reflect.DeepEqual(Index(content), whole.Sealed) {
+		t.Fatalf("Summarise gives %+v and Index %+v, but a full parse %+v, for %q", s, Index(content), whole, content)
+	}
+	return skim(content, kmehr.PeopleOutline) != nil
 }
 
 func TestIndexAgreesWithReadOnDamagedMessages(t *testing.T) {
@@ -94,6 +102,15 @@ func BenchmarkIndexKMEHR(b *testing.B) {
 	b.ReportAllocs()
 	for b.Loop() {
 		Index(content)
+	}
+}
+
+func BenchmarkSummariseKMEHR(b *testing.B) {
+	content := specimen.KMEHR(example)
+	b.SetBytes(int64(len(content)))
+	b.ReportAllocs()
+	for b.Loop() {
+		Summarise(content)
 	}
 }
 

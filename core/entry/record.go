@@ -8,10 +8,20 @@ type (
 	Record = record.Record
 	// Person is a patient or an author.
 	Person = record.Person
-	// Medicine is one prescribed medicine.
+	// Medicine is one medicine that was prescribed, or that a record reports in another role.
 	Medicine = record.Medicine
 	// Section is a titled part of a record. One that is Unsigned must be shown marked.
 	Section = record.Section
+	// SectionKind says how far a section was understood.
+	SectionKind = record.SectionKind
+	// File is a document inside an entry.
+	File = record.File
+	// Product is what a medicine is found by.
+	Product = record.Product
+	// ID is one of a record's own identifiers.
+	ID = record.ID
+	// IDKind says what an identifier names.
+	IDKind = record.IDKind
 	// Field is a labelled value.
 	Field = record.Field
 	// Note is a remark on a record's content.
@@ -50,4 +60,17 @@ const (
 	Info       = record.Info
 	CannotTell = record.CannotTell // a rule that could not be checked
 	Problem    = record.Problem    // a rule that is broken
+)
+
+// The kinds of section.
+const (
+	Content       = record.Content
+	Uninterpreted = record.Uninterpreted // values as written, which may bear on the prescription
+	Technical     = record.Technical     // versions of code tables, sequence numbers and the like
+)
+
+// The kinds of identifier.
+const (
+	MessageID = record.MessageID // of a message or document
+	OrderID   = record.OrderID   // of one prescription, order or dispense in it
 )

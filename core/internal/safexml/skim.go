@@ -10,6 +10,9 @@ import (
 // Outline names, by local name, the elements to keep, and for each what to keep inside it.
 type Outline map[string]Outline
 
+// Any stands in an Outline for every name that it does not list.
+const Any = "*"
+
 // Skim is a quick ParseText that builds only the elements in the outline, with their attributes and text.
 //
 // It knows just the plain XML that programs usually write, and gives nil for anything else, faulty or not; the caller
@@ -147,7 +150,11 @@ func (s *skimmer) element(parent *etree.Element, outline Outline, depth int) boo
 	var e *etree.Element
 	var wanted bool
 	if parent != nil {
-		if outline, wanted = outline[local]; wanted {
+		within := outline
+		if outline, wanted = within[local]; !wanted {
+			outline, wanted = within[Any]
+		}
+		if wanted {
 			e = parent.CreateElement(whole)
 		}
 	}

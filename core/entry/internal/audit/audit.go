@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"tsdesk/core/entry/internal/record"
+	"tsdesk/core/internal/safexml"
 	"tsdesk/internal/say"
 )
 
@@ -31,6 +32,13 @@ func (Format) People(in *record.Input) (patients, authors []record.Person) {
 		authors = append(authors, p.person())
 	}
 	return patients, authors
+}
+
+// Summarise implements record.Format.
+func (f Format) Summarise(in *record.Input) (s record.Summary) {
+	s.Patients, s.Authors = f.People(in)
+	s.AddID(record.MessageID, "", safexml.Text(in.Root, "EvidenceIdentifier"))
+	return s
 }
 
 // Read implements record.Format.

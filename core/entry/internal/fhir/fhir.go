@@ -21,7 +21,15 @@ type Format struct{}
 func (Format) Name() string { return "fhir" }
 
 // Recognise implements record.Format.
-func (Format) Recognise(in *record.Input) bool { return parse(in) != nil }
+func (Format) Recognise(in *record.Input) bool {
+	root := parse(in)
+	if root != nil {
+		in.Tree = newDocument(root)
+	}
+	return root != nil
+}
+
+func documentOf(in *record.Input) *document { return in.Tree.(*document) }
 
 func parse(in *record.Input) *node {
 	if in.Root != nil {
@@ -42,9 +50,9 @@ func parse(in *record.Input) *node {
 	return root
 }
 
-// People gives every patient, and the subject and requester of every prescription.
+// People gives every patient, and the subject and requester of every prescription. Seals fix what it gives.
 func (Format) People(in *record.Input) (patients, authors []record.Person) {
-	d := newDocument(parse(in))
+	d := documentOf(in)
 	for _, resource := range d.resources {
 		patients = append(patients, d.patientOf(resource))
 		if resource.resource == "MedicationRequest" {
@@ -56,8 +64,8 @@ func (Format) People(in *record.Input) (patients, authors []record.Person) {
 
 // Read implements record.Format.
 func (Format) Read(in *record.Input, _ record.Options) record.Record {
-	root := parse(in)
-	r := reader{document: newDocument(root)}
+	r := reader{document: documentOf(in)}
+	root := r.resources[0]
 	r.Title = say.T("FHIR resource %s", record.Shorten(root.resource, 40))
 	for _, resource := range r.resources {
 		r.patient = r.patientOf(resource)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/beevik/etree"
 
+	"tsdesk/core/entry/internal/record"
 	"tsdesk/core/internal/safexml"
 	"tsdesk/internal/say"
 )
@@ -20,6 +21,9 @@ type node struct {
 	resource string // the type, if the element is a resource
 	parent   *node
 	children []*node
+
+	narrative string // the words of the XHTML div, which only XML keeps outside the children
+	marked    bool   // its value was shown
 }
 
 // all gives every element at a path.
@@ -107,6 +111,8 @@ func (n *node) fillFromXML(e *etree.Element) {
 			n.fillFromXML(child)
 		case child.Tag != "div":
 			n.add(child.Tag, safexml.Attr(child, "value")).fillFromXML(child)
+		default:
+			n.narrative = record.Words(n.narrative, safexml.AllText(child))
 		}
 	}
 }

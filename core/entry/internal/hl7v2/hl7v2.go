@@ -40,7 +40,7 @@ func (Format) Recognise(in *record.Input) bool {
 	return true
 }
 
-// People implements record.Format.
+// People implements record.Sealed.
 func (Format) People(in *record.Input) (patients, authors []record.Person) {
 	for _, m := range split(in.Text) {
 		for _, s := range m {

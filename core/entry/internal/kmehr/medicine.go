@@ -15,11 +15,6 @@ import (
 // medicine is an item that names a product, a substance or a preparation.
 type medicine struct{ item *etree.Element }
 
-func isMedicine(item *etree.Element) bool {
-	m := medicine{item}
-	return strings.EqualFold(coded(item, "cd", "CD-ITEM"), "medication") || m.product() != nil || m.compound() != nil
-}
-
 // content gives the first element with one of these names; an item may have several contents.
 func (m medicine) content(names ...string) *etree.Element {
 	for _, name := range names {

@@ -12,8 +12,8 @@ import (
 	"tsdesk/internal/say"
 )
 
-// outline is all that People reads.
-var outline = safexml.Outline{"kmehrmessage": {"folder": {
+// PeopleOutline is all that People reads.
+var PeopleOutline = safexml.Outline{"kmehrmessage": {"folder": {
 	"patient": {
 		"id": nil, "firstname": nil, "familyname": nil, "name": nil,
 		"birthdate": {"date": nil, "yearmonth": nil, "year": nil},
@@ -21,10 +21,7 @@ var outline = safexml.Outline{"kmehrmessage": {"folder": {
 	"transaction": {"author": {"hcparty": {"id": nil, "cd": nil, "firstname": nil, "familyname": nil, "name": nil}}},
 }}}
 
-// Outline implements record.Skimmer.
-func (Format) Outline() safexml.Outline { return outline }
-
-// People gives the patient of every folder and the authors of every transaction.
+// People gives the patient of every folder and the authors of every transaction. Seals fix what it gives.
 func (Format) People(in *record.Input) (patients, all []record.Person) {
 	for _, folder := range safexml.Children(in.Root, "folder") {
 		patients = append(patients, patient(folder))

@@ -6,26 +6,26 @@ import (
 
 	"github.com/beevik/etree"
 
-	"tsdesk/core/internal/safexml"
 	"tsdesk/core/trust"
 )
 
 // Format is one kind of entry. Its methods keep no state.
 type Format interface {
-	// Name is the format's name in output and in the archive's search fields.
+	// Name is the format's name in output.
 	Name() string
 	// Recognise reports whether the input is of this format, however faulty. The other methods get only such input.
 	Recognise(*Input) bool
-	// People gives those whom the entry is found by. It checks no signature, and depends on the input alone.
-	People(*Input) (patients, authors []Person)
-	// Read gives everything else. The caller fills in the format's name and the people.
+	// Summarise gives what the entry is found by. It checks no signature, and depends on the input alone.
+	Summarise(*Input) Summary
+	// Read gives the entry as people read it. The caller fills in the format's name and the people.
 	Read(*Input, Options) Record
 }
 
-// Skimmer is a format of XML whose People needs only a few elements. Indexing then skips the rest, which matters for
-// a format that comes by the million. The outline's root alone must be enough to recognise the format.
-type Skimmer interface {
-	Outline() safexml.Outline
+// Sealed is a format whose people are fixed by the seals of stamped bags. What its Recognise and People give for some
+// bytes may therefore never change: a better reading goes in Summarise, or in a further Format.
+type Sealed interface {
+	Format
+	People(*Input) (patients, authors []Person)
 }
 
 // Input is an entry, decoded and parsed once for all formats.
@@ -39,6 +39,8 @@ type Input struct {
 	Guessed  bool
 	// Err is why the entry could not be parsed. A format sets it when it declines what is plainly meant for it.
 	Err error
+	// Tree is what Recognise parsed, kept for the other methods of the same format.
+	Tree any
 }
 
 // Options is what a record's own signature is judged by.

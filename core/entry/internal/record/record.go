@@ -21,6 +21,14 @@ type Record struct {
 	Sections  []Section
 	Signature Signature // the record's own signature, which has nothing to do with its timestamp
 	Notes     []Note
+	Files     []File // documents that the entry is or holds, to be saved and opened with another program
+}
+
+// File is a document inside an entry.
+type File struct {
+	MediaType string
+	Content   []byte
+	Patient   Person // whom it is about; zero if that is not known
 }
 
 // Person is a patient or an author. Any field may be empty.
@@ -44,14 +52,29 @@ func (p Person) Label() say.Text {
 	return say.Join("", say.Verbatim(p.Name+" ("), id, say.Verbatim(")"))
 }
 
-// Medicine is one prescribed medicine.
+// Medicine is one medicine that was prescribed, or that a record reports in another Role.
 type Medicine struct {
 	Name     string
 	Dosage   say.Text // one line for each dose; empty if the record gives none
 	Details  []Field  // code, quantity, route, period, instructions
 	Patient  Person
 	Author   Person
-	Unsigned bool // the record has a signature, and this lies outside it
+	Unsigned bool     // the record has a signature, and this lies outside it
+	Product  Product  // what it is found by
+	Role     say.Text // such as "dispensed"; zero for a prescription
+	Warning  say.Text // why it is not simply to be given, such as "discontinued"; it must be shown beside the name
+}
+
+// Label gives the name for one line of a list, with what keeps it from being taken for a live order.
+func (m Medicine) Label() say.Text {
+	name, remarks := say.Verbatim(m.Name), say.Join(", ", m.Role, m.Warning)
+	if m.Name == "" {
+		name = say.T("Unnamed medicine")
+	}
+	if remarks.IsZero() {
+		return name
+	}
+	return say.Join("", name, say.Verbatim(" ("), remarks, say.Verbatim(")"))
 }
 
 // Section is a titled part of a record: labelled values, then running text.
@@ -61,6 +84,25 @@ type Section struct {
 	Text     string // may have several lines
 	Patient  Person // whom it is about; zero if it is about the whole record
 	Unsigned bool   // the record has a signature, and this lies outside it; it must be shown marked
+	Kind     SectionKind
+}
+
+// SectionKind says how far a section was understood. A record has its sections in this order.
+type SectionKind int
+
+// The kinds of section.
+const (
+	Content       SectionKind = iota
+	Uninterpreted             // values as written, which may bear on the prescription
+	Technical                 // versions of code tables, sequence numbers and the like
+)
+
+// Caveat says that the record holds values that were not interpreted. It is empty when it holds none.
+func (r Record) Caveat() say.Text {
+	if !slices.ContainsFunc(r.Sections, func(s Section) bool { return s.Kind == Uninterpreted }) {
+		return say.Text{}
+	}
+	return say.T("The entry holds values that tsdesk does not put in words. They are listed as written, under “Not interpreted”.")
 }
 
 // Field is a labelled value.
@@ -106,9 +148,15 @@ func (r *Record) Note(level Level, code string, text say.Text) {
 // not be shown beside the result when the record has several patients.
 func (r Record) About(patient Person) Record {
 	other := func(p Person) bool { return p != Person{} && p != patient }
+	// What was not understood, and belongs to nobody in particular, may be about any of the patients.
+	several := len(r.Patients) > 1
+	unsure := func(p Person) bool { return other(p) || several && p == Person{} }
 	r.Patients = slices.DeleteFunc(slices.Clone(r.Patients), other)
+	r.Files = slices.DeleteFunc(slices.Clone(r.Files), func(f File) bool { return unsure(f.Patient) })
 	r.Medicines = slices.DeleteFunc(slices.Clone(r.Medicines), func(m Medicine) bool { return other(m.Patient) })
-	r.Sections = slices.DeleteFunc(slices.Clone(r.Sections), func(s Section) bool { return other(s.Patient) })
+	r.Sections = slices.DeleteFunc(slices.Clone(r.Sections), func(s Section) bool {
+		return other(s.Patient) || s.Kind != Content && unsure(s.Patient)
+	})
 	r.Notes = slices.DeleteFunc(slices.Clone(r.Notes), func(n Note) bool { return other(n.Patient) })
 	return r
 }

@@ -131,6 +131,11 @@ func (r *Record) CheckEnveloped(root *etree.Element, o Options) {
 		r.Signature = Signature{Status: None}
 		return
 	}
+	if err != nil && root.Parent().Parent() != nil { // it may have been signed before it was put in its envelope
+		if alone, aloneErr := xmlsig.VerifyEnveloped(detached(root)); aloneErr == nil {
+			result, err = alone, nil
+		}
+	}
 	var v Verdict
 	v.Intact(err)
 	if result.Certificate != nil {
@@ -141,6 +146,11 @@ func (r *Record) CheckEnveloped(root *etree.Element, o Options) {
 	if err == nil {
 		r.Signature.Scope = say.T("The signature covers the whole record.")
 	}
+}
+
+// detached gives a copy of e as the root of a document of its own.
+func detached(e *etree.Element) *etree.Element {
+	return etree.NewDocumentWithRoot(e.Copy()).Root()
 }
 
 // NoteWeakness notes cryptography that old records have, and that is no longer enough for new ones.

@@ -1,0 +1,216 @@
+package entry
+
+import (
+	"bytes"
+	"compress/gzip"
+	"encoding/base64"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/beevik/etree"
+
+	"tsdesk/core/entry/internal/record"
+	"tsdesk/core/internal/safexml"
+	"tsdesk/core/internal/xmlsig"
+	"tsdesk/internal/say"
+)
+
+// The limits of an envelope. What lies beyond them is listed with the envelope's own values.
+const (
+	maxParts  = 100
+	maxLayers = 3 // of escaping, base64 and gzip around one record
+)
+
+// opened is an entry with the records that were found in it.
+type opened struct {
+	*record.Input
+	sealed   record.Sealed // its format as Index sees it; nil for none
+	parts    []part
+	envelope *envelope // nil when the entry is the record itself
+}
+
+// envelope is whatever stands around records: SOAP, a Recip-e notification, or any other XML, base64 or gzip.
+type envelope struct {
+	parts []part
+	roots []*etree.Element // of the XML around the records
+	taken record.Marks
+	room  int // how many more bytes may be unpacked
+}
+
+func open(content []byte) opened {
+	o := opened{Input: parse(content)}
+	o.sealed = sealedFormat(o.Input)
+	if o.sealed != nil {
+		o.parts = []part{{o.sealed, o.Input}}
+	} else if format := furtherFormat(o.Input); format != nil {
+		o.parts = []part{{format, o.Input}}
+	} else if e := (&envelope{taken: record.Marks{}, room: MaxSize}); e.unwrap(o.Input, 0) {
+		o.parts, o.envelope = e.parts, e
+	}
+	return o
+}
+
+func furtherFormat(in *record.Input) record.Format {
+	for _, format := range furtherFormats {
+		if in.Err == nil && format.Recognise(in) {
+			return format
+		}
+	}
+	return nil
+}
+
+// take keeps in if it is a record, and reports whether it is.
+func (e *envelope) take(in *record.Input) bool {
+	var format record.Format = sealedFormat(in)
+	if format == nil {
+		format = furtherFormat(in)
+	}
+	if format != nil {
+		e.parts = append(e.parts, part{format, in})
+	}
+	return format != nil
+}
+
+// unwrap looks for records inside what is none itself, and reports whether it found any.
+func (e *envelope) unwrap(in *record.Input, layer int) bool {
+	if in.Root != nil {
+		before := len(e.parts)
+		e.search(in.Root, in, layer)
+		if len(e.parts) > before {
+			e.roots = append(e.roots, in.Root)
+		}
+		return len(e.parts) > before
+	}
+	if in.Err != nil {
+		return false
+	}
+	if unpacked, err := gzip.NewReader(bytes.NewReader(in.Bytes)); err == nil {
+		data, err := io.ReadAll(io.LimitReader(unpacked, int64(max(0, e.room))+1))
+		e.room -= len(data)
+		return err == nil && e.room >= 0 && e.within(data, layer)
+	}
+	data, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(in.Text), ""))
+	return err == nil && e.within(data, layer)
+}
+
+// shortestRecord is a length under which text is not worth decoding.
+const shortestRecord = 24
+
+// within looks for records in bytes that were unpacked.
+func (e *envelope) within(data []byte, layer int) bool {
+	if layer == maxLayers || len(data) < shortestRecord {
+		return false
+	}
+	in := parse(data)
+	return e.take(in) || e.unwrap(in, layer+1)
+}
+
+// search looks for records in the text and the children of an element.
+func (e *envelope) search(parent *etree.Element, outer *record.Input, layer int) {
+	if len(e.parts) < maxParts && e.within([]byte(safexml.Text(parent)), layer) {
+		e.taken.Text(parent)
+	}
+	for child := range parent.ChildElementsSeq() {
+		switch {
+		case len(e.parts) == maxParts:
+			return
+		case xmlsig.IsSignature(child):
+		case mayBeRecord(child) && e.take(&record.Input{Root: child, Encoding: outer.Encoding, Guessed: outer.Guessed}):
+			e.taken.Skip(child)
+		default:
+			e.search(child, outer, layer)
+		}
+	}
+}
+
+// mayBeRecord spares the formats the many elements that plainly are none.
+func mayBeRecord(e *etree.Element) bool {
+	hasChildren := slices.ContainsFunc(e.Child, func(t etree.Token) bool { _, is := t.(*etree.Element); return is })
+	return hasChildren && (e.Tag == "kmehrmessage" || e.Tag[0] >= 'A' && e.Tag[0] <= 'Z')
+}
+
+func isEncrypted(e *etree.Element) bool {
+	return strings.Contains(e.Tag, "Encrypted") || strings.HasPrefix(e.Tag, "Secured")
+}
+
+// ownText gives the free text that stands outside any record: an envelope's message, or all of a plain text.
+func (o opened) ownText() []string {
+	var s record.Summary
+	if o.envelope != nil {
+		for _, root := range o.envelope.roots {
+			for _, text := range safexml.Children(root, "text") {
+				s.AddText(safexml.Text(text))
+			}
+		}
+	} else if len(o.parts) == 0 && isPlainText(o.Input) {
+		s.AddText(o.Text)
+	}
+	return s.Text
+}
+
+// describeEnvelope adds to a record what stood around it.
+func (o opened) describeEnvelope(r *Record) {
+	e := o.envelope
+	if e == nil {
+		return
+	}
+	name := "base64"
+	if o.Root != nil {
+		name = say.Excerpt(o.Root.Tag, 60)
+	} else if bytes.HasPrefix(o.Bytes, []byte{0x1f, 0x8b}) {
+		name = "gzip"
+	}
+	r.Note(Info, "envelope", say.T("What is shown was taken out of an envelope (%s).", name))
+	own := len(r.Sections)
+	for _, root := range e.roots {
+		for _, signature := range safexml.Descendants(root, xmlsig.IsSignature) {
+			if e.taken.Skip(signature); r.Signature.Status == None {
+				r.Signature.Unread, r.Signature.Reason = true, say.T("Its envelope holds a signature, which tsdesk does not check.")
+			}
+		}
+		r.AddUninterpreted(say.T("envelope"), Person{}, e.taken.Rest(root, func(*etree.Element, string, string) bool { return false }))
+	}
+	for i := own; i < len(r.Sections); i++ {
+		r.Sections[i].Unsigned = r.Signature.Status != None
+	}
+}
+
+// merge puts the records of one envelope together. Beside a signed record, one without a signature is marked.
+func merge(records []Record) Record {
+	if len(records) == 1 {
+		return records[0]
+	}
+	all := Record{Format: records[0].Format, Title: records[0].Title, Time: records[0].Time, DateOnly: records[0].DateOnly}
+	var signatures []Signature
+	for _, r := range records {
+		signatures = append(signatures, r.Signature)
+	}
+	all.Signature = record.Weakest(signatures)
+	all.Signature.Scope = say.Text{}
+	for _, r := range records {
+		outside := r.Signature.Status == None && all.Signature.Status != None
+		// What is about a whole record is about its patient, now that the entry may have others.
+		var only Person
+		if len(r.Patients) == 1 {
+			only = r.Patients[0]
+		}
+		for _, m := range r.Medicines {
+			m.Unsigned = m.Unsigned || outside
+			all.Medicines = append(all.Medicines, m)
+		}
+		for _, s := range r.Sections {
+			if s.Unsigned = s.Unsigned || outside; s.Patient == (Person{}) {
+				s.Patient = only
+			}
+			all.Sections = append(all.Sections, s)
+		}
+		if outside {
+			r.Note(Problem, "outside-signature", say.T("One of the messages in this entry has no signature."))
+		}
+		all.Patients, all.Authors = append(all.Patients, r.Patients...), append(all.Authors, r.Authors...)
+		all.Notes, all.Files = append(all.Notes, r.Notes...), append(all.Files, r.Files...)
+	}
+	all.Patients, all.Authors = record.Distinct(all.Patients), record.Distinct(all.Authors)
+	return all
+}

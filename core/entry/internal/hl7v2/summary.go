@@ -1,0 +1,70 @@
+package hl7v2
+
+import (
+	"encoding/base64"
+	"strings"
+
+	"tsdesk/core/entry/internal/record"
+)
+
+// textFields are the fields that hold free text, beside the instructions of the pharmacy segments.
+var textFields = map[string][]int{"NTE": {3}, "TQ1": {10, 11}, "AL1": {3, 5}, "IAM": {3, 5}, "DG1": {3, 4}}
+
+// Summarise implements record.Format.
+func (f Format) Summarise(in *record.Input) record.Summary {
+	var sum record.Summary
+	sum.Patients, sum.Authors = f.People(in)
+	for _, m := range split(in.Text) {
+		for _, o := range m.orders() {
+			sum.AddMedicine(m.product(o))
+		}
+		for _, s := range m {
+			summarise(&sum, s)
+		}
+	}
+	return sum
+}
+
+func summarise(sum *record.Summary, s segment) {
+	fields := textFields[s.name]
+	switch l, isPharmacy := pharmacySegments[s.name]; {
+	case s.name == "MSH":
+		sum.AddID(record.MessageID, "MSH-10", s.text(10, 1))
+	case s.name == "ORC" || s.name == "OBR":
+		sum.AddID(record.OrderID, "placer", s.text(2, 1))
+		sum.AddID(record.OrderID, "filler", s.text(3, 1))
+		if s.name == "ORC" {
+			sum.AddText(s.text(7, 7), s.text(7, 8))
+		}
+	case isPharmacy:
+		if l.number > 0 {
+			sum.AddID(record.OrderID, "prescription", s.text(l.number, 1))
+		}
+		if l.timing > 0 {
+			sum.AddText(s.text(l.timing, 7), s.text(l.timing, 8))
+		}
+		fields = []int{l.instructions, l.pharmacy, l.indication}
+	case s.name == "OBX" && !isSeal(s) && identifier(s) != idHeader:
+		if file, ok := attachment(s); ok {
+			sum.Files = append(sum.Files, file)
+		} else if kind := s.get(obxType); kind == "FT" || kind == "TX" || kind == "ST" || kind == "CE" || kind == "CWE" {
+			fields = []int{obxValue}
+		}
+	}
+	for _, field := range fields {
+		if field > 0 {
+			for _, text := range s.repeats(field) {
+				sum.AddText(s.plain(strings.ReplaceAll(text, s.component, " ")))
+			}
+		}
+	}
+}
+
+// attachment gives the document that an observation holds.
+func attachment(obx segment) (record.File, bool) {
+	if obx.get(obxType) != "ED" || !strings.EqualFold(obx.at(obxValue, 4), "Base64") {
+		return record.File{}, false
+	}
+	content, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(obx.text(obxValue, 5)), ""))
+	return record.File{Content: content}, err == nil && len(content) > 0
+}

@@ -1,0 +1,58 @@
+package entry
+
+import (
+	"tsdesk/core/entry/internal/kmehr"
+	"tsdesk/core/entry/internal/record"
+)
+
+// SummaryVersion goes up with every release that changes what Summarise gives for some entry. Whoever stores
+// summaries stores this too, and works them out again when it differs.
+const SummaryVersion = 1
+
+// Summary is what an entry is found by, as the best reader sees it. It is never evidence.
+type Summary struct {
+	Format            string
+	Patients, Authors []Person  // those that Read gives
+	Medicines         []Product // prescribed, dispensed or given; one that a patient is allergic to is in Text
+	Text              []string  // free text, in pieces
+	IDs               []ID
+	Sealed            Fields // what Index gives
+	// Unfinished says that the text of a PDF could not be had in time. Only then can the same bytes give another
+	// summary on another try.
+	Unfinished bool
+}
+
+// Summarise gives what an entry is found by. It checks no signature, is nearly as quick as Index, and is safe for
+// concurrent use.
+func Summarise(content []byte) (s Summary) {
+	defer onPanic(func(error) { s = Summary{Format: Unknown, Sealed: Index(content)} })
+	if in := skim(content, kmehr.SummaryOutline); in != nil {
+		s = summaryOf([]part{{kmehr.Format{}, in}})
+		s.Sealed = Fields{s.Format, s.Patients, s.Authors} // KMEHR's people are still the sealed ones
+		return s
+	}
+	return summariseInFull(content)
+}
+
+func summariseInFull(content []byte) Summary {
+	o := open(content)
+	s := summaryOf(o.parts)
+	s.Sealed = sealedFields(o.sealed, o.Input)
+	s.Text = append(s.Text, o.ownText()...)
+	return s
+}
+
+func summaryOf(parts []part) Summary {
+	s := Summary{Format: Unknown}
+	for i, p := range parts {
+		found := p.Summarise(p.in)
+		if i == 0 {
+			s = Summary{Format: p.Name(), Patients: found.Patients, Authors: found.Authors, Medicines: found.Medicines, Text: found.Text, IDs: found.IDs}
+		} else {
+			s.Patients, s.Authors = append(s.Patients, found.Patients...), append(s.Authors, found.Authors...)
+			s.Medicines, s.Text, s.IDs = append(s.Medicines, found.Medicines...), append(s.Text, found.Text...), append(s.IDs, found.IDs...)
+		}
+	}
+	s.Patients, s.Authors = record.Distinct(s.Patients), record.Distinct(s.Authors)
+	return s
+}
