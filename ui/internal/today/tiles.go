@@ -19,7 +19,7 @@ func tile(icon kit.Icon, name, value say.Text, tone kit.Tone, note say.Text) kit
 func (s *Screen) tiles(t review.Today) kit.Object {
 	return kit.Columns(
 		tile(kit.IconToken, say.T("Entries stamped"), kit.Number(t.Stamped.Entries), kit.Unknown, say.N(t.Stamped.Bags, "in %d bag", "in %d bags")),
-		s.waiting(t), incidents(t), s.verification(t.LastVerification), s.heartbeat(t.Heartbeat), certificate(t.Certificates),
+		s.waiting(t), incidents(t), s.verification(t.LastVerification), s.heartbeat(t), certificate(t.Certificates),
 	).Gap(10)
 }
 
@@ -72,9 +72,12 @@ func (s *Screen) verification(v review.Verification) kit.Object {
 	return tile(kit.IconShield, say.T("Verification"), value, tone, note)
 }
 
-func (s *Screen) heartbeat(h review.Heartbeat) kit.Object {
+func (s *Screen) heartbeat(t review.Today) kit.Object {
+	h := t.Heartbeat
 	tone, value, note := kit.Bad, say.T("Silent"), say.T("last run: %s", s.host.Recent(h.Last))
-	if h.Last.IsZero() {
+	if !t.Closed.IsZero() && !h.Alive {
+		tone, value, note = kit.Unknown, say.T("Not needed"), say.T("the archive is closed")
+	} else if h.Last.IsZero() {
 		tone, note = kit.Warn, say.T("no run recorded")
 	} else if h.Alive {
 		tone, value = kit.Unknown, say.T("Active")
