@@ -151,7 +151,7 @@ func (p *Proof) entryStep(ruling judge.Ruling) Step {
 	sum := bag.Sum(p.Entry)
 	step := Step{
 		Title: say.T("The bag lists this entry"),
-		Left:  Value{say.T("Hash of entry %d, computed now", p.EntryID), sum.String()},
+		Left:  Value{say.T("Hash of entry %d, computed now", p.EntryID), hex.EncodeToString(sum[:])},
 		Right: Value{Label: say.T("Hash in the bag")},
 	}
 	if p.Bag == nil {
@@ -164,7 +164,7 @@ func (p *Proof) entryStep(ruling judge.Ruling) Step {
 	if !ok {
 		return step.with(Failed, say.T("The bag does not list this entry: it was put there afterwards, and this stamp does not cover it."))
 	}
-	if step.Right.Text = listed.String(); listed != sum {
+	if step.Right.Text = hex.EncodeToString(listed[:]); listed != sum {
 		return step.with(Failed, say.T("The two hashes differ: the entry was changed after it was stamped."))
 	}
 	return step.with(Passed, say.T("The two hashes are equal: not one character of the entry has changed since it was put in the bag."))
