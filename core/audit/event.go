@@ -25,6 +25,7 @@ const (
 	SignOff      Kind = "sign-off"
 	Service      Kind = "service"
 	Repair       Kind = "repair" // recovery, renewal, backup and restore
+	Source       Kind = "source" // a source was added, changed or revoked, or its alerts were cleared
 )
 
 // The kinds of record that the trail writes itself.
@@ -61,6 +62,7 @@ var codings = map[Kind]coding{
 	SignOff:         {"110100", "Application Activity", "C", say.T("Days signed off")},
 	Service:         {"110100", "Application Activity", "E", say.T("Service controlled")},
 	Repair:          {"110100", "Application Activity", "U", say.T("Archive maintained")},
+	Source:          {"110113", "Security Alert", "U", say.T("Source managed")},
 	TrailRead:       {"110101", "Audit Log Used", "R", say.T("Audit trail read")},
 	TrailCheck:      {"110101", "Audit Log Used", "E", say.T("Audit trail verified")},
 	Settings:        {"110113", "Security Alert", "U", say.T("Settings noted")},
