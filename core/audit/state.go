@@ -22,6 +22,7 @@ type state struct {
 	Trust      []certificate `json:"trust"`
 	Custodians custodians    `json:"custodians"`
 	Settings   []string      `json:"settings"` // key=value as in the files, with secrets hidden
+	Closed     string        `json:"closed,omitempty"`
 }
 
 func (t *Trail) readState() state {
@@ -29,6 +30,9 @@ func (t *Trail) readState() state {
 	s := state{Place: t.host + ":" + c.Dir, Client: c.ClientID + " (" + string(c.Environment) + ")", Archive: c.Archive.String(), Custodians: t.custodians()}
 	if c.Archive.Driver == config.SQLite {
 		s.Archive = config.Relative(c.Dir, c.Archive.Source) // a settings folder may move with its archive
+	}
+	if !c.Closed.IsZero() {
+		s.Closed = c.Closed.Format(say.DateTime)
 	}
 	// What cannot be read is trusted by nothing, so it counts as absent.
 	var stores []*trust.Store
@@ -76,6 +80,9 @@ func (s state) changesSince(old state) (changes []say.Text) {
 	}
 	if s.Archive != old.Archive {
 		changes = append(changes, say.T("The archive changed from %s to %s.", old.Archive, s.Archive))
+	}
+	if s.Closed != old.Closed && s.Closed != "" {
+		changes = append(changes, say.T("The archive was closed as of %s: a silent service raises no alarm from then on.", s.Closed))
 	}
 	if added := without(s.Trust, old.Trust); len(added) > 0 {
 		changes = append(changes, say.T("Added to the trust store: %s.", listed(added, 3, certificate.label)))
