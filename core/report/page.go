@@ -120,6 +120,9 @@ func (p page) finish(w io.Writer) error {
 			func() {
 				p.put(sheet.Left, sheet.Width-24, small, 1, say.T("Made by tsdesk on %s. Times are in zone %s.", p.time(p.Made), p.Zone.String()))
 				p.put(sheet.Left, sheet.Width-24, small, 1, p.warning())
+				if p.LacksFont {
+					p.put(sheet.Left, sheet.Width, small, 1, say.T("A code such as [U+6F22] is the Unicode number of a letter for which this computer had no font."))
+				}
 			},
 			func() { p.put(sheet.Left+sheet.Width-22, 22, small, 1, say.T("Page %d of %d", number, pages)) })
 	})
@@ -133,26 +136,41 @@ type column struct {
 
 // table draws rows over as many pages as they need, with the columns' names on each.
 func (p page) table(columns []column, rows [][]say.Text) {
-	draw := func(style sheet.Style, cell func(int) say.Text) {
+	p.tableOf(columns, strong, len(rows), func(row, column int, x, width float64) { p.put(x, width, body, 12, rows[row][column]) })
+}
+
+// tableOf is table for cells that draw themselves.
+func (p page) tableOf(columns []column, names sheet.Style, rows int, cell func(row, column int, x, width float64)) {
+	draw := func(cell func(column int, x, width float64)) {
 		cells, x := make([]func(), len(columns)), sheet.Left
 		for i, c := range columns {
 			left := x
-			cells[i], x = func() { p.put(left, c.width-2, style, 12, cell(i)) }, x+c.width
+			cells[i], x = func() { cell(i, left, c.width-2) }, x+c.width
 		}
 		p.Beside(cells...)
 		p.Y++
 		p.Rule(faint)
 		p.Y++
 	}
-	head := func() { draw(strong, func(i int) say.Text { return columns[i].name }) }
-	for i, row := range rows {
-		line := func() { draw(body, func(i int) say.Text { return row[i] }) }
-		if full := !p.Fits(func() { head(); line() }); full || i == 0 {
-			if full {
-				p.NewPage()
-			}
+	head := func() { draw(func(i int, x, width float64) { p.put(x, width, names, 2, columns[i].name) }) }
+	for row := range rows {
+		line := func() { draw(func(i int, x, width float64) { cell(row, i, x, width) }) }
+		if row == 0 {
+			p.keep(func() { head(); line() })
+			continue
+		}
+		if !p.Fits(line) {
+			p.NewPage()
 			head()
 		}
 		line()
 	}
+}
+
+// keep draws something on one page: this one if it fits, or else the next.
+func (p page) keep(draw func()) {
+	if !p.Fits(draw) {
+		p.NewPage()
+	}
+	draw()
 }

@@ -117,7 +117,7 @@ func TestAProofStaysOnOnePage(t *testing.T) {
 	proof.Remark, proof.Renewal = long, new(proof.Steps[0])
 	text, pages := readPDF(t, func(w io.Writer) error { return report.ProofPDF(w, heading(say.English), proof.Proof, record) })
 	// The heading says production, but the token is a sandbox's.
-	contains(t, text, "more than fits", ") Tj \\ {nb}", "\ufffd", "fails its own signature check", "Neither verdict affects the other", "no legal value")
+	contains(t, text, "more than fits", ") Tj \\ {nb}", "fails its own signature check", "Neither verdict affects the other", "no legal value")
 	if pages != 1 {
 		t.Errorf("%d pages", pages)
 	}

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"io"
 	"strings"
+	"sync"
 	"time"
 
 	"codeberg.org/go-pdf/fpdf"
@@ -31,6 +32,9 @@ type Style struct {
 // Line is the height of one line.
 func (s Style) Line() float64 { return s.Points * 0.47 }
 
+// size is the length of an em.
+func (s Style) size() float64 { return s.Points * 25.4 / 72 }
+
 // In gives the style in another colour.
 func (s Style) In(c Colour) Style {
 	s.Colour = c
@@ -39,16 +43,21 @@ func (s Style) In(c Colour) Style {
 
 // Sheet is a PDF under construction. Its methods keep the first error for Write.
 type Sheet struct {
-	Y float64 // where the next block goes
+	Y         float64 // where the next block goes
+	LacksFont bool    // some letter was written as its number, because this computer has no font for it
 
 	pdf       *fpdf.Fpdf
 	measuring bool
+	set       Style // the style whose font is set on this page
+	advances  map[letter]float64
+	shaper    func() *shaper // made when first needed, since it looks through the computer's fonts
+	glyphs    map[glyphKey]string
 }
 
 // New starts a document with one page.
 func New(title, language string, made time.Time) *Sheet {
 	pdf := fpdf.New("P", "mm", "A4", "")
-	pdf.SetTitle(printable(title, Regular), true)
+	pdf.SetTitle(title, true)
 	pdf.SetCreator("tsdesk", true)
 	pdf.SetLang(language)
 	pdf.SetCreationDate(made.UTC())
@@ -58,7 +67,7 @@ func New(title, language string, made time.Time) *Sheet {
 	for face, file := range files {
 		pdf.AddUTF8FontFromBytes(string(face), "", bytes.Clone(file)) // the library writes in it
 	}
-	s := &Sheet{pdf: pdf}
+	s := &Sheet{pdf: pdf, advances: map[letter]float64{}, shaper: sync.OnceValue(newShaper), glyphs: map[glyphKey]string{}}
 	s.NewPage()
 	return s
 }
@@ -66,7 +75,7 @@ func New(title, language string, made time.Time) *Sheet {
 // NewPage goes on at the top of a new page.
 func (s *Sheet) NewPage() {
 	s.pdf.AddPage()
-	s.Y = Top
+	s.Y, s.set = Top, Style{}
 }
 
 // Measure gives how far draw moves Y, without drawing anything.
@@ -90,11 +99,9 @@ func (s *Sheet) Text(x, width float64, style Style, mostLines int, text string) 
 	if most := 1000 * mostLines; len(text) > most { // more bytes than any line has room for
 		text = strings.ToValidUTF8(text[:most], "") + " …"
 	}
-	s.pdf.SetFont(string(style.Face), "", style.Points)
-	s.pdf.SetTextColor(style.Colour[0], style.Colour[1], style.Colour[2])
-	for _, line := range s.wrap(printable(text, style.Face), width, mostLines) {
+	for _, line := range s.wrap(s.printable(text, style.Face), style.Face, width/style.size(), mostLines) {
 		if !s.measuring {
-			s.pdf.Text(x, s.Y+style.Line()*0.76, line)
+			s.drawLine(x, s.Y+style.Line()*0.76, style, line)
 		}
 		s.Y += style.Line()
 	}
@@ -140,45 +147,8 @@ func (s *Sheet) Write(w io.Writer, footer func(page, pages int)) error {
 	for page := 1; page <= pages; page++ {
 		s.pdf.SetPage(page)
 		s.pdf.SetFillColor(0, 0, 0) // the library leaves out a text colour that equals the fill colour that it last set
-		s.Y = Bottom + 3
+		s.Y, s.set = Bottom+3, Style{}
 		footer(page, pages)
 	}
 	return s.pdf.Output(w)
-}
-
-// wrap breaks at spaces where it can, and within a word that is longer than a line.
-func (s *Sheet) wrap(text string, width float64, most int) []string {
-	var lines []string
-	for rest := []rune(strings.TrimSpace(text)); len(rest) > 0; {
-		end := s.fit(rest, width)
-		if len(lines) == most-1 && end < len(rest) {
-			return append(lines, string(rest[:s.fit(rest, width-s.pdf.GetStringWidth(" …"))])+" …")
-		}
-		lines = append(lines, string(rest[:end]))
-		for rest = rest[end:]; len(rest) > 0 && (rest[0] == ' ' || rest[0] == '\n'); {
-			rest = rest[1:]
-		}
-	}
-	return lines
-}
-
-// fit gives the number of runes that go on the first line, at least one.
-func (s *Sheet) fit(text []rune, width float64) int {
-	space := 0
-	for i, r := range text {
-		if r == '\n' {
-			return i
-		}
-		// French puts a space before these, where no line may start.
-		if r == ' ' && i+1 < len(text) && !strings.ContainsRune(":;!?", text[i+1]) {
-			space = i
-		}
-		if width -= s.pdf.GetStringWidth(string(r)); width < 0 {
-			if space > 0 {
-				return space
-			}
-			return max(i, 1)
-		}
-	}
-	return len(text)
 }
