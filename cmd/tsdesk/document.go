@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -51,11 +50,14 @@ func (f documentFlags) document(settings *config.Config) (document, error) {
 
 // save leaves the file as it was unless the whole document can be written.
 func (d document) save(c *cobra.Command, write func(io.Writer) error) error {
-	var content bytes.Buffer
-	if err := write(&content); err != nil {
-		return err
-	}
-	if err := private.WriteFile(d.path, content.Bytes()); err != nil {
+	var unfinished error
+	err := private.Write(d.path, func(w io.Writer) error {
+		unfinished = write(w)
+		return unfinished
+	})
+	if unfinished != nil {
+		return unfinished
+	} else if err != nil {
 		return cannotWrite(d.path, err)
 	}
 	fmt.Fprintln(c.ErrOrStderr(), "Saved", oneLine(d.path))

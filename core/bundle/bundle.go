@@ -1,10 +1,11 @@
-// Package bundle writes and reads the zip file in which a proof leaves the hospital. It holds the evidence byte for
-// byte, and instructions to check it with OpenSSL alone.
+// Package bundle writes and reads the zip files in which evidence leaves the hospital: the bundle of one entry, and the
+// dossier of a whole search. Each holds the evidence byte for byte, and what it takes to check it with OpenSSL alone.
 package bundle
 
 import (
 	"archive/zip"
 	"bytes"
+	"crypto/x509"
 	"encoding/json"
 	"encoding/pem"
 	"fmt"
@@ -44,22 +45,23 @@ type file struct {
 
 // Write writes the bundle of a proof, whether or not it holds, with its report as a PDF.
 func Write(w io.Writer, p verify.Proof, report []byte, now time.Time) error {
+	return WriteWithLists(w, p, report, now, &Lists{})
+}
+
+// WriteWithLists is Write for a bundle that also carries revocation lists.
+func WriteWithLists(w io.Writer, p verify.Proof, report []byte, now time.Time, lists *Lists) error {
 	m := manifest{format, p.EntryID, p.BagID, fmt.Sprintf("entry-%d.%s", p.EntryID, extension(p.Entry))}
 	description, err := json.MarshalIndent(m, "", "  ")
 	if err != nil {
 		return err
-	}
-	token := p.Response
-	if p.Token != nil {
-		token = p.Token.Raw
 	}
 	files := []file{
 		{instructionsFile, instructions(p, m.File)},
 		{reportFile, report},
 		{m.File, p.Entry},
 		{bagFile, p.Bag},
-		{tokenFile, token},
-		{authorityFile, certificates(p)},
+		{tokenFile, bareToken(p)},
+		{authorityFile, pemOf(chainOf(p))},
 		{manifestFile, append(description, '\n')},
 	}
 	// Renewals that make no record leave an empty file, so that the bundle fails its check as the proof did.
@@ -67,10 +69,8 @@ func Write(w io.Writer, p verify.Proof, report []byte, now time.Time) error {
 		files = append(files, file{recordFile, p.Record})
 	}
 	out := zip.NewWriter(w)
-	for _, f := range files {
-		header := &zip.FileHeader{Name: f.name, Method: zip.Deflate, Modified: now}
-		header.SetMode(0o644)
-		part, err := out.CreateHeader(header)
+	for _, f := range append(files, lists.files()...) {
+		part, err := create(out, f.name, now)
 		if err == nil {
 			_, err = part.Write(f.content)
 		}
@@ -79,6 +79,20 @@ func Write(w io.Writer, p verify.Proof, report []byte, now time.Time) error {
 		}
 	}
 	return out.Close()
+}
+
+func create(out *zip.Writer, name string, now time.Time) (io.Writer, error) {
+	header := &zip.FileHeader{Name: name, Method: zip.Deflate, Modified: now}
+	header.SetMode(0o644)
+	return out.CreateHeader(header)
+}
+
+// bareToken gives the token as OpenSSL reads it, or else what the archive has in its place.
+func bareToken(p verify.Proof) []byte {
+	if p.Token != nil {
+		return p.Token.Raw
+	}
+	return p.Response
 }
 
 // extension picks a name under which the entry opens in a harmless program.
@@ -91,17 +105,21 @@ func extension(content []byte) string {
 		return "json"
 	case bytes.HasPrefix(start, []byte("MSH")):
 		return "hl7"
+	case bytes.HasPrefix(content, []byte("%PDF-")):
+		return "pdf"
 	}
 	return "bin"
 }
 
-func certificates(p verify.Proof) []byte {
-	chain := p.Chain
-	if len(chain) == 0 && p.Signer != nil {
-		chain = append(chain, p.Signer)
+func chainOf(p verify.Proof) []*x509.Certificate {
+	if len(p.Chain) == 0 && p.Signer != nil {
+		return []*x509.Certificate{p.Signer}
 	}
-	var text []byte
-	for _, certificate := range chain {
+	return p.Chain
+}
+
+func pemOf(certificates []*x509.Certificate) (text []byte) {
+	for _, certificate := range certificates {
 		text = append(text, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate.Raw})...)
 	}
 	return text

@@ -13,6 +13,11 @@ import (
 //go:embed instructions.txt
 var instructionsText string
 
+//go:embed dossier.txt
+var dossierText string
+
+const sandboxText = "SANDBOX: this evidence comes from a practice authority and has no legal value.\n\n"
+
 const renewalsText = `Step 4: later tokens renew this proof
 
   renewals.ers is the RFC 4998 evidence record of bag.xml: token.tst, and the later tokens that cover it. After a
@@ -23,7 +28,7 @@ const renewalsText = `Step 4: later tokens renew this proof
 func instructions(p verify.Proof, entryFile string) []byte {
 	var warnings []string
 	if p.Sandbox {
-		warnings = append(warnings, "SANDBOX: this token comes from a practice authority and has no legal value.\n\n")
+		warnings = append(warnings, sandboxText)
 	}
 	if !p.Holds() {
 		warnings = append(warnings, "THIS PROOF DOES NOT HOLD. The report says which step failed; the commands below show the same.\n\n")
@@ -46,4 +51,12 @@ func instructions(p verify.Proof, entryFile string) []byte {
 		"{seconds}", fmt.Sprint(p.Time().Unix()),
 		"{fingerprint}", fingerprint,
 	).Replace(instructionsText))
+}
+
+func dossierInstructions(sandbox bool) []byte {
+	var warnings string
+	if sandbox {
+		warnings = sandboxText
+	}
+	return []byte(strings.ReplaceAll(dossierText, "{warnings}", warnings))
 }

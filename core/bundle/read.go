@@ -74,15 +74,21 @@ func open(data []byte) (contents, error) {
 	if err != nil {
 		return nil, say.Errorf("it is not a whole zip file")
 	}
-	if len(archive.File) > maxFiles {
-		return nil, say.Errorf("it holds more than %d files", maxFiles)
+	return byName(archive.File, maxFiles)
+}
+
+func keyOf(name string) string { return strings.ToLower(path.Base(strings.ReplaceAll(name, `\`, "/"))) }
+
+func byName(all []*zip.File, most int) (contents, error) {
+	if len(all) > most {
+		return nil, say.Errorf("it holds more than %d files", most)
 	}
 	files := contents{}
-	for _, f := range archive.File {
-		if f.FileInfo().IsDir() {
+	for _, f := range all {
+		name := keyOf(f.Name)
+		if f.FileInfo().IsDir() || strings.HasSuffix(f.Name, `\`) || isLitter(name) {
 			continue
 		}
-		name := strings.ToLower(path.Base(strings.ReplaceAll(f.Name, `\`, "/")))
 		if files[name] != nil {
 			return nil, say.Errorf("it holds two files named %.80q", name)
 		}
@@ -91,22 +97,35 @@ func open(data []byte) (contents, error) {
 	return files, nil
 }
 
+// isLitter recognises what Windows and macOS leave in a folder that was looked at.
+func isLitter(name string) bool {
+	return name == ".ds_store" || name == "thumbs.db" || name == "desktop.ini" || strings.HasPrefix(name, "._")
+}
+
+// read gives a file's content, which is nil only with an error.
 func (c contents) read(name string, limit uint64) ([]byte, error) {
-	f := c[strings.ToLower(name)]
+	content := bytes.NewBuffer([]byte{})
+	if err := c.copy(content, name, limit); err != nil {
+		return nil, err
+	}
+	return content.Bytes(), nil
+}
+
+func (c contents) copy(w io.Writer, name string, limit uint64) error {
+	f := c[keyOf(name)]
 	if f == nil {
-		return nil, say.Errorf("it holds no file %.80q", name)
+		return say.Errorf("it holds no file %.80q", name)
 	}
 	if f.UncompressedSize64 > limit { // package zip refuses a file that is longer than it says
-		return nil, say.Errorf("%.80q is larger than its limit of %d KiB", name, limit>>10)
+		return say.Errorf("%.80q is larger than its limit of %d KiB", name, limit>>10)
 	}
 	r, err := f.Open()
-	var content []byte
 	if err == nil {
 		defer r.Close()
-		content, err = io.ReadAll(r)
+		_, err = io.Copy(w, r)
 	}
 	if err != nil {
-		return nil, say.Errorf("%s cannot be read: %w", name, err)
+		return say.Errorf("%s cannot be read: %w", name, err)
 	}
-	return content, nil
+	return nil
 }

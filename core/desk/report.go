@@ -26,7 +26,13 @@ func (d *Desk) ExportProof(ctx context.Context, w io.Writer, id int64, language 
 	if err != nil {
 		return p, err
 	}
-	return p, bundle.Write(w, p.Proof, pdf.Bytes(), d.Now())
+	checker, err := d.checker()
+	if err != nil {
+		return p, err
+	}
+	var lists bundle.Lists
+	lists.Note(p.Proof, checker)
+	return p, bundle.WriteWithLists(w, p.Proof, pdf.Bytes(), d.Now(), &lists)
 }
 
 // ExportProofPDF writes only the page that is in an entry's bundle.

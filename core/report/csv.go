@@ -3,7 +3,9 @@ package report
 import (
 	"encoding/csv"
 	"io"
+	"iter"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -11,9 +13,13 @@ import (
 	"tsdesk/internal/say"
 )
 
-// writeCSV writes UTF-8 with a byte order mark, without which Excel misreads accents. Dutch and French spreadsheets
-// split on semicolons.
 func writeCSV(w io.Writer, language say.Language, rows [][]say.Text) error {
+	return streamCSV(w, language, slices.Values(rows))
+}
+
+// streamCSV writes UTF-8 with a byte order mark, without which Excel misreads accents. Dutch and French spreadsheets
+// split on semicolons.
+func streamCSV(w io.Writer, language say.Language, rows iter.Seq[[]say.Text]) error {
 	if _, err := io.WriteString(w, "\ufeff"); err != nil {
 		return err
 	}
@@ -22,7 +28,7 @@ func writeCSV(w io.Writer, language say.Language, rows [][]say.Text) error {
 	if language == say.Dutch || language == say.French {
 		out.Comma = ';'
 	}
-	for _, row := range rows {
+	for row := range rows {
 		cells := make([]string, len(row))
 		for i, text := range row {
 			cells[i] = inert(text.In(language))

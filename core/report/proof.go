@@ -62,13 +62,16 @@ func (p page) record(proof verify.Proof, r entry.Record, limit float64) {
 	}
 	for _, m := range r.Medicines {
 		parts = append(parts, func() {
-			p.field(say.T("Medicine"), 5, say.Join("\n", say.Join(" ", outside(m.Unsigned), say.Verbatim(m.Name), forWhom(r, m.Patient)), m.Dosage))
+			p.field(say.T("Medicine"), 5, say.Join("\n", medicineName(r, m), m.Dosage))
 		})
 	}
-	if len(r.Medicines) == 0 {
-		for _, s := range r.Sections {
+	for _, s := range r.Sections {
+		if len(r.Medicines) == 0 && s.Kind != entry.Technical {
 			parts = append(parts, func() { p.field(s.Title, 6, sectionText(r, s)) })
 		}
+	}
+	if len(r.Medicines) > 0 {
+		parts = append(parts, func() { p.line(small, 2, say.Join(" ", say.T("This is a summary: the entry itself says more."), r.Caveat())) })
 	}
 	more := func() {
 		p.line(small, 1, say.T("The entry holds more than fits on this page. The proof is about the whole entry."))
@@ -90,11 +93,19 @@ func (p page) dated(r entry.Record) say.Text {
 }
 
 func people(all []entry.Person) say.Text {
+	return everyone(all[:min(len(all), 40)]) // more than two lines hold
+}
+
+func everyone(all []entry.Person) say.Text {
 	var labels []say.Text
-	for _, person := range all[:min(len(all), 40)] { // more than two lines hold
+	for _, person := range all {
 		labels = append(labels, person.Label())
 	}
 	return say.Join("; ", labels...)
+}
+
+func medicineName(r entry.Record, m entry.Medicine) say.Text {
+	return say.Join(" ", outside(m.Unsigned), m.Label(), forWhom(r, m.Patient))
 }
 
 func outside(unsigned bool) say.Text {
@@ -165,8 +176,6 @@ func inRows(value string) string {
 	width := 32
 	if strings.Contains(value, ":") {
 		width = 48
-	} else if strings.HasSuffix(value, "=") { // base64, which fits on one
-		return value
 	}
 	var rows []string
 	for row := range slices.Chunk([]rune(value), width) {
