@@ -47,22 +47,35 @@ func (s *Stage) browse(d *dialog.FileDialog) {
 	d.Resize(fyne.NewSize(860, 560))
 }
 
+// Saving is a file to save. Intro, Busy and Done may be nil: they add to the dialog before, while and after it is written.
+type Saving struct {
+	Title             say.Text
+	Name              string
+	Write             func(context.Context, io.Writer) error
+	Intro, Busy, Done func() Object
+}
+
 // saving is the state of the save dialog. Fyne's own empties the chosen file before anything can be written to it.
 type saving struct {
-	stage        *Stage
-	folder, name string
-	write        func(context.Context, io.Writer) error
-	saved        Load[string]
+	Saving
+	stage  *Stage
+	folder string
+	saved  Load[string]
 }
 
 // SaveFile asks where to save, writes off the UI thread and shows how that went. The file appears whole or not at all,
 // and replaces another only when the user says so.
 func (s *Stage) SaveFile(title say.Text, name string, write func(context.Context, io.Writer) error) {
+	s.Save(Saving{Title: title, Name: name, Write: write})
+}
+
+// Save is SaveFile for a file about which there is more to say.
+func (s *Stage) Save(file Saving) {
 	if s.folder == "" {
 		s.folder = documents()
 	}
-	v := &saving{stage: s, folder: s.folder, name: name, write: write}
-	s.OpenDialog(title, v.view).OnClose(v.saved.Cancel)
+	v := &saving{Saving: file, stage: s, folder: s.folder}
+	s.OpenDialog(file.Title, v.view).OnClose(v.saved.Cancel)
 }
 
 func documents() string {
@@ -76,7 +89,8 @@ func documents() string {
 func (v *saving) view() Object {
 	s := v.stage
 	if v.saved.Ready {
-		return Column(Notice(Info, say.T("Saved"), say.Verbatim(v.saved.Value)), Buttons(Primary("", say.T("Close"), s.CloseDialog)))
+		return Column(Notice(Info, say.T("Saved"), say.Verbatim(v.saved.Value)), optional(v.Done),
+			Buttons(Primary("", say.T("Close"), s.CloseDialog)))
 	}
 	var problem Object
 	if errors.Is(v.saved.Err, fs.ErrExist) {
@@ -93,18 +107,26 @@ func (v *saving) view() Object {
 	}
 	browse := Secondary(IconFolder, say.T("Browse…"), func() { s.PickFolder(func(path string) { v.folder = path; edited() }) })
 	return Column(
-		Field(say.T("File name"), NewInput(&v.name, say.Text{}).OnEnter(save).OnChange(edited), say.Text{}),
+		optional(v.Intro),
+		Field(say.T("File name"), NewInput(&v.Name, say.Text{}).OnEnter(save).OnChange(edited), say.Text{}),
 		Field(say.T("Folder"), Row(Grow(NewInput(&v.folder, say.Text{}).OnEnter(save).OnChange(edited)), browse).Gap(8), say.Text{}),
-		problem,
+		problem, If(v.saved.Busy, optional(v.Busy)),
 		Buttons(If(v.saved.Busy, Status(Busy, say.T("Saving…"))), s.CancelButton(), Primary(IconSave, say.T("Save"), save).Enabled(!v.saved.Busy)),
 	)
+}
+
+func optional(view func() Object) Object {
+	if view == nil {
+		return nil
+	}
+	return view()
 }
 
 func (v *saving) save(replace bool) {
 	if v.saved.Busy {
 		return
 	}
-	folder, name := strings.TrimSpace(v.folder), strings.TrimSpace(v.name)
+	folder, name := strings.TrimSpace(v.folder), strings.TrimSpace(v.Name)
 	v.saved.Start(v.stage, func(ctx context.Context) (string, error) {
 		if info, err := os.Stat(folder); err != nil || !info.IsDir() {
 			return "", say.Errorf("The folder %s does not exist. Choose another.", folder)
@@ -116,7 +138,7 @@ func (v *saving) save(replace bool) {
 		if _, err := os.Lstat(path); err == nil && !replace {
 			return "", fs.ErrExist
 		}
-		return path, writeWhole(path, func(w io.Writer) error { return cmp.Or(v.write(ctx, w), ctx.Err()) })
+		return path, writeWhole(path, func(w io.Writer) error { return cmp.Or(v.Write(ctx, w), ctx.Err()) })
 	}, func(string) {
 		v.stage.folder = folder
 		v.stage.Redraw()

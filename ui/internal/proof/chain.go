@@ -30,7 +30,7 @@ type node struct {
 
 // chain draws entry → bag → token → authority. Each arrow is a step, and the steps run from right to left, because
 // trust starts at the authority.
-func (s *Screen) chain(proof verify.Proof) kit.Object {
+func (s *Steps) chain(proof verify.Proof) kit.Object {
 	var signer say.Text
 	if proof.Signer != nil {
 		signer = say.Verbatim(trust.Name(proof.Signer))
@@ -67,7 +67,7 @@ func (s *Screen) chain(proof verify.Proof) kit.Object {
 }
 
 // link is an arrow, dashed unless its step passed.
-func (s *Screen) link(p *kit.Pen, from, to, y float32, step int, result verify.Result) {
+func (s *Steps) link(p *kit.Pen, from, to, y float32, step int, result verify.Result) {
 	tone := Tone(result)
 	dash, stride := to-from, to-from
 	if result != verify.Passed {

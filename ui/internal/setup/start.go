@@ -10,6 +10,7 @@ import (
 	"tsdesk/core/demo"
 	folder "tsdesk/core/setup"
 	"tsdesk/internal/say"
+	"tsdesk/ui/internal/checking"
 	"tsdesk/ui/internal/kit"
 )
 
@@ -28,10 +29,13 @@ const historyDays = 3
 
 func (w *wizard) welcome() kit.Object {
 	p := kit.Colours()
-	option := func(r route, icon kit.Icon, name, what say.Text) *kit.Button {
+	choice := func(icon kit.Icon, name, what say.Text, do func()) *kit.Button {
 		mark := kit.Row(kit.Glyph(icon, p.Accent, 26)).Pad(12, 12).Fill(kit.Info.Wash(), 25)
 		face := kit.Card(kit.Row(mark, kit.Grow(kit.Column(kit.Strong(name).Points(16), kit.Muted(what)).Gap(2)), kit.Glyph(kit.IconRight, p.Muted, 20)).Gap(16))
-		return kit.Pressable(name, face.Pad(18, 16), func() { w.choose(r) })
+		return kit.Pressable(name, face.Pad(18, 14), do)
+	}
+	option := func(r route, icon kit.Icon, name, what say.Text) *kit.Button {
+		return choice(icon, name, what, func() { w.choose(r) })
 	}
 	w.first = option(practising, kit.IconFlask, say.T("Try the sandbox"),
 		say.T("Practise on this machine, with an authority of its own. It needs no certificate and no network, and has no legal value."))
@@ -40,6 +44,9 @@ func (w *wizard) welcome() kit.Object {
 		w.first,
 		option(takingOver, kit.IconFolder, say.T("Take over from TS Client V2"), say.T("Go on with its settings folder and databases. The hospital system stays as it is, and the way back stays open.")),
 		option(startingNew, kit.IconPlus, say.T("Start new"), say.T("Have the client id, the hospital's .p12 file with its password, and the authority's certificates at hand.")),
+		kit.Rule(),
+		choice(kit.IconVerify, say.T("Check a bundle or dossier"), say.T("For inspectors: open the evidence that a hospital gave you, or drop it on this window. It needs no set-up."),
+			func() { checking.Open(w.host, nil) }),
 	).Gap(14))))
 }
 
