@@ -15,6 +15,8 @@ import (
 type trial struct {
 	checks kit.Load[[]validate.Check]
 	sofar  *[]validate.Check
+	// mend leads to the settings of a topic, and to the field of a key if there is one. It may be nil.
+	mend func(topic validate.Topic, key string)
 }
 
 func (t *trial) start(h *shell.Host, d *draft, options validate.Options) {
@@ -86,9 +88,21 @@ func (t *trial) table() kit.Object {
 	slices.SortStableFunc(checks, func(a, b validate.Check) int { return rank(a) - rank(b) })
 	var rows []kit.Object
 	for _, c := range checks {
-		rows = append(rows, kit.Row(kit.Width(124, resultOf(c)), kit.Width(200, kit.Strong(c.Title).Points(13)), kit.Grow(explanation(c))).Top(), kit.Rule())
+		rows = append(rows, kit.Row(kit.Width(124, resultOf(c)), kit.Width(200, kit.Strong(c.Title).Points(13)), kit.Grow(explanation(c)), t.remedy(c)).Top(), kit.Rule())
 	}
 	return kit.If(t.sofar != nil, kit.Card(append(rows[:max(0, len(rows)-1)], t.ending())...).Gap(7))
+}
+
+// remedy leads to the settings of a check that needs attention.
+func (t *trial) remedy(c validate.Check) kit.Object {
+	if t.mend == nil || c.Result != verify.Failed && len(c.Warnings) == 0 {
+		return nil
+	}
+	key := AdviceOf(say.Join(" ", c.Fix, say.Join(" ", c.Warnings...), c.Detail)).Key
+	if key == "" && (c.Result != verify.Failed || c.Topic == validate.Settings) {
+		return nil // what is the matter lies elsewhere
+	}
+	return SettingLink(func() { t.mend(c.Topic, key) })
 }
 
 func (t *trial) ending() kit.Object {
@@ -137,13 +151,21 @@ func resultOf(c validate.Check) kit.Object {
 }
 
 func explanation(c validate.Check) kit.Object {
+	c.Detail, c.Fix = AdviceOf(c.Detail).Text, AdviceOf(c.Fix).Text
 	lines := []kit.Object{kit.Muted(c.Detail).Points(13), kit.Strong(c.Fix).Points(13)}
 	if c.Result == verify.Failed {
 		lines[0] = kit.Text(c.Detail).Points(13)
 	}
 	for _, warning := range c.Warnings {
 		ink := kit.Warn.Colour()
-		lines = append(lines, kit.Row(kit.Glyph(kit.IconWarning, ink, 16), kit.Grow(kit.Text(warning).Points(13).Colour(ink))).Gap(6).Top())
+		lines = append(lines, kit.Row(kit.Glyph(kit.IconWarning, ink, 16), kit.Grow(kit.Text(AdviceOf(warning).Text).Points(13).Colour(ink))).Gap(6).Top())
 	}
 	return kit.Column(lines...).Gap(3)
+}
+
+// mend turns the page to the field of a key or, without one, to the part that a topic's checks try.
+func (p *page) mend(topic validate.Topic, key string) {
+	p.part = max(0, slices.IndexFunc(parts, func(one part) bool { return one.topic == topic }))
+	p.ShowSetting(key)
+	p.host.Redraw()
 }

@@ -1,0 +1,204 @@
+package setup
+
+import (
+	"context"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"fyne.io/fyne/v2"
+
+	"tsdesk/core/audit"
+	"tsdesk/core/config"
+	"tsdesk/core/desk"
+	"tsdesk/core/renew"
+	"tsdesk/core/verify"
+	"tsdesk/internal/say"
+	"tsdesk/ui/internal/kit"
+	"tsdesk/ui/internal/shell"
+)
+
+// upkeep is the tab for backups and renewals. Its work goes on while another screen is in sight.
+type upkeep struct {
+	backup  backups
+	renewal renewals
+}
+
+func newUpkeep(h *shell.Host) *upkeep {
+	return &upkeep{backups{host: h, folder: fyne.CurrentApp().Preferences().String(backupKey(h))}, renewals{host: h}}
+}
+
+func (u *upkeep) refresh() {
+	if u.backup.host.Desk != nil {
+		u.backup.look()
+		u.renewal.look()
+	}
+}
+
+func (u *upkeep) view() kit.Object {
+	if h := u.backup.host; h.Desk == nil {
+		return kit.Notice(kit.Warn, say.T("Backup and renewal need settings that work."), say.Explain(h.Err))
+	}
+	return kit.Columns(u.backup.view(), u.renewal.view()).Gap(14)
+}
+
+// outcome is how a piece of upkeep ended.
+type outcome struct {
+	tone            kit.Tone
+	sentence, notes say.Text
+}
+
+// job is a piece of upkeep that says what it is doing, and can be stopped.
+type job struct {
+	kit.Load[outcome]
+	doing  say.Text
+	status *kit.Slot
+}
+
+func (j *job) start(h *shell.Host, work func(ctx context.Context, tell func(say.Text)) (outcome, error), then func()) {
+	j.doing = say.T("Starting…")
+	tell := kit.Throttled(h.Stage, func(doing say.Text) {
+		if j.doing = doing; j.status != nil {
+			j.status.Redraw()
+		}
+	})
+	j.Start(h.Stage, func(ctx context.Context) (outcome, error) { return work(ctx, tell) }, func(outcome) { then() })
+}
+
+// view shows the button that starts the job, or its progress, and how it last ended.
+func (j *job) view(h *shell.Host, start *kit.Button) kit.Object {
+	if j.Busy {
+		j.status = kit.NewSlot(func() kit.Object { return kit.Remark(kit.Busy, j.doing) })
+		return kit.Row(kit.Grow(j.status), kit.Secondary("", say.T("Cancel"), func() { j.Reset(); h.Redraw() }))
+	}
+	return kit.Column(kit.Buttons(start), kit.Objection(j.Err), kit.If(j.Ready, kit.Notice(j.Value.tone, j.Value.sentence, j.Value.notes))).Gap(10)
+}
+
+type backups struct {
+	host   *shell.Host
+	folder string
+	newest kit.Load[time.Time]
+	job    job
+}
+
+// backupKey remembers the folder with the user's own preferences, for each archive.
+func backupKey(h *shell.Host) string { return "backups." + h.Dir }
+
+func (b *backups) standard() string { return filepath.Join(b.host.Dir, "backups") }
+
+func (b *backups) chosen() string {
+	if folder := strings.Trim(strings.TrimSpace(b.folder), `"`); folder != "" {
+		return folder
+	}
+	return b.standard()
+}
+
+func (b *backups) look() {
+	settings, folder := b.host.Config, b.chosen()
+	b.newest.Renew(b.host.Stage, func(context.Context) (time.Time, error) { return desk.NewestBackup(settings, folder), nil })
+}
+
+func (b *backups) start() {
+	if b.job.Busy {
+		return
+	}
+	d, folder := b.host.Desk, b.chosen()
+	b.job.start(b.host, func(ctx context.Context, tell func(say.Text)) (outcome, error) {
+		r, err := d.Backup(ctx, folder, tell)
+		notes := say.Join("\n", append([]say.Text{say.Verbatim(r.Dir)}, r.Notes...)...)
+		switch {
+		case r.Archive.Verdict == verify.VerdictFailed:
+			return outcome{kit.Bad, say.T("The backup was made, but it has findings. Verify the archive."), say.Join("\n", r.Archive.Sentence(), notes)}, err
+		case r.Trail.Verdict == audit.Broken:
+			return outcome{kit.Bad, say.T("The backup was made, but it has findings. Verify the archive."), say.Join("\n", r.Trail.Summary(), notes)}, err
+		case r.Archive.Verdict != verify.VerdictOK, r.Trail.Verdict == audit.Incomplete:
+			return outcome{kit.Warn, say.T("The backup was made, but could not be fully verified."), notes}, err
+		}
+		return outcome{kit.Good, say.T("The backup was made and verified."), notes}, err
+	}, func() {
+		fyne.CurrentApp().Preferences().SetString(backupKey(b.host), b.folder)
+		b.look()
+	})
+}
+
+func (b *backups) view() kit.Object {
+	h, title := b.host, kit.Heading(say.T("Backup"))
+	if h.Config.Archive.Driver != config.SQLite {
+		return kit.Card(title, kit.Text(say.T("The archive is on SQL Server. Its administrator backs it up there, with the buffer and the audit trail.")).Points(13))
+	}
+	newest := say.T("This folder holds no backup of this archive.")
+	if made := b.newest.Value; !made.IsZero() {
+		newest = say.T("The newest backup in this folder is of %s.", h.Moment(made))
+	}
+	browse := kit.Secondary(kit.IconFolder, say.T("Browse…"), func() { h.PickFolder(func(path string) { b.folder = path; b.look() }) })
+	folder := kit.NewInput(&b.folder, say.Verbatim(b.standard())).OnChange(b.look).OnEnter(b.start)
+	return kit.Card(title,
+		kit.Muted(say.T("Copies the buffer, the archive and the audit trail, and verifies the copy. The service can keep running. Settings and keys are not copied.")).Points(13),
+		kit.Field(say.T("Folder for backups"), kit.Row(kit.Grow(folder), browse).Gap(8), say.T("Choose another disk than the archive's. A backup holds patient data.")),
+		kit.If(b.newest.Ready, kit.Text(newest).Points(13)),
+		b.job.view(h, kit.Primary(kit.IconSave, say.T("Back up now"), b.start)),
+	)
+}
+
+type renewals struct {
+	host        *shell.Host
+	status      kit.Load[renew.Status]
+	all, rehash bool
+	job         job
+}
+
+func (r *renewals) look() { r.status.Renew(r.host.Stage, r.host.Desk.RenewalStatus) }
+
+func (r *renewals) start() {
+	d, request := r.host.Desk, renew.Request{Rehash: r.rehash}
+	if r.all {
+		request.Before = d.Now()
+	}
+	r.job.start(r.host, func(ctx context.Context, tell func(say.Text)) (outcome, error) {
+		request.Progress = func(sofar renew.Report) { tell(renewalCounts(sofar)) }
+		report, err := d.Renew(ctx, request)
+		switch {
+		case err != nil && report.Renewed == 0:
+			return outcome{}, err
+		case err != nil:
+			return outcome{kit.Warn, say.T("The renewal stopped halfway. What was done is kept: start it again."), say.Join("\n", renewalCounts(report), say.Explain(err))}, nil
+		case report.Failed > 0:
+			return outcome{kit.Bad, say.N(report.Failed, "%d bag failed its check and was left out. Verify the whole archive.",
+				"%d bags failed their check and were left out. Verify the whole archive."), renewalCounts(report)}, nil
+		case report.Renewed == 0:
+			return outcome{kit.Info, say.T("Nothing needed renewal."), say.Text{}}, nil
+		}
+		return outcome{kit.Good, say.T("The renewal is done."), renewalCounts(report)}, nil
+	}, r.look)
+}
+
+func renewalCounts(r renew.Report) say.Text {
+	return say.T("Bags checked: %d. Renewed: %d.", r.Examined, r.Renewed)
+}
+
+func (r *renewals) standing() kit.Object {
+	switch s := r.status.Value; {
+	case !r.status.Ready:
+		return kit.Objection(r.status.Err)
+	case s.Due:
+		return kit.Notice(kit.Warn, s.Text(), say.Text{})
+	case s.Oldest.IsZero():
+		return kit.Text(say.T("The archive holds no tokens yet.")).Points(13)
+	case s.DueOn.IsZero():
+		return kit.Text(say.T("The oldest token that no later one covers is of %s. The reminder is off.", s.Oldest.Format(say.Date))).Points(13)
+	default:
+		return kit.Text(say.T("The oldest token that no later one covers is of %s. Renewal is due from %s.", s.Oldest.Format(say.Date), s.DueOn.Format(say.Date))).Points(13)
+	}
+}
+
+func (r *renewals) view() kit.Object {
+	h := r.host
+	return kit.Card(kit.Heading(say.T("Renewal")),
+		kit.Muted(say.T("Has old tokens stamped again before their cryptography ages. It only adds to the archive, and sends the authority nothing but a hash.")).Points(13),
+		r.standing(),
+		kit.Column(
+			kit.Check(say.T("Also the tokens that are not due"), r.all, func(on bool) { r.all = on; h.Redraw() }),
+			kit.Check(say.T("Also hash the entries again, with SHA-512"), r.rehash, func(on bool) { r.rehash = on; h.Redraw() })).Gap(0),
+		r.job.view(h, kit.Primary(kit.IconToken, say.T("Renew now"), r.start)),
+	)
+}
