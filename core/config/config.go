@@ -43,6 +43,8 @@ type Config struct {
 	Renew       Renew
 	Log         Log
 	Closed      time.Time // from when the archive gets no more entries; zero while it is in use
+	Intake      Intake
+	Reconcile   Reconcile
 
 	Files     []string  // the settings files that were read
 	Overrides []string  // what was given beside them
@@ -57,6 +59,8 @@ type topic struct {
 
 var topics = []topic{
 	custodyTopic,
+	reconcileTopic,
+	intakeTopic,
 	closedTopic,
 }
 
