@@ -20,15 +20,45 @@ import (
 )
 
 // ownUnit is the one that Install writes. A package brings its own, in another folder, for the machine's settings.
-const ownUnit = "/etc/systemd/system/" + name + ".service"
+func (r Request) ownUnit() string { return "/etc/systemd/system/" + r.Name + ".service" }
 
-// Status asks the service manager. It needs no rights.
-func Status(ctx context.Context) (State, error) {
-	if !exists("/run/systemd/system") {
-		return NoManager, nil
+func hasSystemd() bool { return exists("/run/systemd/system") }
+
+// candidates gives the names of the units that may be ours.
+func candidates(ctx context.Context) (names []string, err error) {
+	if !hasSystemd() {
+		return nil, nil
 	}
-	out, err := systemctl(ctx, "show", "--property=LoadState,ActiveState,UnitFileState", name)
-	return stateOf(out), err
+	// With a pattern that matches nothing, systemctl would fail.
+	out, err := systemctl(ctx, "list-unit-files", "--type=service", "--no-legend", "--full")
+	for line := range strings.Lines(out) {
+		if name, _, found := strings.Cut(line, ".service "); found && strings.HasPrefix(name, DefaultName) {
+			names = append(names, name)
+		}
+	}
+	return names, err
+}
+
+func query(ctx context.Context, name string) (Service, error) {
+	if !hasSystemd() {
+		return Service{Name: name, State: NoManager}, nil
+	}
+	out, err := systemctl(ctx, "show", "--property=LoadState,ActiveState,UnitFileState,ExecStart", name)
+	s := Service{Name: name, State: stateOf(out)}
+	if s.installed() {
+		s.Dir = folderOf(out)
+	}
+	return s, err
+}
+
+var runCommand = regexp.MustCompile(`argv\[\]=.* service run (?:.*? )??--config[ =](.*?)(?: --set[ =].*| --name[ =].*)? ; ignore_errors=`)
+
+// folderOf finds the settings folder in a unit's properties. systemd shows a dollar sign as the unit has it: doubled.
+func folderOf(properties string) string {
+	if match := runCommand.FindStringSubmatch(properties); match != nil {
+		return strings.ReplaceAll(match[1], "$$", "$")
+	}
+	return ""
 }
 
 // stateOf counts a unit that is waiting to be restarted after a crash as stopped, and a package's unit that was
@@ -48,22 +78,22 @@ func (r Request) apply(ctx context.Context, _ State) (err error) {
 	case Install:
 		return r.install(ctx)
 	case Uninstall:
-		if _, err = systemctl(ctx, "disable", "--now", name); err == nil {
-			err = removeOwnUnit(ctx)
+		if _, err = systemctl(ctx, "disable", "--now", r.Name); err == nil {
+			err = r.removeOwnUnit(ctx)
 		}
 	default:
-		_, err = systemctl(ctx, string(r.Action), name)
+		_, err = systemctl(ctx, string(r.Action), r.Name)
 	}
 	return err
 }
 
 func (r Request) install(ctx context.Context) error {
 	folder, err := os.Stat(r.Dir)
-	if err = errors.Join(err, removeOwnUnit(ctx)); err != nil {
+	if err = errors.Join(err, r.removeOwnUnit(ctx)); err != nil {
 		return err
 	}
-	if _, err := systemctl(ctx, "cat", name); err == nil && r.Dir == config.MachineDir() && r.Account == "" {
-		_, err = systemctl(ctx, "enable", name)
+	if _, err := systemctl(ctx, "cat", r.Name); err == nil && r.Dir == config.MachineDir() && r.Account == "" {
+		_, err = systemctl(ctx, "enable", r.Name)
 		return err
 	}
 	if owner, ok := folder.Sys().(*syscall.Stat_t); ok {
@@ -76,11 +106,11 @@ func (r Request) install(ctx context.Context) error {
 	return service.Install()
 }
 
-func removeOwnUnit(ctx context.Context) error {
-	if !exists(ownUnit) {
+func (r Request) removeOwnUnit(ctx context.Context) error {
+	if !exists(r.ownUnit()) {
 		return nil
 	}
-	if err := os.Remove(ownUnit); err != nil {
+	if err := os.Remove(r.ownUnit()); err != nil {
 		return err
 	}
 	_, err := systemctl(ctx, "daemon-reload")
@@ -136,7 +166,7 @@ func program() string {
 	if console, windowed := strings.CutSuffix(path, "-desktop"); windowed && exists(console) {
 		return console
 	}
-	return cmp.Or(path, name)
+	return cmp.Or(path, DefaultName)
 }
 
 func runElevated(ctx context.Context, executable string, args []string) (consented bool, err error) {
@@ -164,3 +194,6 @@ func commandLine(executable string, args []string) string {
 
 // Host runs work as a service. For systemd that is just running it: the caller ends ctx on SIGTERM.
 func Host(ctx context.Context, work func(context.Context) error) error { return work(ctx) }
+
+// openEventLog gives none: the journal has the service's log, and the monitor its verdict.
+func openEventLog(string) eventLog { return nil }

@@ -42,3 +42,17 @@ func TestOnlyAnActiveUnitIsRunning(t *testing.T) {
 		}
 	}
 }
+
+// The properties are as systemd 252 prints them.
+func TestAUnitsFolderIsFound(t *testing.T) {
+	for command, want := range map[string]string{
+		"/usr/bin/tsdesk service run --config /var/lib/tsdesk":                      "/var/lib/tsdesk",
+		"/opt/my tsdesk/tsdesk service run --name acc --config /srv/St. Anne's $$x": "/srv/St. Anne's $x",
+		"/usr/bin/tsdesk service run --config=/srv/a --set sign.interval=1m":        "/srv/a",
+		"/usr/bin/tsdesk backup /mnt --config /var/lib/tsdesk":                      "",
+	} {
+		if got := folderOf("ExecStart={ path=/usr/bin/tsdesk ; argv[]=" + command + " ; ignore_errors=no ; start_time=[n/a] ; pid=0 }\n"); got != want {
+			t.Errorf("%s: %q", command, got)
+		}
+	}
+}

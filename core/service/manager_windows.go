@@ -7,31 +7,76 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 
 	kardianos "github.com/kardianos/service"
 	"golang.org/x/sys/windows"
 	"golang.org/x/sys/windows/svc"
+	"golang.org/x/sys/windows/svc/eventlog"
 	"golang.org/x/sys/windows/svc/mgr"
 
 	"tsdesk/internal/fault"
 )
 
-// Status asks the service manager. It needs no rights, which kardianos's own does.
-func Status(context.Context) (State, error) {
-	var status windows.SERVICE_STATUS
-	err := withService(windows.SERVICE_QUERY_STATUS, func(s *mgr.Service) error { return windows.QueryServiceStatus(s.Handle, &status) })
-	switch {
-	case errors.Is(err, windows.ERROR_SERVICE_DOES_NOT_EXIST):
-		return NotInstalled, nil
-	case status.CurrentState == windows.SERVICE_RUNNING, status.CurrentState == windows.SERVICE_START_PENDING:
-		return Running, err
+// candidates gives the names of the services that may be ours. An account that may not list them still finds the
+// default one.
+func candidates(context.Context) ([]string, error) {
+	manager, err := windows.OpenSCManager(nil, nil, windows.SC_MANAGER_CONNECT|windows.SC_MANAGER_ENUMERATE_SERVICE)
+	if errors.Is(err, windows.ERROR_ACCESS_DENIED) {
+		return []string{DefaultName}, nil
+	} else if err != nil {
+		return nil, err
 	}
-	return Stopped, err
+	defer windows.CloseServiceHandle(manager)
+	return (&mgr.Mgr{Handle: manager}).ListServices()
 }
 
-func withService(access uint32, use func(*mgr.Service) error) error {
+// query needs no rights, which kardianos's own does.
+func query(_ context.Context, name string) (Service, error) {
+	found := Service{Name: name, State: Stopped}
+	var status windows.SERVICE_STATUS
+	err := withService(name, windows.SERVICE_QUERY_STATUS|windows.SERVICE_QUERY_CONFIG, func(s *mgr.Service) (err error) {
+		found.Dir, err = folderOf(s)
+		return errors.Join(err, windows.QueryServiceStatus(s.Handle, &status))
+	})
+	switch {
+	case errors.Is(err, windows.ERROR_SERVICE_DOES_NOT_EXIST):
+		return Service{Name: name, State: NotInstalled}, nil
+	case status.CurrentState == windows.SERVICE_RUNNING, status.CurrentState == windows.SERVICE_START_PENDING:
+		found.State = Running
+	}
+	return found, err
+}
+
+// folderOf finds the settings folder in a service's command line.
+func folderOf(s *mgr.Service) (string, error) {
+	const most = 8 << 10 // bytes that QueryServiceConfig can give
+	room := new(struct {
+		windows.QUERY_SERVICE_CONFIG
+		_ [most]byte // for the texts that it points to
+	})
+	var needed uint32
+	if err := windows.QueryServiceConfig(s.Handle, &room.QUERY_SERVICE_CONFIG, most, &needed); err != nil {
+		return "", err
+	}
+	words, err := windows.DecomposeCommandLine(windows.UTF16PtrToString(room.BinaryPathName))
+	if i := slices.Index(words, "--config"); i > 2 && i+1 < len(words) && words[1] == "service" && words[2] == "run" {
+		return words[i+1], nil
+	}
+	return "", err
+}
+
+// openEventLog gives nil if Windows refuses. The service's own log and its mail do not depend on it.
+func openEventLog(name string) eventLog {
+	if log, err := eventlog.Open(name); err == nil {
+		return log
+	}
+	return nil
+}
+
+func withService(name string, access uint32, use func(*mgr.Service) error) error {
 	manager, err := windows.OpenSCManager(nil, nil, windows.SC_MANAGER_CONNECT)
 	if err != nil {
 		return err
@@ -56,7 +101,7 @@ func (r Request) apply(_ context.Context, state State) error {
 	case err != nil:
 		return err
 	case r.Action == Install && state != NotInstalled:
-		return withService(windows.SERVICE_CHANGE_CONFIG, r.repoint)
+		return withService(r.Name, windows.SERVICE_CHANGE_CONFIG, r.repoint)
 	}
 	return kardianos.Control(service, string(r.Action))
 }
@@ -82,7 +127,7 @@ func privileged() bool {
 // program is the console program, also when the windowed one beside it asks: a service has no OpenGL.
 func program() string {
 	self, _ := os.Executable()
-	console := filepath.Join(filepath.Dir(self), name+".exe")
+	console := filepath.Join(filepath.Dir(self), "tsdesk.exe")
 	if _, err := os.Stat(console); err != nil {
 		return self
 	}
@@ -108,7 +153,8 @@ func commandLine(executable string, args []string) string {
 // which is the case, because the usual guess from the parent process is wrong under Wine.
 func Host(ctx context.Context, work func(context.Context) error) error {
 	var failure error
-	err := svc.Run(name, handler(func(requests <-chan svc.ChangeRequest, status chan<- svc.Status) error {
+	// Windows ignores the name of a service that has its process to itself.
+	err := svc.Run(DefaultName, handler(func(requests <-chan svc.ChangeRequest, status chan<- svc.Status) error {
 		// Windows tells all its services when a user logs off, and Go takes that for SIGTERM.
 		failure = serve(context.WithoutCancel(ctx), work, requests, status)
 		return failure

@@ -23,5 +23,5 @@ fi
 
 if [ -d /run/systemd/system ]; then
 	systemctl daemon-reload || true
-	systemctl try-restart tsdesk.service || echo 'tsdesk: the service did not restart; see systemctl status tsdesk' >&2
+	tsdesk service restart --all >/dev/null || echo 'tsdesk: a service did not restart; see tsdesk service list' >&2
 fi

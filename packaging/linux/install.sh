@@ -16,6 +16,7 @@ refuse() {
 
 [ "$(id -u)" = 0 ] || refuse 'run this with sudo. To try tsdesk without installing it, run ./tsdesk demo'
 umask 022
+PATH=$prefix/bin:$PATH # the scripts below run tsdesk, and sudo may leave this folder out
 
 case "$*" in
 '')

@@ -17,8 +17,8 @@ started+=("$container")
 root() { nsenter --all --target "$(pgrep -P $container -x systemd)" env -i PATH=/usr/local/bin:/usr/sbin:/usr/bin "$@"; }
 as() { root runuser -u "$1" -- sh -c 'umask 022 && cd && exec "$@"' - "${@:2}"; }
 adds() { as "$1" sh -c 'date +%s%N >entry.txt && tsdesk add entry.txt'; }
-main_pid() { root systemctl show --value --property MainPID tsdesk; }
-runs_anew() { root systemctl is-active tsdesk && [ "$(main_pid)" != "$1" ] && [ "$(main_pid)" != 0 ]; }
+main_pid() { root systemctl show --value --property MainPID "${1:-tsdesk}"; }
+runs_anew() { root systemctl is-active "${2:-tsdesk}" && [ "$(main_pid "${2:-}")" != "$1" ] && [ "$(main_pid "${2:-}")" != 0 ]; }
 contents() { root sh -c "find $home -type f -exec sha256sum {} + | sort"; }
 kept() { [ "$(contents)" = "$1" ] && grep archive.db <<<"$1"; }
 none() { [ -z "$("$@" 2>&1 | tee /dev/stderr)" ]; }
@@ -63,18 +63,39 @@ check 'a visitor cannot list the folder' exits 2 'Permission denied' as visitor 
 check '... nor read the archive' exits 1 'Permission denied' as visitor cat $home/archive.db
 check '... and is told whom to ask' exits 2 'Ask IT .* group' as visitor tsdesk find
 
+second='/srv/St. Anne 100% $x'
+second() { as pharmacist env TSDESK_CONFIG="$second" "$@"; }
+root install -d -m 2770 -o tsdesk -g tsdesk "$second"
+check 'a second archive is set up' second tsdesk init --sandbox --set sign.interval=10s
+check '... which has no service yet' exits 1 'not installed' root tsdesk service status --config "$second"
+check "... and does not get the first one's" exits 2 'another folder' root tsdesk service install --config "$second"
+check '... nor stops it' says 'not installed' root tsdesk service stop --config "$second"
+check 'it gets a service with a name' root tsdesk service install --name north --config "$second"
+check '... but not two' exits 2 'already' root tsdesk service install --name south --config "$second"
+check 'that starts' root tsdesk service start --name north
+check 'both run, each on its folder' says "^tsdesk running $home tsdesk-north running /srv/St. Anne 100% .x$" as it sh -c 'tsdesk service list | tr -s " \n" " " | sed "s/ $//"'
+check 'the second archive takes an entry' second tsdesk add entry.txt
+check '... which its service stamps' soon verifies 1 second tsdesk
+check 'the first takes one' adds pharmacist
+check '... which its own stamps' soon says 'Waiting: *0' as pharmacist tsdesk status
+check 'one list has both verdicts' says '^2$' as pharmacist sh -c 'tsdesk archive list | grep -Ec "^  (good|unverified):"'
+
+north=$(main_pid tsdesk-north)
 before=$(main_pid)
 root sh -c "kill -KILL $before"
 check 'systemd restarts a killed service' soon runs_anew "$before"
 before=$(main_pid)
 check 'the package is installed over itself' root dpkg --install "$deb"
 check '... which restarts the service' runs_anew "$before"
+check '... and the one with a name' runs_anew "$north" tsdesk-north
 check '... and leaves it enabled' root systemctl is-enabled tsdesk
 check 'the service stops' root tsdesk service stop
 check '... cleanly' says '^success$' root systemctl show --value --property Result tsdesk
+check '... and the other runs on' says running root tsdesk service status --name north
 
 before=$(contents)
 check 'the package is purged' root dpkg --purge tsdesk
+check '... which ends the service with a name' exits 3 inactive root systemctl is-active tsdesk-north
 check '... with its programs and unit' none root find /usr /etc/systemd -name 'tsdesk*'
 check '... but settings and archive stay, byte for byte' kept "$before"
 

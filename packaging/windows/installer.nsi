@@ -33,7 +33,7 @@ VIAddVersionKey /LANG=0 ProductVersion "${VERSION}"
 VIAddVersionKey /LANG=0 LegalCopyright ""
 
 Var Settings
-Var WasRunning
+Var Discarded
 
 !define MUI_ICON "${STAGE}/tsdesk.ico"
 !define MUI_UNICON "${STAGE}/tsdesk.ico"
@@ -59,14 +59,16 @@ Var WasRunning
 	Abort "${text}"
 !macroend
 
-; A program that someone has open cannot be overwritten or deleted, but it can be renamed.
+; A program that someone has open cannot be overwritten or deleted, but it can be renamed. $Discarded is then its
+; new name.
 !macro Discard program
+	StrCpy $Discarded ""
 	Delete "$INSTDIR\${program}"
 	${If} ${FileExists} "$INSTDIR\${program}"
-		GetTempFileName $0 "$INSTDIR"
-		Delete $0
-		Rename "$INSTDIR\${program}" $0
-		Delete /REBOOTOK $0
+		GetTempFileName $Discarded "$INSTDIR"
+		Delete $Discarded
+		Rename "$INSTDIR\${program}" $Discarded
+		Delete /REBOOTOK $Discarded
 		SetRebootFlag false
 	${EndIf}
 !macroend
@@ -119,44 +121,33 @@ Function Register
 	CreateShortcut "$SMPROGRAMS\tsdesk.lnk" "$INSTDIR\tsdesk-desktop.exe"
 FunctionEnd
 
-Function ResumeService
-	${If} $WasRunning == yes
-		StrCpy $WasRunning no
-		!insertmacro Run '"$INSTDIR\tsdesk.exe" service start'
-		${If} $0 != 0
-			MessageBox MB_OK|MB_ICONSTOP "$(NotRestarted)" /SD IDOK
-			SetErrorLevel 2
-		${EndIf}
-	${EndIf}
-FunctionEnd
-
-Function .onInstFailed
-	Call ResumeService
-FunctionEnd
-
+; The services go on stamping with the old program until the new one is in place. Those that run are then restarted.
 Section
 	Call ShareSettings
 
-	!insertmacro Run '"$INSTDIR\tsdesk.exe" service status'
-	${If} $0 == 0
-		StrCpy $WasRunning yes
-		!insertmacro Run '"$INSTDIR\tsdesk.exe" service stop'
-	${EndIf}
-
 	SetOutPath "$INSTDIR"
+	File "/oname=tsdesk.exe.new" "${STAGE}/tsdesk.exe"
 	!insertmacro Discard tsdesk-desktop.exe
 	File "${STAGE}/tsdesk-desktop.exe"
 	!insertmacro Discard tsdesk.exe
-	File "${STAGE}/tsdesk.exe"
+	Rename "$INSTDIR\tsdesk.exe.new" "$INSTDIR\tsdesk.exe"
 	File /r "${STAGE}/docs"
 	Call Register
-	Call ResumeService
+
+	!insertmacro Run '"$INSTDIR\tsdesk.exe" service restart --all'
+	${If} $0 != 0
+		MessageBox MB_OK|MB_ICONSTOP "$(NotRestarted)" /SD IDOK
+		SetErrorLevel 2
+	${EndIf}
+	${If} $Discarded != ""
+		Delete $Discarded
+	${EndIf}
 SectionEnd
 
 ; Only our own files go, by name: the programs' folder may hold someone's archive too.
 Section Uninstall
 	${If} ${FileExists} "$INSTDIR\tsdesk.exe"
-		!insertmacro Run '"$INSTDIR\tsdesk.exe" service uninstall'
+		!insertmacro Run '"$INSTDIR\tsdesk.exe" service uninstall --all'
 		${If} $0 != 0
 			!insertmacro Fail "$(NotRemoved)"
 		${EndIf}

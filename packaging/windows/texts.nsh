@@ -19,10 +19,10 @@ LangString NotProtected ${LANG_ENGLISH} "$Settings could not be closed to other 
 LangString NotProtected ${LANG_DUTCH} "$Settings kon niet worden afgesloten voor andere gebruikers. Ga na of beheerders de machtigingen mogen wijzigen, en start de installatie opnieuw."
 LangString NotProtected ${LANG_FRENCH} "$Settings n'a pas pu être fermé aux autres utilisateurs. Vérifiez que les administrateurs peuvent modifier ses autorisations, puis relancez l'installation."
 
-LangString NotRestarted ${LANG_ENGLISH} "The service did not start again, so nothing is being stamped. To see why, run as an administrator: tsdesk service start"
-LangString NotRestarted ${LANG_DUTCH} "De service is niet opnieuw gestart, dus er wordt niets gedateerd. Voer als beheerder uit om te zien waarom: tsdesk service start"
-LangString NotRestarted ${LANG_FRENCH} "Le service n'a pas redémarré : rien n'est horodaté. Pour en voir la cause, exécutez en tant qu'administrateur : tsdesk service start"
+LangString NotRestarted ${LANG_ENGLISH} "A service did not start again, so nothing is being stamped for its archive. To see which, run: tsdesk service list"
+LangString NotRestarted ${LANG_DUTCH} "Een service is niet opnieuw gestart, dus voor zijn archief wordt niets gedateerd. Voer uit om te zien welke: tsdesk service list"
+LangString NotRestarted ${LANG_FRENCH} "Un service n'a pas redémarré : rien n'est horodaté pour son archive. Pour savoir lequel, exécutez : tsdesk service list"
 
-LangString NotRemoved ${LANG_ENGLISH} "The service could not be removed, so the programs stay. To see why, run as an administrator: tsdesk service uninstall"
-LangString NotRemoved ${LANG_DUTCH} "De service kon niet worden verwijderd, dus de programma's blijven staan. Voer als beheerder uit om te zien waarom: tsdesk service uninstall"
-LangString NotRemoved ${LANG_FRENCH} "Le service n'a pas pu être supprimé : les programmes restent en place. Pour en voir la cause, exécutez en tant qu'administrateur : tsdesk service uninstall"
+LangString NotRemoved ${LANG_ENGLISH} "The service could not be removed, so the programs stay. To see why, run as an administrator: tsdesk service uninstall --all"
+LangString NotRemoved ${LANG_DUTCH} "De service kon niet worden verwijderd, dus de programma's blijven staan. Voer als beheerder uit om te zien waarom: tsdesk service uninstall --all"
+LangString NotRemoved ${LANG_FRENCH} "Le service n'a pas pu être supprimé : les programmes restent en place. Pour en voir la cause, exécutez en tant qu'administrateur : tsdesk service uninstall --all"

@@ -123,8 +123,9 @@ func (w *wizard) save() {
 
 // conclude goes to the last step, with the settings in dir saved.
 func (w *wizard) conclude(dir string, warning say.Text) {
-	f := &finish{host: w.host, dir: dir, takenOver: w.route == takingOver, warning: warning, service: serviceControl{host: w.host, dir: dir, newFolder: true}}
-	if dir != w.host.Dir {
+	f := &finish{host: w.host, dir: dir, takenOver: w.route == takingOver, warning: warning, service: serviceControl{host: w.host, dir: dir}}
+	// An archive that is added beside a real one does not take its place as the folder that commands work on.
+	if c := w.host.Config; dir != w.host.Dir && (c == nil || c.Environment == config.Sandbox) {
 		w.host.Go(func(context.Context) error {
 			if dir == config.DefaultDir() {
 				return nil
