@@ -14,12 +14,20 @@ import (
 	"tsdesk/ui"
 )
 
+// withoutOpenGL makes an app draw in software. It is nil on a system that has no such way.
+var withoutOpenGL func(fyne.App) (fyne.App, error)
+
 func openWindow(ctx context.Context, dir string, overrides []string) error {
-	if err := graphics.Prepare(say.LanguageOf(lang.SystemLocale().String())); err != nil {
+	app, err := graphics.Choose(say.LanguageOf(lang.SystemLocale().String()), newApp, withoutOpenGL)
+	if err != nil {
 		return err
 	}
+	return ui.Run(ctx, app, dir, overrides)
+}
+
+func newApp() fyne.App {
 	// A plain go build does not embed FyneApp.toml.
 	about := fyne.AppMetadata{ID: "be.tsdesk.desktop", Name: "tsdesk", Version: version, Migrations: map[string]bool{"fyneDo": true}}
 	fyneapp.SetMetadata(about)
-	return ui.Run(ctx, fyneapp.NewWithID(about.ID), dir, overrides)
+	return fyneapp.NewWithID(about.ID)
 }

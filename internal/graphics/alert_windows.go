@@ -3,17 +3,13 @@
 package graphics
 
 import (
-	"os"
-	"path/filepath"
-
 	"golang.org/x/sys/windows"
 
 	"tsdesk/internal/say"
 )
 
 func remedy() say.Text {
-	self, _ := os.Executable()
-	return say.T("Ask IT to install the graphics driver. On a virtual machine or remote desktop, IT can instead copy opengl32.dll and libgallium_wgl.dll from Mesa3D for Windows (64-bit) into %s. The commands work without OpenGL: tsdesk --help", filepath.Dir(self))
+	return say.T("Windows refused a plain window too. Log off and on, and try again. The commands work without a window: tsdesk --help")
 }
 
 func alert(message string) {

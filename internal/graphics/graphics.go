@@ -1,13 +1,14 @@
 //go:build cgo && !nowindow
 
-// Package graphics finds an OpenGL for the window before Fyne needs one. Fyne itself would end the program with a line
-// in a terminal that nobody has.
+// Package graphics chooses how the window is drawn, before Fyne needs OpenGL. Without one, Fyne itself would end the
+// program with a line in a terminal that nobody has.
 package graphics
 
 import (
 	"errors"
 	"io"
 	"log"
+	"os"
 
 	"github.com/go-gl/glfw/v3.3/glfw"
 
@@ -15,23 +16,41 @@ import (
 	"tsdesk/internal/say"
 )
 
-// Prepare picks the way in which Fyne's windows will reach OpenGL. If there is none, it says so in a dialog of the
-// system's own and waits until that is closed. It must be called on the main goroutine.
+// Choose gives the app that the window can open with: newApp's own if OpenGL works, or else what inSoftware, which
+// may be nil, makes of that. If neither works, it says so in a dialog of the system's own and waits until that is
+// closed. It must be called on the main goroutine.
 //
-// GLFW is left initialised, because Fyne's own Init then keeps the hint that was set here.
-func Prepare(language say.Language) error {
-	if !openDisplay() {
-		return fault.Usage(errors.New("there is no display to open the window on; start tsdesk from a desktop session, or see tsdesk --help for the commands"))
+// TSDESK_OPENGL=off is for a graphics driver that offers OpenGL and then crashes or draws wrongly.
+func Choose[App any](language say.Language, newApp func() App, inSoftware func(App) (App, error)) (none App, cause error) {
+	if inSoftware == nil || os.Getenv("TSDESK_OPENGL") != "off" {
+		if !openDisplay() {
+			return none, fault.Usage(errors.New("there is no display to open the window on; start tsdesk from a desktop session, or see tsdesk --help for the commands"))
+		}
+		if cause = findOpenGL(); cause == nil {
+			return newApp(), nil
+		}
 	}
+	if inSoftware != nil {
+		app, err := inSoftware(newApp())
+		if err == nil {
+			return app, nil
+		}
+		cause = errors.Join(cause, err)
+	}
+	problem := say.Errorf("The window cannot open, because this computer or remote session has no OpenGL 2.1. Stamping does not need the window and is not affected.\n\n%s\n\nCause: %w", remedy(), cause)
+	alert(say.Explain(problem).In(language))
+	return none, fault.Usage(problem)
+}
+
+// findOpenGL leaves GLFW initialised when it succeeds, because Fyne's own Init then keeps the hint that was set here.
+func findOpenGL() error {
 	// Mesa's EGL draws in software on an X server without GLX, as remote desktops often are.
 	native := try(glfw.NativeContextAPI)
 	if native == nil || try(glfw.EGLContextAPI) == nil {
 		return nil
 	}
 	glfw.Terminate()
-	problem := say.Errorf("The window cannot open, because this computer or remote session has no OpenGL 2.1. Stamping does not need the window and is not affected.\n\n%s\n\nCause: %w", remedy(), native)
-	alert(say.Explain(problem).In(language))
-	return fault.Usage(problem)
+	return native
 }
 
 func openDisplay() bool {
