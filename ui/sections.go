@@ -5,6 +5,7 @@ import (
 	"tsdesk/ui/internal/evidence"
 	"tsdesk/ui/internal/inspection"
 	"tsdesk/ui/internal/kit"
+	"tsdesk/ui/internal/overview"
 	"tsdesk/ui/internal/search"
 	"tsdesk/ui/internal/setup"
 	"tsdesk/ui/internal/shell"
@@ -23,6 +24,7 @@ func plan() shell.Plan {
 			{ID: shell.Verify, Name: say.T("Verify"), Icon: kit.IconVerify, New: verification.New},
 			{ID: shell.Audit, Name: say.T("Audit"), Icon: kit.IconList, New: trail.New},
 			{ID: shell.Setup, Name: say.T("Set-up"), Icon: kit.IconSettings, New: setup.New, WithoutDesk: true},
+			{ID: shell.Archives, Name: say.T("Archives"), Icon: kit.IconFolder, New: overview.New, WithoutDesk: true},
 		},
 		Wizard:     setup.Wizard,
 		Inspection: inspection.New,

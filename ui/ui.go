@@ -8,6 +8,7 @@ import (
 	"fyne.io/fyne/v2"
 
 	"tsdesk/assets"
+	"tsdesk/core/archives"
 	"tsdesk/ui/internal/kit"
 	_ "tsdesk/ui/internal/locale" // for its effect
 	"tsdesk/ui/internal/shell"
@@ -30,6 +31,7 @@ func Run(ctx context.Context, app fyne.App, dir string, overrides []string) erro
 	defer crashes.recordPanic()
 	host := &shell.Host{Stage: kit.NewStage(window, fyne.Do), Dir: dir, Overrides: overrides, Now: time.Now}
 	host.OnPanic = crashes.record
+	host.OnOpened = func(dir string) { _ = archives.Add(dir) } // the overview has this one anyway, and tells of a list that it cannot read
 	shell.Start(host, plan())
 
 	closed := make(chan struct{})

@@ -29,12 +29,18 @@ func (h *Host) content() kit.Object {
 }
 
 func (h *Host) environment() (name, warning say.Text) {
-	switch {
-	case h.Config == nil:
+	if h.Config == nil {
 		return say.T("Prescription timestamping"), say.Text{}
-	case h.Config.Environment == config.Production:
+	}
+	return Environment(h.Config.Environment)
+}
+
+// Environment names an environment, and warns of one whose stamps have no legal value.
+func Environment(e config.Environment) (name, warning say.Text) {
+	switch e {
+	case config.Production:
 		return say.T("Production"), say.Text{}
-	case h.Config.Environment == config.Acceptance:
+	case config.Acceptance:
 		return say.T("Acceptance"), say.T("This is eHealth's test environment. Its timestamps have no legal value.")
 	}
 	return say.T("Sandbox"), say.T("For practice only. These timestamps have no legal value.")
@@ -58,6 +64,9 @@ func (h *Host) hospital() say.Text {
 func (h *Host) sideBar() kit.Object {
 	p := kit.Colours()
 	environment, _ := h.environment()
+	if h.Config != nil && !h.Config.Closed.IsZero() {
+		environment = say.T("%s, closed archive", environment)
+	}
 	items := []kit.Object{
 		kit.Row(kit.Logo(34), kit.Strong(say.Verbatim("tsdesk")).Points(18).Colour(p.RailInk)).Gap(10).Pad(8, 8),
 		kit.Column(kit.If(h.Config != nil, kit.Strong(h.hospital()).Points(13.5).Colour(p.RailInk)),
@@ -89,6 +98,8 @@ func (h *Host) topBar() kit.Object {
 	if inspecting() {
 		mode = say.Join("  ·  ", mode, say.T("Inspection mode, read-only"))
 		leave = kit.Secondary(kit.IconClose, say.T("End inspection"), h.askToEndInspection)
+	} else {
+		leave = kit.Secondary(kit.IconFolder, say.T("Archives"), h.showArchives)
 	}
 	return kit.Row(kit.Logo(26), kit.Strong(h.hospital()).Colour(p.RailInk).OneLine(),
 		kit.Grow(kit.Small(mode).Colour(p.RailMuted).OneLine()), h.switches(), leave).Pad(22, 6).Fill(p.Rail, 0)

@@ -79,6 +79,8 @@ type Host struct {
 	Config *config.Config
 	Desk   *desk.Desk
 	Err    error
+	// OnOpened is told, off the UI thread, of each folder whose settings could be read. It may be nil.
+	OnOpened func(dir string)
 
 	plan    Plan
 	section SectionID
@@ -86,6 +88,7 @@ type Host struct {
 	above   []Screen // what was opened from the section's screen
 	solo    Screen   // takes the section's place, without the side bar
 	opening bool
+	turn    int // of Reopen: only the last one counts
 }
 
 // Start fills the window, and opens the settings folder in the background.
@@ -105,6 +108,8 @@ func (h *Host) Reopen() {
 	h.drop()
 	old, dir, overrides := h.Desk, h.Dir, h.Overrides
 	h.Desk, h.opening = nil, true
+	h.turn++
+	turn, onOpened := h.turn, h.OnOpened
 	var settings *config.Config
 	var opened *desk.Desk
 	h.Go(func(ctx context.Context) (err error) {
@@ -112,10 +117,19 @@ func (h *Host) Reopen() {
 			_ = old.Close() // nothing of it is needed any more
 		}
 		if settings, err = config.Load(dir, overrides); err == nil {
+			if onOpened != nil {
+				onOpened(settings.Dir)
+			}
 			opened, err = desk.Open(ctx, settings, desk.Options{Now: h.Now})
 		}
 		return err
 	}, func(err error) {
+		if turn != h.turn {
+			if opened != nil {
+				_ = opened.Close() // it has opened nothing yet
+			}
+			return
+		}
 		h.Config, h.Desk, h.Err, h.opening, h.solo = settings, opened, err, false, nil
 		if errors.Is(err, config.ErrNotConfigured) && h.plan.Wizard != nil {
 			h.solo = h.plan.Wizard(h)
