@@ -2,6 +2,7 @@ package ui
 
 import (
 	"tsdesk/internal/say"
+	"tsdesk/ui/internal/checking"
 	"tsdesk/ui/internal/evidence"
 	"tsdesk/ui/internal/inspection"
 	"tsdesk/ui/internal/kit"
@@ -30,5 +31,6 @@ func plan() shell.Plan {
 		Inspection: inspection.New,
 		Entry:      evidence.Entry,
 		Bag:        evidence.Bag,
+		Dropped:    checking.Open,
 	}
 }

@@ -14,6 +14,7 @@ const (
 	checksTab = iota
 	settingsTab
 	authorityTab
+	upkeepTab
 	logTab
 )
 
@@ -28,6 +29,7 @@ type page struct {
 	saved     kit.Load[say.Text]
 	service   serviceControl
 	authority authorityList
+	upkeep    *upkeep
 	log       logView
 	at        kit.Place
 }
@@ -35,15 +37,26 @@ type page struct {
 // New makes the Set-up page. It also works while the settings do not, since that is when it is needed.
 func New(h *shell.Host) shell.Screen { return &page{host: h} }
 
+// VisitUpkeep goes to the tab for backups and renewals.
+func VisitUpkeep(h *shell.Host) {
+	h.Visit(shell.Setup)
+	if p, ok := h.Screen(shell.Setup).(*page); ok {
+		p.tab = upkeepTab
+		h.Redraw()
+	}
+}
+
 func (p *page) Refresh() {
 	if h := p.host; p.dir != h.Dir {
 		*p = page{host: h, dir: h.Dir, service: serviceControl{host: h, dir: h.Dir}, authority: authorityList{host: h}, log: logView{host: h}}
+		p.upkeep, p.standing.mend = newUpkeep(h), p.mend
 	}
 	if p.editor == nil || len(p.editor.draft.changes()) == 0 {
 		p.read()
 	}
 	p.Tick()
 	p.authority.refresh()
+	p.upkeep.refresh()
 }
 
 func (p *page) Tick() {
@@ -97,10 +110,10 @@ func (p *page) discard() {
 
 func (p *page) View() kit.Object {
 	tabs := kit.Segments(p.tab, func(i int) { p.tab, p.at = i, kit.Place{}; p.Tick(); p.host.Redraw() },
-		say.T("Checks"), say.T("Settings"), say.T("Trust store"), say.T("Log"))
+		say.T("Checks"), say.T("Settings"), say.T("Trust store"), say.T("Backup and renewal"), say.T("Log"))
 	header := kit.Header(say.T("Set-up"), say.Verbatim(p.dir), tabs)
 	return kit.Page(&p.at, header, p.draft.View(say.T("Reading the settings…"), p.read, func(*draft) kit.Object {
-		return [...]func() kit.Object{checksTab: p.checks, settingsTab: p.settings, authorityTab: p.authority.view, logTab: p.log.view}[p.tab]()
+		return [...]func() kit.Object{checksTab: p.checks, settingsTab: p.settings, authorityTab: p.authority.view, upkeepTab: p.upkeep.view, logTab: p.log.view}[p.tab]()
 	}), kit.If(p.draft.Err != nil, p.elsewhere()))
 }
 
