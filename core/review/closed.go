@@ -15,12 +15,16 @@ const KindClosed = "closed"
 // closedOverdue is how long a closed archive may go without a verification before monitoring asks for one.
 const closedOverdue = 90 * 24 * time.Hour
 
-// whileOpen cuts a moment off at the closing: a service that stays away after that is not silent.
-func (s Source) whileOpen(t time.Time) time.Time {
-	if s.Closed.IsZero() {
-		return t
+// whileOpen gives the end of a gap between two runs, as far as it counts. A service is not silent after the closing,
+// nor before it if the closing came when the next run was not overdue yet.
+func (s Source) whileOpen(from, to time.Time) time.Time {
+	switch {
+	case s.Closed.IsZero():
+		return to
+	case s.Closed.Sub(from) <= s.patience():
+		return from
 	}
-	return earliest(t, s.Closed)
+	return earliest(to, s.Closed)
 }
 
 // allowForClosing takes back the alarm about a silent service, and the call to sign off, for the time after the
@@ -84,6 +88,9 @@ func (t Today) unattendedClosed() Today {
 	last := latest(t.Closed, t.ToVerify.Start)
 	if t.LastVerification.Result == Passed {
 		last = latest(last, t.LastVerification.Finished)
+		if t.Verdict == Unverified && t.LastVerification.Period.End.After(t.Closed) {
+			t.Sentence = say.T("This closed archive was last verified on %s.", t.LastVerification.Finished.Format(minute))
+		}
 	}
 	if t.Verdict != Unverified || t.Period.End.Sub(last) <= closedOverdue {
 		return t

@@ -88,7 +88,7 @@ func (s Source) spans(ctx context.Context, l log, p store.Period) ([]Span, error
 		if err != nil {
 			return nil, err
 		}
-		reach(s.whileOpen(next), state)
+		reach(s.whileOpen(run.Finished, next), state)
 		reach(next, NoRecord)
 	}
 	reach(s.Now, NoRecord)
