@@ -16,6 +16,7 @@ type note struct {
 	State        *state     `json:"state,omitempty"`
 	ByHand       bool       `json:"byHand,omitempty"`    // the record's account only noticed the change
 	Custodians   custodians `json:"custodians,omitzero"` // as they were before the change
+	Deputies     []string   `json:"deputies,omitempty"`  // likewise
 	Signs        []string   `json:"signs,omitempty"`     // of damage to the trail
 	Acknowledges int64      `json:"acknowledges,omitempty"`
 }

@@ -21,6 +21,7 @@ type state struct {
 	Archive    string        `json:"archive"`
 	Trust      []certificate `json:"trust"`
 	Custodians custodians    `json:"custodians"`
+	Deputies   []string      `json:"deputies,omitempty"`
 	Settings   []string      `json:"settings"` // key=value as in the files, with secrets hidden
 	Closed     string        `json:"closed,omitempty"`
 }
@@ -28,6 +29,7 @@ type state struct {
 func (t *Trail) readState() state {
 	c := t.config
 	s := state{Place: t.host + ":" + c.Dir, Client: c.ClientID + " (" + string(c.Environment) + ")", Archive: c.Archive.String(), Custodians: t.custodians()}
+	s.Deputies = deputiesOf(c)
 	if c.Archive.Driver == config.SQLite {
 		s.Archive = config.Relative(c.Dir, c.Archive.Source) // a settings folder may move with its archive
 	}
@@ -95,7 +97,7 @@ func (s state) changesSince(old state) (changes []say.Text) {
 			changes = append(changes, say.T("The account of %s changed from %s to %s.", roles[role], was, cmp.Or(is, "—")))
 		}
 	}
-	return changes
+	return append(changes, s.deputiesSince(old)...)
 }
 
 // settingsSince lists the lines of the settings that differ.

@@ -100,8 +100,9 @@ func (t *Trail) difference(l ledger, now state, from origin) (e Event, differs b
 	}
 	if len(changes) > 0 {
 		e.Kind, e.Detail, e.note.Custodians = CustodyChange, say.Join(" ", changes...), old.Custodians
+		e.note.Deputies = old.Deputies
 	}
-	return e, !e.Detail.IsZero() || now.Custodians != old.Custodians
+	return e, !e.Detail.IsZero() || now.Custodians != old.Custodians || !slices.Equal(now.Deputies, old.Deputies)
 }
 
 // Change makes a change to the settings or the trust store in dir, and records it in the name of this account. A
