@@ -15,7 +15,7 @@ const (
 	hourLane = 20
 )
 
-// strip draws one day. Its axis is elapsed time, so a day on which the clocks change shows 23 or 25 hours.
+// strip draws one day, or some days. Its axis is elapsed time, so a day on which the clocks change shows 23 or 25 hours.
 type strip struct {
 	*kit.Pen
 	day     review.Strip
@@ -27,7 +27,7 @@ func Strip(day review.Strip, height float32, openBag func(id int64)) kit.Object 
 	chart := kit.NewChart("strip", height, func(p *kit.Pen) {
 		s := strip{p, day, openBag}
 		s.spans()
-		s.hours()
+		s.axis()
 		s.bars()
 	})
 	var states []review.State
@@ -54,15 +54,6 @@ func (s strip) x(t time.Time) float32 {
 }
 
 func (s strip) floor() float32 { return s.H - hourLane - bandLane - 2 }
-
-func (s strip) hours() {
-	for t := s.day.Period.Start; t.Before(s.day.Period.End); t = t.Add(time.Hour) {
-		s.Rect(kit.Area{X: s.x(t), Y: s.H - hourLane, W: 1, H: 4}, kit.Colours().Edge, 0)
-		if s.W > 800 || t.Hour()%3 == 0 {
-			s.Centre(kit.Small(say.Verbatim(t.Format("15"))).Points(11), s.x(t), s.H-8)
-		}
-	}
-}
 
 func (s strip) spans() {
 	colours := kit.Colours()
