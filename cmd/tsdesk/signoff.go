@@ -16,20 +16,23 @@ import (
 func init() { register(signOffCommand) }
 
 type signOffFlags struct {
-	end, remark string
-	count       int
-	preview     bool
+	end, remark, explain string
+	count                int
+	preview              bool
 }
 
 func signOffCommand(a *app) *cobra.Command {
 	var f signOffFlags
 	c := &cobra.Command{
-		Use:   "signoff [--end T] [--count N] [--remark TEXT] [--preview]",
+		Use:   "signoff [--end T] [--count N] [--explain TEXT] [--remark TEXT] [--preview]",
 		Short: "Record the daily review",
 		Long: `Verifies what has not been verified since the last review, and signs that time off in the name of your account.
 The sign-off holds the counts, the verdict and any holes in the entry ids. It is an entry, which the next run stamps.
 
-A sign-off records a verdict that is not good as well; it clears nothing. The exit code is 0 once it is recorded.`,
+A count that does not fit keeps Today amber until the entries arrive or it is explained, here or by tsdesk explain.
+Once custodians are named, only their sign-offs and their deputies' clear a day.
+
+A sign-off records a verdict that is not good as well; it clears no finding. The exit code is 0 once it is recorded.`,
 		Example: "  tsdesk signoff --preview\n  tsdesk signoff --end 2026-03-01 --count 412 --remark \"Outage reported to IT\"",
 		Args:    cobra.NoArgs,
 		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, _ []string) error {
@@ -38,6 +41,7 @@ A sign-off records a verdict that is not good as well; it clears nothing. The ex
 	}
 	c.Flags().StringVar(&f.end, "end", "", "up to and including this `time`; a date means the whole day (default now)")
 	c.Flags().IntVar(&f.count, "count", 0, "the hospital system's own `number` of entries for the period")
+	c.Flags().StringVar(&f.explain, "explain", "", "why this sign-off's difference needs no action")
 	c.Flags().StringVar(&f.remark, "remark", "", "a remark, without patient data")
 	c.Flags().BoolVar(&f.preview, "preview", false, "show the sign-off, and do not record it")
 	return c
@@ -48,7 +52,7 @@ func (f signOffFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) e
 	if err != nil {
 		return err
 	}
-	statement := review.Statement{Until: end.End, Remark: f.remark}
+	statement := review.Statement{Until: end.End, Remark: f.remark, Explanation: f.explain}
 	if c.Flags().Changed("count") {
 		statement.HospitalCount = &f.count
 	}
@@ -61,8 +65,7 @@ func (f signOffFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) e
 	}
 	var signed review.SignOff
 	if f.preview {
-		signed, err = d.DraftSignOff(ctx, statement.Until)
-		signed.HospitalCount, signed.Remark = statement.HospitalCount, statement.Remark
+		signed, err = d.Comparisons().Preview(ctx, statement)
 	} else {
 		signed, err = d.SignOff(ctx, statement)
 	}
@@ -81,8 +84,14 @@ func printSignOff(w io.Writer, s review.SignOff, zone *time.Location) {
 		}
 	}
 	fmt.Fprintf(w, "Verdict: %s. %s\n", s.Verdict, oneLine(s.Sentence.String()))
+	if s.Explanation != "" {
+		fmt.Fprintln(w, "Explanation:", oneLine(s.Explanation))
+	}
 	if s.Remark != "" {
 		fmt.Fprintln(w, "Remark:", oneLine(s.Remark))
+	}
+	if caveat := s.Caveat(); !caveat.IsZero() {
+		fmt.Fprintln(w, oneLine(caveat.String()))
 	}
 	if s.Entry == 0 {
 		fmt.Fprintln(w, "Not signed off: this was a preview.")

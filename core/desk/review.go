@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"tsdesk/core/audit"
+	"tsdesk/core/config"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/internal/fault"
@@ -18,7 +19,8 @@ func (d *Desk) reviewSource(ctx context.Context) (s review.Source, err error) {
 			return s, err
 		}
 	}
-	s = review.Source{Zone: d.Config.Zone, Interval: d.Config.Sign.Interval, Now: d.Now()}
+	s = review.Source{Zone: d.Config.Zone, Interval: d.Config.Sign.Interval, Now: d.Now(), Closed: d.Config.Closed}
+	s.SQLServer = d.Config.Buffer.Driver != config.SQLite
 	if s.Buffer, err = d.Buffer(ctx); err != nil {
 		return s, err
 	}
@@ -28,7 +30,7 @@ func (d *Desk) reviewSource(ctx context.Context) (s review.Source, err error) {
 
 // unreadable puts a database's own error in words.
 func unreadable(err error) error {
-	if err == nil || fault.KindOf(err) == fault.KindUsage {
+	if err == nil || fault.KindOf(err) != fault.KindUnavailable {
 		return err
 	}
 	return say.Errorf("The buffer or the archive could not be read: %w. Check that both databases can be reached, and try again.", err)
@@ -66,12 +68,7 @@ func (d *Desk) Incidents(ctx context.Context, p store.Period) ([]review.Incident
 
 // DraftSignOff gives what a sign-off of the time from the last review up to until would record. Zero stands for now.
 func (d *Desk) DraftSignOff(ctx context.Context, until time.Time) (review.SignOff, error) {
-	source, today, err := d.toSignOff(ctx)
-	if err != nil {
-		return review.SignOff{}, err
-	}
-	draft, err := source.Draft(ctx, today, d.account(), until)
-	return draft, unreadable(err)
+	return d.Comparisons().Preview(ctx, review.Statement{Until: until})
 }
 
 // SignOff records a review in the name of the account that is at work. The next run stamps it.
@@ -91,9 +88,23 @@ func (d *Desk) SignOff(ctx context.Context, statement review.Statement) (review.
 
 func (d *Desk) toSignOff(ctx context.Context) (source review.Source, today review.Today, err error) {
 	if source, err = d.reviewSource(ctx); err == nil {
+		source.Capacity = d.capacity(ctx)
 		today, err = d.today(ctx, source)
 	}
 	return source, today, err
+}
+
+// capacity gives the right in which the account that is at work reviews.
+func (d *Desk) capacity(ctx context.Context) review.Capacity {
+	switch d.trail.Office(ctx) {
+	case audit.Custodian:
+		return review.AsCustodian
+	case audit.Deputy:
+		return review.AsDeputy
+	case audit.NobodyNamed:
+		return review.AsAnyone
+	}
+	return review.AsOutsider
 }
 
 func (d *Desk) account() string { return cmp.Or(d.options.Account, audit.Account()) }

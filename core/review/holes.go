@@ -12,9 +12,18 @@ import (
 
 // Hole is a series of entry ids that neither the archive nor the buffer holds.
 type Hole struct {
-	First int64 `xml:"first,attr" json:"first"`
-	Last  int64 `xml:"last,attr" json:"last"`
+	First int64     `xml:"first,attr" json:"first"`
+	Last  int64     `xml:"last,attr" json:"last"`
+	Cause HoleCause `xml:"cause,attr,omitempty" json:"cause,omitempty"`
 }
+
+// HoleCause is why ids were passed over. It is empty when that is not known.
+type HoleCause string
+
+// The known causes.
+const (
+	IdentityJump HoleCause = "identity-jump" // it has the shape of SQL Server's jump after a restart
+)
 
 // String gives "7" or "7-9".
 func (h Hole) String() string {
@@ -24,22 +33,48 @@ func (h Hole) String() string {
 	return strconv.FormatInt(h.First, 10) + "-" + strconv.FormatInt(h.Last, 10)
 }
 
+func (h Hole) size() int64 { return h.Last - h.First + 1 }
+
+// isIdentityJump reports whether a hole is what SQL Server leaves when it is restarted without a checkpoint. It hands
+// out identities from a block of 1,000 (int) or 10,000 (bigint), and goes on after the block. So the hole is about
+// one block long if few were used, and otherwise ends just after a multiple of 1,000.
+func (h Hole) isIdentityJump() bool {
+	const shortest, drift = 50, 10
+	for _, block := range []int64{1000, 10_000} {
+		if size := h.size(); size >= block*9/10 && size <= block+drift || size >= shortest && size <= block && h.Last%block <= drift {
+			return true
+		}
+	}
+	return false
+}
+
 // HolesNote names the holes and says what they can mean. It is empty when there are none.
 func (s SignOff) HolesNote() say.Text {
-	const named = 10
-	if s.Missing == 0 {
-		return say.Text{}
+	byCause, unexplained := map[HoleCause][]Hole{}, s.Missing
+	for _, h := range s.Holes {
+		if byCause[h.Cause] = append(byCause[h.Cause], h); h.Cause != "" {
+			unexplained -= h.size()
+		}
 	}
-	var list []string
-	for _, h := range s.Holes[:min(len(s.Holes), named)] {
-		list = append(list, h.String())
+	var notes []say.Text
+	if unexplained > 0 {
+		notes = append(notes,
+			say.N(unexplained, "%d entry id is not used: %s.", "%d entry ids are not used: %s.", named(byCause[""])),
+			say.T("An insert that the hospital system rolled back also leaves such a hole; compare with the hospital system's count."))
 	}
-	if len(s.Holes) > named {
+	if jumps := byCause[IdentityJump]; len(jumps) > 0 {
+		notes = append(notes, say.T("The entry ids jump over %s, as SQL Server's identity does after a restart. IT can confirm that restart; the jump itself loses no entry.", named(jumps)))
+	}
+	return say.Join(" ", notes...)
+}
+
+func named(holes []Hole) string {
+	const most = 10
+	list := mapped(holes[:min(len(holes), most)], Hole.String)
+	if len(holes) > most || len(holes) == 0 {
 		list = append(list, "…")
 	}
-	return say.Join(" ",
-		say.N(s.Missing, "%d entry id is not used: %s.", "%d entry ids are not used: %s.", strings.Join(list, ", ")),
-		say.T("An insert that the hospital system rolled back also leaves such a hole; compare with the hospital system's count."))
+	return strings.Join(list, ", ")
 }
 
 const maxHoles = 100
@@ -66,7 +101,11 @@ func (s Source) holes(ctx context.Context, p store.Period) (holes []Hole, missin
 	held := func(id int64) {
 		if id > next {
 			if missing += id - next; len(holes) < maxHoles {
-				holes = append(holes, Hole{next, id - 1})
+				hole := Hole{First: next, Last: id - 1}
+				if s.SQLServer && hole.isIdentityJump() {
+					hole.Cause = IdentityJump
+				}
+				holes = append(holes, hole)
 			}
 		}
 		next = max(next, id+1)

@@ -2,6 +2,8 @@ package review
 
 import (
 	"context"
+	"math"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -11,7 +13,7 @@ import (
 	"tsdesk/internal/say"
 )
 
-// MaxRemark is the length in characters of the longest remark.
+// MaxRemark is the length in characters of the longest remark or explanation.
 const MaxRemark = 2000
 
 // Statement is what the reviewer adds to a sign-off.
@@ -19,27 +21,40 @@ type Statement struct {
 	Until         time.Time // the end of the period that was reviewed; zero for now
 	HospitalCount *int      // the hospital system's own count of the period; nil if it was not given
 	Remark        string
+	Explanation   string // why this sign-off's own difference needs no action; a remark explains nothing
+
+	waitingThrough int64
 }
 
-// SignOff records a review (guide §4.13, §6.5, §6.6). Each starts where the one before it ended.
+// SignOff records a review (guide §4.13, §6.5, §6.6). Each starts where the last one that counts ended.
 type SignOff struct {
 	Entry   int64 // the entry that holds it; 0 in a draft
 	Waiting bool  // that entry has not been stamped yet
 
 	Who           string
+	Capacity      Capacity // in which Who signed
 	When          time.Time
 	Period        store.Period
 	Stamped       Counts
 	Unstamped     int // the hospital's entries that were still in the buffer
 	HospitalCount *int
+	Late          int // those of Stamped that made up for what an earlier sign-off lacked
 	Remark        string
-	Verdict       Verdict // Today's, at that moment
+	Explanation   string
+	Verdict       Verdict // Today's, at that moment and with this sign-off's own difference
 	Sentence      say.Text
 	Holes         []Hole // the first hundred
 	Missing       int64  // the ids in all the holes together
 
-	first      time.Time // where the first sign-off of the series began
-	unverified time.Time // from where no verification had passed; zero if all had
+	first          time.Time // where the first sign-off of the series began
+	unverified     time.Time // from where no verification had passed; zero if all had
+	waitingThrough int64     // the highest id in the buffer, if the period ran up to the moment of the review
+	changes        changes
+}
+
+// Statement starts the statement for a draft, so that what is signed is the period that the reviewer saw.
+func (s SignOff) Statement() Statement {
+	return Statement{Until: s.Period.End, waitingThrough: s.waitingThrough}
 }
 
 // Comparison holds the hospital system's count against what was stamped. It is empty without that count.
@@ -47,21 +62,75 @@ func (s SignOff) Comparison() say.Text {
 	if s.HospitalCount == nil {
 		return say.Text{}
 	}
-	switch theirs := *s.HospitalCount; {
-	case theirs > s.Stamped.Entries:
-		return say.T("The hospital system counts %d: %d more than were stamped in this period.", theirs, theirs-s.Stamped.Entries)
-	case theirs < s.Stamped.Entries:
-		return say.T("The hospital system counts %d: %d fewer than were stamped in this period.", theirs, s.Stamped.Entries-theirs)
-	default:
-		return say.T("The hospital system counts %d as well.", theirs)
+	var late say.Text
+	if s.Late > 0 {
+		late = say.N(s.Late, "This leaves out %d entry that came late for an earlier period.", "This leaves out %d entries that came late for an earlier period.")
 	}
+	switch theirs, ours := *s.HospitalCount, s.Stamped.Entries-s.Late; {
+	case theirs > ours:
+		return say.Join(" ", say.T("The hospital system counts %d: %d more than were stamped in this period.", theirs, theirs-ours), late)
+	case theirs < ours:
+		return say.Join(" ", say.T("The hospital system counts %d: %d fewer than were stamped in this period.", theirs, ours-theirs), late)
+	default:
+		return say.Join(" ", say.T("The hospital system counts %d as well.", theirs), late)
+	}
+}
+
+// Caveat says why a sign-off clears no day. It is empty for one whose account may clear them.
+func (s SignOff) Caveat() say.Text {
+	if s.Capacity.Counts() {
+		return say.Text{}
+	}
+	return say.T("The account %s is neither a custodian nor an acknowledged deputy, so its sign-off is recorded but clears no day.", s.Who)
 }
 
 // Draft gives the sign-off for the time from the last review up to until, before the reviewer has added anything.
 // Today is the verdict that the reviewer sees.
 func (s Source) Draft(ctx context.Context, today Today, who string, until time.Time) (SignOff, error) {
+	return s.Preview(ctx, today, who, Statement{Until: until})
+}
+
+// Preview gives the sign-off that Sign would record.
+func (s Source) Preview(ctx context.Context, today Today, who string, statement Statement) (SignOff, error) {
+	if err := statement.check(s.Capacity, who); err != nil {
+		return SignOff{}, err
+	}
+	draft, err := s.draft(ctx, today, who, statement)
+	if err != nil {
+		return SignOff{}, err
+	}
+	before, err := s.readReviews(ctx)
+	if err != nil {
+		return SignOff{}, err
+	}
+	if err := s.compare(ctx, &draft, before); err != nil {
+		return SignOff{}, err
+	}
+	draft.Verdict, draft.Sentence = today.Verdict, today.Sentence
+	return draft, err
+}
+
+func (st Statement) check(capacity Capacity, who string) error {
+	switch {
+	case utf8.RuneCountInString(strings.TrimSpace(st.Remark)) > MaxRemark:
+		return fault.Usage(say.Errorf("the remark is too long; keep it to %d characters", MaxRemark))
+	case st.HospitalCount != nil && *st.HospitalCount < 0:
+		return fault.Usage(say.Errorf("the hospital system's count cannot be negative"))
+	case strings.TrimSpace(st.Explanation) != "":
+		return checkExplanation(st.Explanation, capacity, who)
+	}
+	return nil
+}
+
+func (s Source) draft(ctx context.Context, today Today, who string, statement Statement) (SignOff, error) {
+	until := statement.Until
 	if until.IsZero() {
 		until = s.Now
+		waiting, err := s.Buffer.StagedIDs(ctx, 0, math.MaxInt64)
+		if err != nil {
+			return SignOff{}, err
+		}
+		statement.waitingThrough = slices.Max(append(waiting, 0))
 	}
 	period := s.local(store.Period{Start: today.Period.Start, End: until.Truncate(tick)})
 	switch {
@@ -75,8 +144,9 @@ func (s Source) Draft(ctx context.Context, today Today, who string, until time.T
 		return SignOff{}, err
 	}
 	draft := SignOff{
-		Who: who, When: s.at(s.Now), Period: period, Stamped: countsOf(totals), Unstamped: today.Waiting.Entries,
-		Verdict: today.Verdict, Sentence: today.Sentence, first: period.Start, unverified: today.ToVerify.Start,
+		Who: who, Capacity: s.Capacity, When: s.at(s.Now).Truncate(tick), Period: period, Stamped: countsOf(totals), Unstamped: today.Waiting.Entries,
+		HospitalCount: statement.HospitalCount, Remark: strings.TrimSpace(statement.Remark), Explanation: strings.TrimSpace(statement.Explanation),
+		first: period.Start, unverified: today.ToVerify.Start, waitingThrough: statement.waitingThrough,
 	}
 	if today.LastSignOff != nil {
 		draft.first = today.LastSignOff.first
@@ -85,54 +155,29 @@ func (s Source) Draft(ctx context.Context, today Today, who string, until time.T
 	return draft, err
 }
 
-// Sign puts a sign-off in the buffer, from where the next run stamps it like any other entry.
-func (s Source) Sign(ctx context.Context, today Today, who string, statement Statement) (SignOff, error) {
-	remark := strings.TrimSpace(statement.Remark)
-	switch {
-	case utf8.RuneCountInString(remark) > MaxRemark:
-		return SignOff{}, fault.Usage(say.Errorf("the remark is too long; keep it to %d characters", MaxRemark))
-	case statement.HospitalCount != nil && *statement.HospitalCount < 0:
-		return SignOff{}, fault.Usage(say.Errorf("the hospital system's count cannot be negative"))
-	}
-	signed, err := s.Draft(ctx, today, who, statement.Until)
+// verdictAfter judges today anew, with the differences that are open once a sign-off is made.
+func (s Source) verdictAfter(ctx context.Context, today Today, open differences) (Verdict, say.Text, error) {
+	open, err := s.withArrivals(ctx, open)
 	if err != nil {
-		return SignOff{}, err
+		return "", say.Text{}, err
 	}
-	signed.HospitalCount, signed.Remark = statement.HospitalCount, remark
-	content, err := signed.marshal()
-	if err != nil {
-		return SignOff{}, err
-	}
-	ids, err := s.Buffer.Add(ctx, store.Entry{Type: store.TypeSignOff, Content: content})
-	if err != nil {
-		return SignOff{}, say.Errorf("saving the sign-off: %w", err)
-	}
-	signed.Entry, signed.Waiting = ids[0], true
-	return signed, nil
+	newest, err := optional(s.Archive.SummaryBefore(ctx, endOfTime))
+	others := slices.DeleteFunc(slices.Clone(today.Problems), func(p Problem) bool { return p.Kind == KindDifference })
+	today.Problems = slices.Concat(open.problems(), others)
+	slices.SortStableFunc(today.Problems, func(a, b Problem) int { return int(b.Severity - a.Severity) })
+	verdict, sentence := judge(today, newest.Entries > 0)
+	return verdict, sentence, err
 }
 
-// lastSignOff gives the sign-off that reaches furthest, or nil. One that cannot be read, or that ends in the future,
-// counts for nothing, so that its days come up for review again.
-func (s Source) lastSignOff(ctx context.Context) (*SignOff, error) {
-	const recent, waiting = 8, 1000
-	// An entry moves from the buffer to the archive, so in this order it cannot be missed.
-	entries, err := s.Buffer.WaitingOfType(ctx, store.TypeSignOff, waiting)
+// Sign puts a sign-off in the buffer, from where the next run stamps it like any other entry.
+func (s Source) Sign(ctx context.Context, today Today, who string, statement Statement) (SignOff, error) {
+	signed, err := s.Preview(ctx, today, who, statement)
 	if err != nil {
-		return nil, err
+		return SignOff{}, err
 	}
-	archived, err := s.Archive.Newest(ctx, store.TypeSignOff, recent)
-	if err != nil {
-		return nil, err
+	if signed.Entry, err = record(ctx, s.Buffer, signed.stored()); err != nil {
+		return SignOff{}, say.Errorf("saving the sign-off: %w", err)
 	}
-	var last *SignOff
-	for i, e := range append(entries, archived...) {
-		one, err := readSignOff(e.Content)
-		if err != nil || one.Period.End.After(s.Now.Add(s.Interval)) || last != nil && one.Period.End.Before(last.Period.End) {
-			continue
-		}
-		one.Entry, one.Waiting = e.ID, i < len(entries)
-		one.When, one.Period = s.at(one.When), s.local(one.Period)
-		last = &one
-	}
-	return last, nil
+	signed.Waiting = true
+	return signed, nil
 }

@@ -49,6 +49,7 @@ type signOff struct {
 	until         time.Time // zero for now
 	draft, signed kit.Load[review.SignOff]
 	count, remark string
+	explanation   string
 }
 
 func (s *Screen) openSignOff() {
@@ -86,9 +87,19 @@ func (d *signOff) submit() {
 	if err != nil || d.signed.Busy || !d.draft.Ready {
 		return
 	}
-	desk, statement := d.host.Desk, review.Statement{Until: d.draft.Value.Period.End, HospitalCount: count, Remark: d.remark}
+	desk, statement := d.host.Desk, d.draft.Value.Statement()
+	statement.HospitalCount, statement.Remark = count, d.remark
+	if d.mayExplain(count) {
+		statement.Explanation = d.explanation
+	}
 	d.signed.Start(d.host.Stage, func(ctx context.Context) (review.SignOff, error) { return desk.SignOff(ctx, statement) },
 		func(review.SignOff) { d.host.CloseDialog(); d.Refresh() })
+}
+
+// mayExplain reports whether a count differs, for an account that can explain that.
+func (d *signOff) mayExplain(count *int) bool {
+	o := d.draft.Value
+	return count != nil && *count != o.Stamped.Entries-o.Late && o.Capacity.Counts()
 }
 
 func (d *signOff) view() kit.Object {
@@ -108,9 +119,12 @@ func (d *signOff) view() kit.Object {
 			kit.Fact(say.T("Signed off by"), say.Verbatim(o.Who)),
 		).Gap(3),
 		kit.If(o.Verdict != review.Good, kit.Notice(kit.Warn, say.T("The sign-off will record: %s", o.Verdict.Label()), o.Sentence)),
+		kit.If(!o.Capacity.Counts(), kit.Remark(kit.Warn, o.Caveat())),
 		kit.Small(o.HolesNote()),
 		kit.Field(say.T("The hospital system's own count (optional)"), kit.Row(
 			kit.Width(130, kit.NewInput(&d.count, say.Text{}).OnChange(d.host.Redraw).OnEnter(d.submit)), comparison(o, err)), say.Text{}),
+		kit.If(d.mayExplain(count), kit.Field(say.T("Why the difference needs no action (optional)"), kit.NewInput(&d.explanation,
+			say.T("Without an explanation, Today stays amber")).OnEnter(d.submit), say.Text{})),
 		kit.Field(say.T("Remark (optional)"), kit.NewInput(&d.remark, say.Text{}).OnEnter(d.submit), say.Text{}),
 		kit.Objection(d.signed.Err),
 		kit.Buttons(d.host.CancelButton(), kit.Primary(kit.IconPen, say.T("Sign off"), d.submit).Enabled(err == nil && !d.signed.Busy)),
@@ -134,7 +148,7 @@ func comparison(o review.SignOff, err error) kit.Object {
 		words = say.Explain(err)
 	case o.HospitalCount == nil:
 		return nil
-	case *o.HospitalCount == o.Stamped.Entries:
+	case *o.HospitalCount == o.Stamped.Entries-o.Late:
 		tone = kit.Good
 	}
 	return kit.Grow(kit.Remark(tone, words))
