@@ -11,7 +11,6 @@ import (
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
-	"tsdesk/ui/internal/timeline"
 )
 
 const (
@@ -26,7 +25,7 @@ const (
 type Screen struct {
 	host       *shell.Host
 	today      kit.Load[review.Today]
-	strip      kit.Load[review.Strip]
+	chart      chart
 	check      check
 	traced     []string
 	at, daysAt kit.Place
@@ -46,9 +45,10 @@ func New(h *shell.Host) shell.Screen { return &Screen{host: h} }
 
 // Refresh reads the state of things, and verifies what needs it.
 func (s *Screen) Refresh() {
-	desk, now := s.host.Desk, s.host.Now()
-	s.today.Renew(s.host.Stage, desk.Today, s.checkIfDue, func(review.Today) { s.trace("verdict") })
-	s.strip.Renew(s.host.Stage, func(ctx context.Context) (review.Strip, error) { return desk.Strip(ctx, now) })
+	s.today.Renew(s.host.Stage, s.host.Desk.Today, s.checkIfDue, func(t review.Today) {
+		s.chart.follow(s.host, t.Period)
+		s.trace("verdict")
+	})
 }
 
 // Tick follows the service.
@@ -119,7 +119,7 @@ func (s *Screen) View() kit.Object {
 		kit.Secondary(kit.IconRetry, say.T("Check again"), s.checkAgain).Enabled(!s.check.Busy))
 	return kit.Page(&s.at, header, s.today.View(say.T("Reading the state of the archive…"), s.Refresh, func(t review.Today) kit.Object {
 		return kit.Grow(kit.Column(s.verdict(t), s.tiles(t),
-			kit.Grow(kit.Row(kit.Grow(kit.Column(s.problems(t), s.stripCard()).Gap(14)), kit.Width(352, s.reviewCard(t))).Gap(14).Stretch()),
+			kit.Grow(kit.Row(kit.Grow(kit.Column(s.problems(t), s.chart.view(s.host)).Gap(14)), kit.Width(352, s.reviewCard(t))).Gap(14).Stretch()),
 		).Gap(14))
 	}))
 }
@@ -164,13 +164,4 @@ func leftOut(r verify.Report) say.Text {
 		}
 	}
 	return say.Text{}
-}
-
-func (s *Screen) stripCard() kit.Object {
-	if !s.strip.Ready {
-		return nil
-	}
-	open := kit.Link("", say.T("Open the timeline"), func() { timeline.Visit(s.host, s.host.Now()) })
-	head := kit.Row(kit.Grow(kit.Heading(say.T("Today so far"))), open)
-	return kit.Grow(kit.Card(head, kit.Grow(timeline.Strip(s.strip.Value, 96, s.host.OpenBag))).Gap(4))
 }
