@@ -4,6 +4,7 @@ import (
 	"tsdesk/core/review"
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/kit"
+	"tsdesk/ui/internal/setup"
 	"tsdesk/ui/internal/shell"
 	"tsdesk/ui/internal/verification"
 )
@@ -26,7 +27,7 @@ func (s *Screen) problems(t review.Today) kit.Object {
 	for _, p := range t.Problems[:min(len(t.Problems), mostProblems)] {
 		tone := toneOf(p.Severity)
 		rows = append(rows, kit.Rule(), kit.Row(kit.Glyph(tone.Icon(), tone.Colour(), 19), kit.Grow(kit.Column(
-			kit.Strong(p.What).Points(13.5), kit.Muted(say.T("%s: %s", p.Who.Label(), p.Do)).Points(13),
+			kit.Strong(p.What).Points(13.5), kit.Muted(say.T("%s: %s", p.Who.Label(), setup.AdviceOf(p.Do).Text)).Points(13),
 		).Gap(1)), s.remedy(p)).Top())
 	}
 	if more := len(t.Problems) - mostProblems; more > 0 {
@@ -40,7 +41,11 @@ func (s *Screen) remedy(p review.Problem) kit.Object {
 	visit := func(name say.Text, id shell.SectionID) kit.Object {
 		return kit.Link("", name, func() { s.host.Visit(id) })
 	}
-	switch {
+	switch key := setup.AdviceOf(p.Do).Key; {
+	case key != "":
+		return setup.SettingLink(func() { s.host.OpenSetting(key) })
+	case p.Kind == "renewal":
+		return kit.Link("", say.T("Renewal"), func() { setup.VisitUpkeep(s.host) })
 	case p.Kind == review.KindFailed:
 		return kit.Link("", say.T("Findings"), s.showFindings)
 	case p.Kind == review.KindCustody || p.Kind == review.KindTrail:
