@@ -29,7 +29,7 @@ changed_files() {
 		-exec openssl dgst -sha256 -r {} + | sed 's| \*\./| *|' | awk '
 		BEGIN { while ((getline line <"SHA256SUMS") > 0) listed[substr(line, 67)] = substr(line, 1, 64) }
 		{ name = substr($0, 67) }
-		!(name in listed) { if (name !~ /\.(pem|zip|log)$/) print "ADDED: " name; next }
+		!(name in listed) { print (name ~ /\// ? "ADDED: " : "NOT PART OF THE DOSSIER: ") name; next }
 		listed[name] != $1 { print "CHANGED: " name }
 		{ delete listed[name] }
 		END { for (name in listed) print "MISSING: " name }'
@@ -79,7 +79,9 @@ for file in SHA256SUMS index.txt; do
 	[ -f $file ] || { echo "MISSING: $file"; exit 1; }
 done
 changed=$(changed_files)
-[ -z "$changed" ] || { echo "$changed"; faults=1; }
+[ -z "$changed" ] || echo "$changed"
+# A file of your own beside the dossier's is named, but is no fault.
+! echo "$changed" | grep -Eq '^(ADDED|CHANGED|MISSING|NOT IN)' || faults=1
 
 checked_bag=
 while read -r entry bag file || [ -n "$entry" ]; do

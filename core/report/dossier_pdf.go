@@ -23,6 +23,7 @@ func (l *Listing) PDF(w io.Writer, a Answer) error {
 	p.answer(a)
 	p.question(a)
 	p.periodVerification(a.Verification)
+	p.keep(func() { p.line(small, 8, say.Join("\n", a.Revocation...)) })
 	p.completeness()
 	p.losses(l, a.Verification)
 	if len(l.rows) > 0 {
@@ -54,8 +55,7 @@ func (p page) question(a Answer) {
 	p.section(say.T("The question"))
 	p.field(say.T("Searched for"), 8, a.Question)
 	p.field(say.T("Searched on"), 1, say.Verbatim(p.time(p.Made)))
-	p.field(say.T("Found"), 2, say.Join(", ", say.N(a.Total(), "%d entry", "%d entries"), say.N(a.Patients, "about %d patient", "about %d patients")))
-	p.field(say.T("Authority"), 8, say.Join("\n", a.Revocation...))
+	p.field(say.T("Found"), 2, say.Join(", ", say.N(a.Total(), "%d entry", "%d entries"), say.N(a.Patients, "concerning %d patient", "concerning %d patients")))
 }
 
 func (p page) periodVerification(r verify.Report) {

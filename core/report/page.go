@@ -113,16 +113,17 @@ func (p page) verdict(t tone, word, sentence say.Text) {
 }
 
 func (p page) finish(w io.Writer) error {
+	var codes say.Text
+	if p.LacksFont {
+		codes = say.T("[U+…] is the number of a letter for which this computer had no font.")
+	}
 	return p.Write(w, func(number, pages int) {
 		p.Rule(faint)
 		p.Y++
 		p.Beside(
 			func() {
 				p.put(sheet.Left, sheet.Width-24, small, 1, say.T("Made by tsdesk on %s. Times are in zone %s.", p.time(p.Made), p.Zone.String()))
-				p.put(sheet.Left, sheet.Width-24, small, 1, p.warning())
-				if p.LacksFont {
-					p.put(sheet.Left, sheet.Width, small, 1, say.T("A code such as [U+6F22] is the Unicode number of a letter for which this computer had no font."))
-				}
+				p.put(sheet.Left, sheet.Width, small, 2, say.Join(" ", p.warning(), codes))
 			},
 			func() { p.put(sheet.Left+sheet.Width-22, 22, small, 1, say.T("Page %d of %d", number, pages)) })
 	})

@@ -71,7 +71,7 @@ func (p page) record(proof verify.Proof, r entry.Record, limit float64) {
 		}
 	}
 	if len(r.Medicines) > 0 {
-		parts = append(parts, func() { p.line(small, 2, say.Join(" ", say.T("This is a summary: the entry itself says more."), r.Caveat())) })
+		parts = append(parts, func() { p.line(small, 2, say.T("This is a summary: the entry itself says more.")) })
 	}
 	more := func() {
 		p.line(small, 1, say.T("The entry holds more than fits on this page. The proof is about the whole entry."))
