@@ -60,7 +60,11 @@ func (s Source) Today(ctx context.Context, facts Facts) (Today, error) {
 		c.Expires, c.DaysLeft = s.at(c.Expires), daysLeft(s.Now, c.Expires)
 		t.Certificates = append(t.Certificates, c)
 	}
-	t.Problems = append(problemsOf(t, s.overdue(t), len(unindexed) > 0), facts.Problems...)
+	reviewed, err := s.reviewProblems(ctx)
+	if err != nil {
+		return Today{}, err
+	}
+	t.Problems = slices.Concat(problemsOf(t, s.overdue(t), len(unindexed) > 0), reviewed, facts.Problems)
 	if err := s.allowForClosing(ctx, &t); err != nil {
 		return Today{}, err
 	}

@@ -179,7 +179,7 @@ func TestSignOff(t *testing.T) {
 		today := testkit.Must(h.Today(t.Context()))
 		s := today.LastSignOff
 		if s == nil || s.Waiting != waiting || s.Entry != signed.Entry || s.Who == "" || s.Remark != remark || *s.HospitalCount != 7 ||
-			s.Stamped.Entries != 4 || s.Verdict != review.Good || s.Missing != 3 || !s.Period.Start.Equal(at("2026-05-04 00:00")) {
+			s.Stamped.Entries != 4 || s.Verdict != signed.Verdict || s.Missing != 3 || !s.Period.Start.Equal(at("2026-05-04 00:00")) {
 			t.Fatalf("read back: %+v", s)
 		}
 		if today.UnreviewedDays != 1 || today.Stamped.Entries != 1 || today.Waiting.Entries != 0 {

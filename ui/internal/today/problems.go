@@ -52,6 +52,8 @@ func (s *Screen) remedy(p review.Problem) kit.Object {
 		return visit(say.T("Audit"), shell.Audit)
 	case p.Kind == review.KindClosed && p.Severity > review.Notice:
 		return visit(say.T("Archives"), shell.Archives)
+	case p.Kind == review.KindDifference:
+		return s.differenceRemedy(p)
 	case p.Kind == review.KindUnverified:
 		return visit(say.T("Verify"), shell.Verify)
 	case p.Who == review.IT && (p.Kind == review.KindSilent || p.Kind == review.KindCertificate || p.Kind == review.KindIncident):
