@@ -27,7 +27,7 @@ func (f *searchFlags) add(c *cobra.Command) {
 // search gives what the flags ask for. The words after them are read as in the window's search box.
 func (f *searchFlags) search(words []string, zone *time.Location) (q desk.Search, err error) {
 	q = f.query
-	q.Text = strings.Join(words, " ")
+	q.Any = strings.Join(words, " ")
 	q.Period, err = f.period.period(zone)
 	return q, err
 }

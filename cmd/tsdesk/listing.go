@@ -4,12 +4,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"tsdesk/core/desk"
+	"tsdesk/core/entry"
 )
 
 // listing prints results a page at a time, so that memory does not grow with their number.
@@ -37,14 +39,38 @@ func (t *tableListing) page(views []desk.EntryView) error {
 		}
 		about := v.Record.Title.String()
 		if n := len(v.Record.Medicines); n > 0 {
-			if about = v.Record.Medicines[0].Name; n > 1 {
+			if about = v.Record.Medicines[0].Label().String(); n > 1 {
 				about += fmt.Sprintf(" and %d more", n-1)
 			}
 		}
-		fmt.Fprintf(t.w, "%d\t%d\t%s\t%s\t%s\t%s\t%s\n", v.ID, v.Bag, oneLine(v.Type), moment(v.Stamped, t.zone),
-			oneLine(leading(v.Record.Patients).Label().String()), oneLine(leading(v.Record.Authors).Name), oneLine(about))
+		fmt.Fprintf(t.w, "%d\t%d\t%s\t%s\t%s\t%s\t%s\n", v.ID, v.Bag, cell(v.Type, typeWidth), moment(v.Stamped, t.zone),
+			patientCell(leading(v.Record.Patients)), cell(leading(v.Record.Authors).Name, nameWidth), oneLine(about))
 	}
 	return t.w.Flush()
+}
+
+// The most characters of a value in the table. One long value would widen its column in every row; --json has it whole.
+const (
+	typeWidth      = 16
+	nameWidth      = 36
+	numberWidth    = 20
+	pseudonymWidth = 8
+)
+
+func patientCell(p entry.Person) string {
+	if p.Name = cell(p.Name, nameWidth); p.Pseudonym {
+		p.ID = cell(p.ID, pseudonymWidth)
+	} else {
+		p.ID = cell(p.ID, numberWidth)
+	}
+	return p.Label().String()
+}
+
+func cell(text string, width int) string {
+	if letters := []rune(oneLine(text)); len(letters) > width {
+		return string(letters[:width]) + "…"
+	}
+	return oneLine(text)
 }
 
 func (t *tableListing) end() error {
@@ -70,14 +96,20 @@ type hitJSON struct {
 	Author    personJSON `json:"author"`
 	Medicines []string   `json:"medicines"`
 	Signature string     `json:"signature"`
+	// Labels are the medicines with what keeps each from being taken for a live order, such as "discontinued".
+	Labels []string `json:"labels,omitempty"`
 }
 
 func (j *jsonListing) page(views []desk.EntryView) error {
 	for _, v := range views {
 		r := v.Record
-		hit := hitJSON{v.ID, v.Bag, v.Type, v.Stamped.UTC(), r.Format, r.Time, personAsJSON(leading(r.Patients)), personAsJSON(leading(r.Authors)), []string{}, string(r.Signature.Status)}
+		hit := hitJSON{v.ID, v.Bag, v.Type, v.Stamped.UTC(), r.Format, r.Time, personAsJSON(leading(r.Patients)), personAsJSON(leading(r.Authors)), []string{}, string(r.Signature.Status), nil}
 		for _, m := range r.Medicines {
 			hit.Medicines = append(hit.Medicines, m.Name)
+			hit.Labels = append(hit.Labels, m.Label().String())
+		}
+		if slices.Equal(hit.Labels, hit.Medicines) {
+			hit.Labels = nil
 		}
 		line, err := json.Marshal(hit)
 		if err != nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -28,5 +29,22 @@ Use it when verify finds that search fields were changed.`,
 			}
 			return err
 		}),
+	}
+}
+
+// catalogueAWhile makes entries searchable by medicine and word, where a scheduled command stands in for the service.
+// A search reads the entries that are left, so the command need not wait for them all.
+func catalogueAWhile(ctx context.Context, c *cobra.Command, d *desk.Desk) {
+	const while = 250 * time.Millisecond
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	began := time.Now()
+	_, err := d.Catalogue(ctx, func(int) {
+		if time.Since(began) > while { // between two volumes, so that a slow machine also gets on
+			cancel()
+		}
+	})
+	if err != nil && ctx.Err() == nil {
+		fmt.Fprintln(c.ErrOrStderr(), "tsdesk:", plain(err.Error()))
 	}
 }

@@ -10,12 +10,14 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/entry"
+	"tsdesk/core/internal/catalogue"
+	"tsdesk/core/internal/search"
 	"tsdesk/core/store"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/say"
 )
 
-// Search selects entries. Its Text may also be an entry's id, and its Limit is 50 unless it is set.
+// Search selects entries. Its Text or Any may also be an entry's id, and its Limit is 50 unless it is set.
 type Search = store.Query
 
 // Found is one page of a search's results, newest first.
@@ -23,18 +25,20 @@ type Found struct {
 	Entries   []EntryView
 	Next      *store.Hit // for Search.After; nil on the last page
 	Unindexed bool       // there are bags of another client program that searches do not cover yet
+	// Unread says that the catalogue does not cover the period yet. A search by content may then miss any entry, and
+	// a search by name those in which only today's readers see that name.
+	Unread bool
 }
 
-// Find searches the archive.
+// Find searches the archive. With Search.Whole it gives an entry once for each patient in it who fits the question,
+// cut down to that patient.
 func (d *Desk) Find(ctx context.Context, q Search) (Found, error) {
 	if err := checkPeriod(q.Period); err != nil {
 		return Found{}, err
 	}
 	q.Limit = cmp.Or(q.Limit, 50)
 	found, err := d.find(ctx, q)
-	seen := access{action: audit.Search, query: &q, err: err}
-	seen.shows(found.Entries...)
-	if err := cmp.Or(err, d.record(ctx, seen)); err != nil {
+	if err := cmp.Or(err, d.recordSearch(ctx, q, found.Entries, err)); err != nil {
 		return Found{}, err
 	}
 	return found, nil
@@ -51,38 +55,97 @@ func checkPeriod(p store.Period) error {
 // start of a national number it would match a whole year of birth.
 const shortNumber = 4
 
-func (d *Desk) find(ctx context.Context, q Search) (found Found, err error) {
+// longestFilter is the number of words that one filter may have.
+const longestFilter = 32
+
+func (d *Desk) find(ctx context.Context, q Search) (Found, error) {
+	page, err := d.hits(ctx, q)
+	if err != nil {
+		return Found{}, err
+	}
 	archive, err := d.Archive(ctx)
 	if err != nil {
-		return found, err
+		return Found{}, err
 	}
-	number := strings.TrimPrefix(strings.TrimSpace(q.Text), "#")
-	id, notNumber := strconv.ParseInt(number, 10, 64)
-	var hits []store.Hit
-	if notNumber != nil || len(number) > shortNumber {
-		if hits, err = archive.Find(ctx, q); err != nil {
-			return found, err
+	views, err := d.viewHits(ctx, archive, page.Hits)
+	if q.Whole {
+		views = cutDown(q, views)
+	}
+	for _, view := range views {
+		leadWithMatch(q, view.Record.Medicines)
+	}
+	return Found{Entries: views, Next: page.Next, Unindexed: page.Unindexed, Unread: page.Unread}, err
+}
+
+// hitPage is Found before its entries have been read.
+type hitPage struct {
+	Hits              []store.Hit
+	Next              *store.Hit
+	Unindexed, Unread bool
+}
+
+// hits gives a page of at most q.Limit hits, and on the first page also the entry whose id was typed.
+func (d *Desk) hits(ctx context.Context, q Search) (page hitPage, err error) {
+	for _, filter := range []string{q.Medicine, q.Words, q.Any} {
+		if len(search.Words(filter)) > longestFilter {
+			return page, fault.Usage(say.Errorf("A search takes %d words at most. Keep the most telling ones.", longestFilter))
 		}
 	}
-	if len(hits) == q.Limit {
-		last := hits[len(hits)-1]
-		found.Next = &last
-	}
-	if notNumber == nil && q.Patient == "" && q.Author == "" {
-		hits = slices.DeleteFunc(hits, func(h store.Hit) bool { return h.ID == id })
-		if byID, err := d.entry(ctx, id); err == nil && q.After == nil {
-			found.Entries = append(found.Entries, byID)
-		} else if err != nil && !errors.Is(err, store.ErrNotFound) {
-			return found, err
-		}
-	}
-	views, err := d.viewHits(ctx, archive, hits)
+	archive, err := d.Archive(ctx)
 	if err != nil {
-		return found, err
+		return page, err
+	}
+	number := strings.TrimPrefix(strings.TrimSpace(q.Text+" "+q.Any), "#")
+	id, notNumber := strconv.ParseInt(number, 10, 64)
+	if notNumber != nil || len(number) > shortNumber {
+		result, err := catalogue.Find(ctx, archive, q)
+		if err != nil {
+			return page, err
+		}
+		page.Hits, page.Unread = result.Hits, result.Unread
+	}
+	if len(page.Hits) == q.Limit {
+		page.Next = new(page.Hits[len(page.Hits)-1])
+	}
+	if notNumber == nil && q.Patient+q.Author+q.Medicine+q.Words == "" {
+		page.Hits = slices.DeleteFunc(page.Hits, func(h store.Hit) bool { return h.ID == id })
+		if byID, err := d.entry(ctx, id); err == nil && q.After == nil {
+			page.Hits = slices.Insert(page.Hits, 0, store.Hit{ID: id, Bag: byID.Bag, Stamped: byID.Stamped})
+		} else if err != nil && !errors.Is(err, store.ErrNotFound) {
+			return page, err
+		}
 	}
 	unindexed, err := archive.Unindexed(ctx, 1)
-	found.Entries, found.Unindexed = append(found.Entries, views...), len(unindexed) > 0
-	return found, err
+	page.Unindexed = len(unindexed) > 0
+	return page, err
+}
+
+// Catalogue makes entries searchable by medicine, word and own id, newest first, until it is done or ctx ends. It
+// gives how many it did, and a later call goes on from there. It does nothing in an archive that is read-only or of
+// format 1. Progress may be nil.
+func (d *Desk) Catalogue(ctx context.Context, progress func(entries int)) (int, error) {
+	return d.derive(ctx, catalogue.Update, progress)
+}
+
+// Describe puts a search in words.
+func (d *Desk) Describe(q Search) say.Text {
+	quoted := func(text string) string {
+		if text = strings.TrimSpace(text); text == "" {
+			return ""
+		}
+		return "“" + text + "”"
+	}
+	return say.Join(", ", say.Verbatim(quoted(q.Text+" "+q.Any)), labelled(say.T("patient"), quoted(q.Patient)), labelled(say.T("prescriber"), quoted(q.Author)),
+		labelled(say.T("medicine"), quoted(q.Medicine)), labelled(say.T("text"), quoted(q.Words)), labelled(say.T("type"), q.Type), d.during(q.Period))
+}
+
+// recordSearch writes a search and what it showed to the audit trail.
+func (d *Desk) recordSearch(ctx context.Context, q Search, shown []EntryView, err error) error {
+	var seen access
+	seen.shows(shown...)
+	typed := strings.Join(strings.Fields(q.Text+" "+q.Any+" "+q.Patient+" "+q.Words), " ") // any of these may name a patient
+	return d.Record(ctx, audit.Event{Kind: audit.Search, Query: typed, Entries: seen.entries, Patients: seen.patients, Err: err,
+		Detail: say.Join(", ", labelled(say.T("prescriber"), q.Author), labelled(say.T("medicine"), q.Medicine), labelled(say.T("type"), q.Type), d.during(q.Period))})
 }
 
 // viewHits reads one entry at a time and keeps no content, since a page of large entries would fill the memory.
@@ -99,7 +162,7 @@ func (d *Desk) viewHits(ctx context.Context, archive *store.Archive, hits []stor
 			return nil, err
 		}
 		view := d.view(e, h.Stamped, options)
-		view.Content = nil
+		view.Content, view.Record.Files = nil, nil
 		views = append(views, view)
 	}
 	return views, nil

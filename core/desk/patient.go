@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 
-	"tsdesk/core/audit"
 	"tsdesk/core/entry"
 	"tsdesk/core/internal/search"
 	"tsdesk/core/store"
@@ -26,70 +25,97 @@ const maxPatientHits = 2000
 // Patient gives the entries of the patient whose whole name or whole number is text. Unlike Find it takes no part of
 // a name, which could bring up somebody else.
 func (d *Desk) Patient(ctx context.Context, text string, period store.Period) (PatientFile, error) {
-	file, err := d.patient(ctx, text, period)
-	seen := access{action: audit.Search, query: &Search{Patient: text, Period: period}, err: err}
-	seen.shows(file.Entries...)
-	if err := cmp.Or(err, d.record(ctx, seen)); err != nil {
+	_, file, err := d.identify(ctx, asPatient, text, period)
+	if err := cmp.Or(err, d.recordSearch(ctx, Search{Patient: text, Period: period}, file.Entries, err)); err != nil {
 		return PatientFile{}, err
 	}
 	return file, nil
 }
 
-func (d *Desk) patient(ctx context.Context, text string, period store.Period) (file PatientFile, err error) {
-	views, err := d.about(ctx, text, period, &file)
-	if err != nil || len(views) == 0 {
-		return file, err
+// capacity is what someone is to an entry: its patient or its author.
+type capacity struct {
+	search func(text string) Search
+	people func(entry.Record) []entry.Person
+	about  func(entry.Record, entry.Person) entry.Record
+}
+
+var (
+	asPatient = capacity{
+		search: func(text string) Search { return Search{Patient: text} },
+		people: func(r entry.Record) []entry.Person { return r.Patients },
+		about:  entry.Record.About,
 	}
-	who, sure := onePatient(views)
+	asAuthor = capacity{
+		search: func(text string) Search { return Search{Author: text} },
+		people: func(r entry.Record) []entry.Person { return r.Authors },
+		about:  func(r entry.Record, _ entry.Person) entry.Record { return r },
+	}
+)
+
+// sighting is an entry with one person whom it names.
+type sighting struct {
+	EntryView
+	who entry.Person
+}
+
+// identify gives the one person whose whole name or number is text, and their entries.
+func (d *Desk) identify(ctx context.Context, as capacity, text string, period store.Period) (who entry.Person, file PatientFile, err error) {
+	seen, err := d.sightings(ctx, as, text, period, &file)
+	if err != nil || len(seen) == 0 {
+		return who, file, err
+	}
+	who, sure := onePerson(seen)
 	if !sure {
-		return PatientFile{Ambiguous: true}, nil
+		return entry.Person{}, PatientFile{Ambiguous: true}, nil
 	}
 	// The number also finds the entries that spell the name in another way, and the name those without the number.
 	for _, also := range []string{who.ID, who.Name} {
 		if search.Plain(also) != search.Plain(text) {
-			more, err := d.about(ctx, also, period, &file)
+			more, err := d.sightings(ctx, as, also, period, &file)
 			if err != nil {
-				return PatientFile{}, err
+				return entry.Person{}, PatientFile{}, err
 			}
-			views = append(views, more...)
+			seen = append(seen, more...)
 		}
 	}
-	slices.SortStableFunc(views, func(a, b EntryView) int { return cmp.Or(b.Stamped.Compare(a.Stamped), cmp.Compare(b.ID, a.ID)) })
-	for _, view := range slices.CompactFunc(views, func(a, b EntryView) bool { return a.ID == b.ID && patientOf(a) == patientOf(b) }) {
-		if p := patientOf(view); identityOf(p) != identityOf(who) {
-			if !isNumbered(p) {
+	slices.SortStableFunc(seen, func(a, b sighting) int { return cmp.Or(b.Stamped.Compare(a.Stamped), cmp.Compare(b.ID, a.ID)) })
+	for _, s := range slices.CompactFunc(seen, func(a, b sighting) bool { return a.ID == b.ID && a.who == b.who }) {
+		if identityOf(s.who) != identityOf(who) {
+			if !isNumbered(s.who) {
 				file.Unlinked++
 			}
-		} else if n := len(file.Entries); n == 0 || file.Entries[n-1].ID != view.ID {
-			file.Entries = append(file.Entries, view)
+		} else if n := len(file.Entries); n == 0 || file.Entries[n-1].ID != s.ID {
+			file.Entries = append(file.Entries, s.EntryView)
 		}
 	}
-	return file, nil
+	return who, file, nil
 }
 
-// about gives an entry, cut down, for each patient whom text names exactly. It notes in file what it could not see.
-func (d *Desk) about(ctx context.Context, text string, period store.Period, file *PatientFile) (views []EntryView, err error) {
+// sightings gives an entry for each person whom text names exactly. It notes in file what it could not see.
+func (d *Desk) sightings(ctx context.Context, as capacity, text string, period store.Period, file *PatientFile) (seen []sighting, err error) {
 	if search.Plain(text) == "" {
 		return nil, nil
 	}
-	found, err := d.find(ctx, Search{Patient: text, Period: period, Limit: maxPatientHits})
+	q := as.search(text)
+	q.Period, q.Limit = period, maxPatientHits
+	found, err := d.find(ctx, q)
 	file.Cut, file.Unindexed = file.Cut || found.Next != nil, found.Unindexed
 	for _, whole := range found.Entries {
-		for _, p := range whole.Record.Patients {
+		for _, p := range as.people(whole.Record) {
 			if view := whole; search.IsExactly(text, p.Name, p.ID, p.OtherID) {
-				view.Record = whole.Record.About(p)
-				views = append(views, view)
+				view.Record = as.about(whole.Record, p)
+				seen = append(seen, sighting{view, p})
 			}
 		}
 	}
-	return views, err
+	return seen, err
 }
 
-// onePatient gives the only patient with a real number or, if none has one, the only patient.
-func onePatient(views []EntryView) (who entry.Person, sure bool) {
-	people := make([]entry.Person, len(views))
-	for i, view := range views {
-		people[i] = patientOf(view)
+// onePerson gives the only person with a real number or, if none has one, the only person.
+func onePerson(seen []sighting) (who entry.Person, sure bool) {
+	people := make([]entry.Person, len(seen))
+	for i, s := range seen {
+		people[i] = s.who
 	}
 	if slices.ContainsFunc(people, isNumbered) {
 		people = slices.DeleteFunc(people, func(p entry.Person) bool { return !isNumbered(p) })
@@ -97,11 +123,9 @@ func onePatient(views []EntryView) (who entry.Person, sure bool) {
 	return people[0], !slices.ContainsFunc(people, func(p entry.Person) bool { return identityOf(p) != identityOf(people[0]) })
 }
 
-func patientOf(view EntryView) entry.Person { return view.Record.Patients[0] }
-
 func isNumbered(p entry.Person) bool { return !p.Pseudonym && search.Plain(p.ID) != "" }
 
-// identityOf tells patients apart. Where it cannot be sure that two are the same, it takes them for two.
+// identityOf tells people apart. Where it cannot be sure that two are the same, it takes them for two.
 func identityOf(p entry.Person) string {
 	if p.Pseudonym {
 		return "pseudonym " + p.ID

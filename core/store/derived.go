@@ -63,6 +63,9 @@ func (a *Archive) SetDerived(ctx context.Context, all ...Derived) error {
 
 func writeDerived(ctx context.Context, tx sqldb.Session, d Derived) error {
 	s, mentions := d.Summary, d.Fields.Mentions
+	if err := uncatalogue(ctx, tx, s.Bag); err != nil {
+		return err
+	}
 	for _, table := range []string{"TSDESK_SUMMARY", "TSDESK_MENTION"} {
 		if _, err := tx.Exec(ctx, `DELETE FROM `+table+` WHERE BagId = ?`, s.Bag); err != nil {
 			return err

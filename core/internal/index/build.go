@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"tsdesk/core/bag"
+	"tsdesk/core/internal/catalogue"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 )
@@ -61,6 +62,14 @@ func markThrough(ctx context.Context, archive *store.Archive, id int64) error {
 
 // Rebuild derives everything anew from the bytes of every bag.
 func Rebuild(ctx context.Context, archive *store.Archive, progress func(bags int)) (int, error) {
+	done, err := rebuildAll(ctx, archive, progress)
+	if err == nil { // storing a bag's fields has dropped its volume of the catalogue
+		_, err = catalogue.Update(ctx, archive, func(int) { progress(done) })
+	}
+	return done, err
+}
+
+func rebuildAll(ctx context.Context, archive *store.Archive, progress func(bags int)) (int, error) {
 	done := 0
 	for next := int64(math.MinInt64); ; {
 		bags, err := archive.Bags(ctx, next, math.MaxInt64, batch)

@@ -60,7 +60,7 @@ type Fields struct {
 
 // Add notes that an entry mentions someone. Entries are added in order of id.
 func (f *Fields) Add(entry int64, role Role, name string, numbers ...string) {
-	terms := termsOf(role, name, numbers)
+	terms := TermsOf(role, name, numbers)
 	if len(terms) == 0 {
 		return
 	}

@@ -15,9 +15,9 @@ const (
 	maxTerm  = 60 // letters
 )
 
-// termsOf gives a subject's terms, in order: its numbers, each word of its name, and each ending of the name run
+// TermsOf gives a subject's terms, in order: its numbers, each word of its name, and each ending of the name run
 // together, so that "Vandenberg" finds "An Van den Berg".
-func termsOf(role Role, name string, numbers []string) []string {
+func TermsOf(role Role, name string, numbers []string) []string {
 	var terms []string
 	add := func(word string) {
 		if word != "" {
@@ -75,8 +75,14 @@ func term(role Role, word string) string {
 // unaccented spells the letters that Unicode does not take apart into a base and an accent.
 var unaccented = strings.NewReplacer("ß", "ss", "æ", "ae", "œ", "oe", "ø", "o", "ł", "l", "đ", "d", "ð", "d", "þ", "th", "ı", "i")
 
-// words splits text into its letters and digits, in lower case and without accents.
+// words gives the first words of a name or a query.
 func words(text string) []string {
+	parts := Words(text)
+	return parts[:min(len(parts), maxWords)]
+}
+
+// Words splits text into its letters and digits, in lower case and without accents. Seals depend on what it gives.
+func Words(text string) []string {
 	text = strings.ToLower(text)
 	if strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
 		text = unaccented.Replace(strings.Map(func(r rune) rune {
@@ -86,6 +92,5 @@ func words(text string) []string {
 			return unicode.ToLower(r)
 		}, norm.NFKD.String(text)))
 	}
-	parts := strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	return parts[:min(len(parts), maxWords)]
+	return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }

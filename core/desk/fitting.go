@@ -1,0 +1,109 @@
+package desk
+
+import (
+	"slices"
+	"strings"
+
+	"tsdesk/core/entry"
+	"tsdesk/core/internal/catalogue"
+	"tsdesk/core/internal/search"
+)
+
+// fitting gives those patients of a hit whose own part of the record answers the question. When the search wants whole
+// names and the record has only the start of one, it is no hit after all.
+func fitting(q Search, r entry.Record) (patients []entry.Person, fits bool) {
+	if !namesWhole(q, r) {
+		return nil, false
+	}
+	if len(r.Patients) <= 1 || !q.AboutContent() && strings.TrimSpace(q.Text+q.Patient+q.Author) == "" {
+		return r.Patients, true
+	}
+	for _, p := range r.Patients {
+		if part := partOf(r, p); namesWhole(q, part) && catalogue.Fits(q, shown(part)) {
+			patients = append(patients, p)
+		}
+	}
+	return patients, true
+}
+
+// partOf is Record.About with only the authors of that patient's medicines, where the record says who they are.
+func partOf(r entry.Record, patient entry.Person) entry.Record {
+	part := r.About(patient)
+	var authors []entry.Person
+	for _, m := range part.Medicines {
+		if m.Author != (entry.Person{}) && !slices.Contains(authors, m.Author) {
+			authors = append(authors, m.Author)
+		}
+	}
+	if len(authors) > 0 {
+		part.Authors = authors
+	}
+	return part
+}
+
+func namesWhole(q Search, r entry.Record) bool {
+	has := func(text string, people []entry.Person) bool {
+		return text == "" || slices.ContainsFunc(people, func(p entry.Person) bool {
+			// Beside a real number, a second one may be what another system calls somebody else.
+			return search.IsExactly(text, p.Name, p.ID) || !isNumbered(p) && search.IsExactly(text, "", p.OtherID)
+		})
+	}
+	return !q.Whole || has(q.Patient, r.Patients) && has(q.Author, r.Authors)
+}
+
+// shown sums up a record as it is shown, which unlike the entry's bytes can be cut down to one patient.
+func shown(r entry.Record) entry.Summary {
+	s := entry.Summary{Patients: r.Patients, Authors: r.Authors}
+	addFields := func(fields []entry.Field) {
+		for _, f := range fields {
+			s.Text = append(s.Text, f.Value.String())
+		}
+	}
+	for _, m := range r.Medicines {
+		s.Medicines, s.Text = append(s.Medicines, productOf(m)), append(s.Text, m.Dosage.String())
+		addFields(m.Details)
+	}
+	for _, section := range r.Sections {
+		s.Text = append(s.Text, section.Text)
+		addFields(section.Fields)
+	}
+	return s
+}
+
+func productOf(m entry.Medicine) entry.Product {
+	return entry.Product{Names: append([]string{m.Name}, m.Product.Names...), Codes: m.Product.Codes}
+}
+
+// cutDown gives each entry once for each patient who fits, with nothing about the others.
+func cutDown(q Search, views []EntryView) (cut []EntryView) {
+	for _, view := range views {
+		whole := view.Record
+		patients, fits := fitting(q, whole)
+		if fits && len(whole.Patients) <= 1 {
+			cut = append(cut, view)
+			continue
+		}
+		for _, p := range patients {
+			view.Record = partOf(whole, p)
+			cut = append(cut, view)
+		}
+	}
+	return cut
+}
+
+// leadWithMatch moves the medicine that was asked for to the front, because a list has room for only one.
+func leadWithMatch(q Search, medicines []entry.Medicine) {
+	const mostTries = 50
+	if len(medicines) < 2 || !q.AboutContent() {
+		return
+	}
+	asked := []string{q.Medicine, q.Words, q.Any}
+	for i, m := range medicines[:min(len(medicines), mostTries)] {
+		one := entry.Summary{Medicines: []entry.Product{productOf(m)}}
+		if slices.ContainsFunc(asked, func(text string) bool { return text != "" && catalogue.Fits(Search{Medicine: text}, one) }) {
+			copy(medicines[1:i+1], medicines[:i])
+			medicines[0] = m
+			return
+		}
+	}
+}
