@@ -7,15 +7,14 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/internal/catalogue"
-	"tsdesk/core/store"
 	"tsdesk/internal/say"
 )
 
 // catalogueCheck finds what a search by medicine, word or own id would miss.
 type catalogueCheck struct{ check *catalogue.Check }
 
-func newCatalogueCheck(archive *store.Archive, thorough bool) catalogueCheck {
-	return catalogueCheck{catalogue.NewCheck(archive, thorough)}
+func (vr *Verifier) newCatalogueCheck(thorough bool) catalogueCheck {
+	return catalogueCheck{catalogue.NewCheck(vr.Archive, thorough)}
 }
 
 // add takes in a bag. The check only has a meaning for one that is otherwise in order.
