@@ -2,7 +2,7 @@
 //
 // A certificate is trusted when it is in the store itself, which is how eHealth publishes its signers, or when it
 // chains to one that is. Both are judged at a time that the caller gives: most signers in an archive have expired.
-// The operating system's certificates are never used, and nothing is fetched.
+// The operating system's certificates are never used. This package fetches nothing: it is handed revocation lists.
 package trust
 
 import (
@@ -23,8 +23,9 @@ const SandboxUnit = "tsdesk sandbox - no legal value"
 
 // Store is a set of certificates that never changes. A nil Store is empty.
 type Store struct {
-	certs []*x509.Certificate
-	pool  *x509.CertPool
+	certs   []*x509.Certificate
+	pool    *x509.CertPool
+	skipped []say.Text
 }
 
 // Load reads a JKS, PKCS#12, PEM, DER or PKCS#7 file, whatever its name. A JKS file needs no password.
@@ -33,10 +34,22 @@ func Load(path, password string) (*Store, error) {
 	if err != nil {
 		return nil, fault.Usage(say.Errorf("cannot read the trust store %s: %w", path, err))
 	}
-	if len(contents.Certificates) == 0 {
+	if len(contents.Certificates) == 0 && len(contents.Skipped) > 0 {
+		return nil, fault.Usage(say.Errorf("cannot read the trust store %s: %w", path, say.Errorf("%s", contents.Skipped[0])))
+	} else if len(contents.Certificates) == 0 {
 		return nil, fault.Usage(say.Errorf("the trust store %s holds no certificate", path))
 	}
-	return New(contents.Certificates...), nil
+	s := New(contents.Certificates...)
+	s.skipped = contents.Skipped
+	return s, nil
+}
+
+// Skipped names, in a sentence each, the certificates that were in the store's files and cannot be used.
+func (s *Store) Skipped() []say.Text {
+	if s == nil {
+		return nil
+	}
+	return slices.Clone(s.skipped)
 }
 
 // New makes a store of these certificates, each once.
@@ -54,10 +67,13 @@ func New(certs ...*x509.Certificate) *Store {
 // Merge makes a store that holds the certificates of all.
 func Merge(stores ...*Store) *Store {
 	var certs []*x509.Certificate
+	var skipped []say.Text
 	for _, s := range stores {
-		certs = append(certs, s.Certificates()...)
+		certs, skipped = append(certs, s.Certificates()...), append(skipped, s.Skipped()...)
 	}
-	return New(certs...)
+	merged := New(certs...)
+	merged.skipped = skipped
+	return merged
 }
 
 // Certificates lists the store's certificates.
@@ -75,7 +91,9 @@ func (s *Store) Contains(cert *x509.Certificate) bool {
 
 // WithoutSandbox gives the store as acceptance and production must see it.
 func (s *Store) WithoutSandbox() *Store {
-	return New(slices.DeleteFunc(s.Certificates(), IsSandbox)...)
+	without := New(slices.DeleteFunc(s.Certificates(), IsSandbox)...)
+	without.skipped = s.Skipped()
+	return without
 }
 
 // Verify gives the chain from leaf to a certificate of the store, every link of it valid at that time. What the leaf

@@ -58,11 +58,3 @@ func (c *Contents) addJKSEntry(store keystore.KeyStore, alias, password string) 
 	}
 	return err
 }
-
-func (c *Contents) addCertificate(der []byte) error {
-	cert, err := x509.ParseCertificate(der)
-	if err == nil {
-		c.Certificates = append(c.Certificates, cert)
-	}
-	return err
-}

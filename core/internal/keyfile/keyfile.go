@@ -32,6 +32,7 @@ type Key struct {
 type Contents struct {
 	Certificates []*x509.Certificate
 	Keys         []Key
+	Skipped      []say.Text // one sentence for each certificate that is whole, but breaks a rule of X.509
 }
 
 // Read opens a file. Its errors leave the path for the caller to name.
@@ -53,8 +54,7 @@ func Decode(data []byte, password string) (Contents, error) {
 	case ber.NewReader(data).Enter(ber.Sequence).Optional(ber.Integer).Present():
 		return decodePKCS12(data, password)
 	}
-	certs, err := decodeCertificates(data)
-	return Contents{Certificates: certs}, err
+	return decodeCertificates(data)
 }
 
 func readLimited(path string) ([]byte, error) {
