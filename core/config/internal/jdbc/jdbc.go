@@ -101,11 +101,14 @@ var renamed = map[string]string{
 
 func (o options) address(server string, login Login) (*url.URL, error) {
 	server, database, _ := strings.Cut(server, "/")
+	if server == "" { // written as an option, it is often copied from a .NET connection string: tcp:HOST,PORT
+		server = strings.Replace(strings.TrimPrefix(cmp.Or(o["servername"], o["server"]), "tcp:"), ",", ":", 1)
+	}
 	host, port, err := net.SplitHostPort(server)
 	if err != nil {
 		host = server
 	}
-	host, instance, _ := strings.Cut(cmp.Or(host, o["servername"]), `\`)
+	host, instance, _ := strings.Cut(cmp.Or(host, o["servername"], o["server"]), `\`)
 	host, port = strings.Trim(host, "[]"), cmp.Or(port, o["portnumber"], o["port"])
 	if _, err := strconv.ParseUint(cmp.Or(port, "1"), 10, 16); err != nil || host == "" || strings.ContainsAny(host, " @?#%,=<>[]") ||
 		strings.Contains(host, ":") && net.ParseIP(host) == nil {
