@@ -26,8 +26,8 @@ func renewCommand(a *app) *cobra.Command {
 		Use:   "renew [--all | --before T] [--rehash]",
 		Short: "Have old tokens stamped again, before their cryptography ages",
 		Long: `Has one new token put over thousands of old ones (RFC 4998). It only adds to the archive, and sends the
-authority nothing but a hash. Without options it takes the tokens that are due (renew.after.years) or will be
-within a year. A run that is stopped can be run again.
+authority nothing but a hash. Without options it takes the tokens that are due or will be within a year:
+by their age (renew.after.years), or because their signer expires. A run that is stopped can be run again.
 
 Exit codes: 0 done; 1 some bags failed their check and were left out; 3 could not finish.`,
 		Example: "  tsdesk renew --check\n  tsdesk renew\n  tsdesk renew --rehash",
@@ -100,6 +100,9 @@ func printRenewalStatus(ctx context.Context, w io.Writer, d *desk.Desk) error {
 	default:
 		fmt.Fprintf(w, "The oldest token that no later one covers is of %s. Renewal is due from %s.\n",
 			status.Oldest.Format(time.DateOnly), status.DueOn.Format(time.DateOnly))
+	}
+	if !status.SignerExpires.IsZero() {
+		fmt.Fprintf(w, "That is because a signer's certificate is valid until %s.\n", status.SignerExpires.Format(time.DateOnly))
 	}
 	if status.Due {
 		return fault.Failed(errReported)

@@ -21,7 +21,12 @@ func (d *Desk) RenewalStatus(ctx context.Context) (renew.Status, error) {
 	if err != nil {
 		return renew.Status{}, err
 	}
-	return renew.StatusOf(ctx, archive, d.Now(), d.Config.Renew.AfterYears)
+	status, err := renew.StatusOf(ctx, archive, d.Now(), d.Config.Renew.AfterYears)
+	checker, noTrust := d.checker()
+	if err != nil || noTrust != nil { // Today reports a trust store that cannot be read; the tokens' age still counts
+		return status, err
+	}
+	return status.BeforeSignersExpire(ctx, archive, checker, d.Now())
 }
 
 // Renew has old tokens stamped again. Without a Before it takes those that fall due within a year.
@@ -39,7 +44,9 @@ func (d *Desk) Renew(ctx context.Context, request renew.Request) (report renew.R
 	if r.Authority, err = d.Authority(); err != nil {
 		return report, err
 	}
-	request.Before = cmp.Or(request.Before, renew.Horizon(d.Now(), d.Config.Renew.AfterYears))
+	if request.Before.IsZero() {
+		request.Before, request.ExpiringBefore = renew.Horizon(d.Now(), d.Config.Renew.AfterYears), d.Now().AddDate(1, 0, 0)
+	}
 	report, err = r.Run(ctx, request)
 	return report, cmp.Or(err, d.recordRenewal(context.WithoutCancel(ctx), report, err))
 }

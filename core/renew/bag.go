@@ -37,8 +37,10 @@ func (n *run) renewBag(ctx context.Context, row store.Bag, paths []store.Renewal
 		// A timestamp renewal says nothing about the entries, and one that is lost must not cost the others theirs.
 		n.skip(row.ID, err)
 	}
-	if !last.Time.Before(n.Before) {
+	expires := n.Checker.Check(last.Token).Signer.NotAfter // the record was checked, so it has a signer
+	if expiring := expires.Before(n.ExpiringBefore) && n.Now().Sub(last.Time) >= day; !expiring && !last.Time.Before(n.Before) {
 		n.noteNewest(last.Time)
+		remind(&n.signers, expires, last.Time)
 		return nil
 	}
 	m.group = record.TimestampGroup()

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"crypto"
+	"crypto/x509"
 	"slices"
 	"time"
 
@@ -67,7 +68,7 @@ func (n *run) stamp(ctx context.Context, b *batch) error {
 	if err != nil {
 		return err
 	}
-	at, err := n.accept(response, b, tree.Root())
+	at, signer, err := n.accept(response, b, tree.Root())
 	if err != nil {
 		return err
 	}
@@ -79,21 +80,23 @@ func (n *run) stamp(ctx context.Context, b *batch) error {
 		return say.Errorf("the new token could not be stored; is another renewal running? (%w)", err)
 	}
 	n.count(b, at)
+	remind(&n.signers, signer.NotAfter, at)
 	*b = batch{hash: b.hash}
 	return nil
 }
 
-// accept gives a new token's time if it passes every check. A wrong one, once stored, would spoil its bags' records
-// for good.
-func (n *run) accept(response []byte, b *batch, root []byte) (time.Time, error) {
+// accept gives a new token's time and signer if it passes every check. A wrong one, once stored, would spoil its bags'
+// records for good.
+func (n *run) accept(response []byte, b *batch, root []byte) (time.Time, *x509.Certificate, error) {
 	t, err := token.Parse(response)
 	if err == nil {
 		_, err = ers.NewToken(t)
 	}
 	if err != nil {
-		return time.Time{}, err
+		return time.Time{}, nil, err
 	}
-	switch result := n.Checker.Check(t); {
+	result := n.Checker.Check(t)
+	switch {
 	case result.Status != token.Valid:
 		err = say.Errorf("the new token is not valid: %s", result.Reason)
 	case t.Hash != b.hash || !bytes.Equal(t.Imprint, root):
@@ -102,7 +105,7 @@ func (n *run) accept(response []byte, b *batch, root []byte) (time.Time, error) 
 		slices.ContainsFunc(b.members, func(m member) bool { return t.Time.Before(m.newest) }):
 		err = say.Errorf("the new token is dated %s UTC, which does not fit this computer's clock or the tokens before it", t.Time.Format(say.DateTime))
 	}
-	return t.Time, err
+	return t.Time, result.Signer, err
 }
 
 func (n *run) count(b *batch, at time.Time) {

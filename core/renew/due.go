@@ -16,6 +16,8 @@ type Status struct {
 	Oldest time.Time // of the tokens that no later one covers; zero in an empty archive
 	DueOn  time.Time // zero when there is nothing to renew, or no reminder
 	Due    bool
+	// SignerExpires is set when it is a signer's expiry, and not the tokens' age, that decides DueOn.
+	SignerExpires time.Time
 }
 
 // StatusOf reads two rows, whatever the archive's size. Renewal is due afterYears from the oldest token that has not
@@ -50,6 +52,9 @@ func claimedTime(row store.Bag) time.Time {
 func (s Status) Text() say.Text {
 	if !s.Due {
 		return say.Text{}
+	}
+	if !s.SignerExpires.IsZero() {
+		return say.T("Tokens are due for renewal: the certificate of their signer is valid until %s.", s.SignerExpires.Format(say.Date))
 	}
 	return say.T("The oldest tokens date from %s and are due for renewal.", s.Oldest.Format(say.Date))
 }

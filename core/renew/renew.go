@@ -48,6 +48,8 @@ type Request struct {
 	Before   time.Time // a bag whose newest token is older than this gets a timestamp renewal
 	Rehash   bool      // a bag that has not had a hash-tree renewal gets that instead, whatever its age
 	Progress func(Report)
+	// ExpiringBefore also takes a bag whose newest token is a day old, if its signer expires before this.
+	ExpiringBefore time.Time
 }
 
 // Report is what a run has done. All that it counts is durable.
@@ -72,7 +74,8 @@ type run struct {
 	Request
 	records *renewed.Reader
 	batches map[crypto.Hash]*batch
-	oldest  time.Time // of the bags' newest tokens
+	oldest  time.Time            // of the bags' newest tokens
+	signers store.SignerReminder // likewise
 	report  Report
 }
 
@@ -99,12 +102,16 @@ func (n *run) walk(ctx context.Context) error {
 		if err := n.page(ctx, rows, last); err != nil {
 			return err
 		}
+		n.signers.LastBag = last
 		next, more = last+1, last < math.MaxInt64
 	}
 	for _, b := range n.batches {
 		if err := n.stamp(ctx, b); err != nil {
 			return err
 		}
+	}
+	if err := n.Archive.SetSignerReminder(ctx, n.signers); err != nil {
+		return err
 	}
 	return n.Archive.SetRenewedSince(ctx, n.oldest)
 }
