@@ -10,10 +10,10 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/internal/fault"
+	"tsdesk/internal/release"
 )
 
-// version is set when a package is built.
-var version = "0.1.0"
+var version = release.Version
 
 // app is what every command shares.
 type app struct {

@@ -2,7 +2,9 @@ package config
 
 import (
 	"cmp"
+	"net/mail"
 	"net/url"
+	"strconv"
 	"strings"
 	"time"
 
@@ -36,6 +38,8 @@ const (
 type Authority struct {
 	StampURL, ConsultURL   string // with Embedded they are empty, unless consult has an address of its own
 	Profile, ConsultAction string
+	RenewalProfile         string // Profile, unless renewals have one of their own
+	Contact                string // the mail address in each request's From header; may be empty
 	Timeout                time.Duration
 	Embedded               bool // start the settings folder's sandbox, and use that
 }
@@ -50,7 +54,8 @@ type endpoint struct {
 func (r *reader) authority() (Environment, Authority) {
 	stamp, consult := r.endpoint(KeyAuthority, stampPath), r.endpoint(KeyConsult, consultPath)
 	environment := r.environment(stamp, consult)
-	a := Authority{Profile: r.text(keyProfile), ConsultAction: r.text(keyConsultAction), Timeout: r.duration(keyTimeout, 30*time.Second, time.Millisecond)}
+	a := Authority{Profile: r.text(KeyProfile), ConsultAction: r.text(keyConsultAction), Timeout: r.duration(keyTimeout, 30*time.Second, time.Millisecond)}
+	a.RenewalProfile, a.Contact = cmp.Or(r.text(keyRenewalProfile), a.Profile), r.contact()
 	switch {
 	case stamp.address != nil:
 		beside := *stamp.address
@@ -72,6 +77,19 @@ func (r *reader) authority() (Environment, Authority) {
 	return environment, a
 }
 
+// contact falls back on the sender of the alerts. A wrong address is left out, and does not stop the signing.
+func (r *reader) contact() string {
+	own := r.text(KeyContact)
+	address, err := mail.ParseAddress(cmp.Or(own, r.line(KeyMailFrom).Value))
+	if err == nil && !strings.ContainsFunc(address.Address, func(c rune) bool { return c <= ' ' || c > '~' || c == '{' }) {
+		return address.Address
+	}
+	if own != "" {
+		r.note(KeyContact, say.T("%q is not a mail address, so eHealth is not told whom to contact", own))
+	}
+	return ""
+}
+
 func (r *reader) endpoint(key, standardPath string) endpoint {
 	value := r.text(key)
 	if value == "" || strings.HasPrefix(value, "$uddi{") {
@@ -81,14 +99,23 @@ func (r *reader) endpoint(key, standardPath string) endpoint {
 		return endpoint{key: key, embedded: true}
 	}
 	u, err := url.Parse(value)
-	if err != nil || u.Hostname() == "" || u.User != nil || u.Scheme != "https" && u.Scheme != "http" {
+	if err != nil || !usableHost(u) || u.User != nil || u.Scheme != "https" && u.Scheme != "http" {
 		r.fail(key, say.T("write an address that starts with https://, or leave it empty for eHealth's standard address"))
 		return endpoint{key: key}
+	}
+	if u.Scheme == "http" && strings.HasSuffix(strings.ToLower(u.Hostname()), ".fgov.be") {
+		r.note(key, say.T("eHealth answers only at addresses that start with https://"))
 	}
 	if u.Path == "" || u.Path == "/" {
 		u.Path = standardPath
 	}
 	return endpoint{key: key, address: u}
+}
+
+// usableHost reports whether an address has a host, and no port that cannot exist.
+func usableHost(u *url.URL) bool {
+	port, err := strconv.ParseUint(cmp.Or(u.Port(), "1"), 10, 16)
+	return u.Hostname() != "" && err == nil && port > 0
 }
 
 // implies gives the environment that the endpoint can only belong to, if there is one.

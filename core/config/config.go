@@ -34,6 +34,7 @@ type Config struct {
 	Authority   Authority
 	Credentials Credentials
 	Trust       Trust
+	Revocation  Revocation
 	Records     Records
 	Proxy       Proxy
 	Mail        Mail
@@ -43,6 +44,7 @@ type Config struct {
 	Renew       Renew
 	Log         Log
 	Closed      time.Time // from when the archive gets no more entries; zero while it is in use
+	Monitor     Monitor
 	Intake      Intake
 	Reconcile   Reconcile
 
@@ -61,6 +63,7 @@ var topics = []topic{
 	custodyTopic,
 	reconcileTopic,
 	intakeTopic,
+	monitorTopic,
 	closedTopic,
 }
 
@@ -69,6 +72,12 @@ type Credentials struct{ Path, Password, Alias string }
 
 // Trust is where the authority's certificates are: the trust store, and a folder with those added later.
 type Trust struct{ Path, Password, AddedDir string }
+
+// Revocation says where the revocation lists of the authority's issuers are kept, and whether tsdesk fetches them.
+type Revocation struct {
+	Dir   string
+	Fetch bool
+}
 
 // Records is what signatures inside entries are checked against. Each part may be empty.
 type Records struct{ TrustPath, TrustPassword, CRLDir string }
@@ -136,7 +145,8 @@ func Draft(dir string, overrides []string) (*Config, []Problem, error) {
 	c.Environment, c.Authority = r.authority()
 	c.Buffer, c.Archive, c.Audit = r.databases()
 	r.keyStores(c)
-	c.Proxy, c.Mail = r.proxy(), r.mail()
+	c.Proxy = r.proxy()
+	c.Mail = r.mail(c.Proxy)
 	r.work(c)
 	for _, t := range topics {
 		t.read(r, c)
@@ -148,15 +158,22 @@ func Draft(dir string, overrides []string) (*Config, []Problem, error) {
 func (r *reader) keyStores(c *Config) {
 	c.Credentials = Credentials{r.path(KeyCredentials, "hospitalSigningCertificate.p12"), r.text(KeyCredentialsPassword), r.text(KeyCredentialsAlias)}
 	c.Trust = Trust{r.path(KeyTrust, "tsacertificate.jks"), r.text(KeyTrustPassword), r.ownPath(keyTrustAdded, "trusted")}
+	c.Revocation = Revocation{r.ownPath(keyRevocationDir, "revocation"), r.flag(keyRevocationFetch, true)}
 	c.Records = Records{r.path(KeyRecordsTrust, ""), r.text(keyRecordsTrustPassword), r.path(keyRecordsCRLs, "")}
 }
 
+// longestInterval is the longest pause between sign runs that the guide allows.
+const longestInterval = 5 * time.Minute
+
 func (r *reader) work(c *Config) {
 	c.Sign = Sign{
-		Interval:      r.duration(KeySignInterval, 5*time.Minute, time.Second),
+		Interval:      r.duration(KeySignInterval, longestInterval, time.Second),
 		MaxClockSkew:  r.duration(keyMaxClockSkew, 5*time.Minute, time.Second),
 		MaxBagEntries: r.number(KeyMaxBagEntries, 1000, 1, 100_000),
 		Seal:          r.flag(KeySeal, true),
+	}
+	if c.Sign.Interval > longestInterval {
+		r.note(KeySignInterval, say.T("an entry can be changed unnoticed for up to %s before it is stamped; eHealth asks for a run at least every 5 minutes", r.text(KeySignInterval)))
 	}
 	c.Verify = Verify{r.clock(keyVerifyAt, "03:30"), r.duration(keyVerifyRolling, 10*time.Minute, 0)}
 	c.Renew = Renew{r.number(keyRenewAfterYears, 5, 0, 100)}

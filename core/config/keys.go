@@ -18,7 +18,11 @@ const (
 	keyTrustAdded          = "timestamp.signature.added.dir"
 	KeyAuthority           = "endpoint.ts.authority"
 	KeyConsult             = "endpoint.ts.consult"
-	keyProfile             = "timestamping.profile"
+	KeyProfile             = "timestamping.profile"
+	keyRenewalProfile      = "timestamping.renewal.profile"
+	KeyContact             = "be.ehealth.technicalconnector.handler.mime-headers.from.value"
+	keyRevocationFetch     = "timestamp.revocation.fetch"
+	keyRevocationDir       = "timestamp.revocation.dir"
 	keyConsultAction       = "timestamping.consult.soapaction"
 	keyTimeout             = "timestamping.timeout"
 	keyHTTPProxyHost       = "http.proxyHost"
@@ -30,6 +34,14 @@ const (
 	KeyHTTPSProxyUser      = "https.proxyUser"
 	KeyHTTPSProxyPassword  = "https.proxyPassword"
 	KeyNonProxyHosts       = "http.nonProxyHosts"
+	KeyProxyLogin          = "https.proxyAuth"
+	KeySystemProxy         = "java.net.useSystemProxies"
+	keySOCKSHost           = "socksProxyHost"
+	keySOCKSPort           = "socksProxyPort"
+	keySOCKSUser           = "java.net.socks.username"
+	keySOCKSPassword       = "java.net.socks.password"
+	KeyTLSTrust            = "truststore_location"
+	keyTLSTrustPassword    = "truststore_password"
 )
 
 // The keys of application.properties.
@@ -58,6 +70,10 @@ const (
 	KeyMailPassword         = "java.mail.password"
 	KeyMailSecurity         = "java.mail.security"
 	keyMailCA               = "java.mail.ca"
+	KeyMailTokenURL         = "java.mail.oauth.token.url"
+	KeyMailClientID         = "java.mail.oauth.client.id"
+	KeyMailClientSecret     = "java.mail.oauth.client.secret"
+	keyMailScope            = "java.mail.oauth.scope"
 	KeyMailFrom             = "mail.from"
 	KeyMailTo               = "mail.to"
 	keyMailSubject          = "mail.subject"
@@ -80,9 +96,11 @@ const (
 
 var connectorKeys = []string{
 	KeyEnvironment, KeyClientID, KeyStoreDir, KeyCredentials, KeyCredentialsPassword, KeyCredentialsAlias, KeyTrust,
-	KeyTrustPassword, keyTrustAdded, KeyAuthority, KeyConsult, keyProfile, keyConsultAction, keyTimeout,
+	KeyTrustPassword, keyTrustAdded, KeyAuthority, KeyConsult, KeyProfile, keyRenewalProfile, keyConsultAction, keyTimeout,
+	KeyContact, keyRevocationFetch, keyRevocationDir,
 	keyHTTPProxyHost, keyHTTPProxyPort, keyHTTPProxyUser, keyHTTPProxyPassword,
 	KeyHTTPSProxyHost, KeyHTTPSProxyPort, KeyHTTPSProxyUser, KeyHTTPSProxyPassword, KeyNonProxyHosts,
+	KeyProxyLogin, KeySystemProxy, keySOCKSHost, keySOCKSPort, keySOCKSUser, keySOCKSPassword, KeyTLSTrust, keyTLSTrustPassword,
 }
 
 var applicationKeys = []string{
@@ -91,6 +109,7 @@ var applicationKeys = []string{
 	KeyArchiveURL, KeyArchiveUser, KeyArchivePassword, KeyArchiveReadOnly, KeyArchiveTLS,
 	KeyAuditURL, KeyAuditUser, KeyAuditPassword, KeyAuditReadOnly, KeyAuditTLS,
 	KeyMailHost, KeyMailPort, KeyMailUser, KeyMailPassword, KeyMailSecurity, keyMailCA,
+	KeyMailTokenURL, KeyMailClientID, KeyMailClientSecret, keyMailScope,
 	KeyMailFrom, KeyMailTo, keyMailSubject, KeyMailLimit, keyMailRepeat,
 	KeySignInterval, keyMaxClockSkew, KeyMaxBagEntries, KeySeal, keyVerifyAt, keyVerifyRolling,
 	KeyRecordsTrust, keyRecordsTrustPassword, keyRecordsCRLs, keyRenewAfterYears,

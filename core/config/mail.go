@@ -3,6 +3,8 @@ package config
 import (
 	"cmp"
 	"net/mail"
+	"net/url"
+	"regexp"
 	"strings"
 	"time"
 
@@ -24,6 +26,8 @@ type Mail struct {
 	Host           string
 	Port           int
 	User, Password string
+	OAuth          MailOAuth // with a ClientID it takes the place of Password
+	Proxy          Proxy     // for the OAuth token only: mail itself goes straight to its server
 	Security       MailSecurity
 	CAPath         string // certificates to trust for this server, beside the system's
 	From, Subject  string
@@ -34,7 +38,10 @@ type Mail struct {
 	Problems []Problem
 }
 
-func (r *reader) mail() Mail {
+// MailOAuth is a login by OAuth 2 client credentials, for the mailbox in Mail.User.
+type MailOAuth struct{ TokenURL, ClientID, ClientSecret, Scope string }
+
+func (r *reader) mail(proxy Proxy) Mail {
 	before := len(r.problems)
 	m := Mail{
 		Host: r.text(KeyMailHost), User: r.text(KeyMailUser), Password: r.text(KeyMailPassword), CAPath: r.path(keyMailCA, ""),
@@ -42,15 +49,52 @@ func (r *reader) mail() Mail {
 		Repeat: r.duration(keyMailRepeat, 6*time.Hour, time.Minute),
 	}
 	if m.Host != "" {
-		m.Port, m.Security = r.mailConnection(m.User != "")
+		m.OAuth, m.Proxy = r.mailOAuth(), proxy
+		m.Port, m.Security = r.mailConnection(m.User != "" || m.OAuth.ClientID != "")
 		m.To = r.addresses(KeyMailTo)
 		if from := r.addresses(KeyMailFrom); len(from) > 0 {
 			m.From = from[0]
+		}
+		if m.OAuth.ClientID != "" {
+			r.completeOAuth(&m)
 		}
 	}
 	m.Problems = append(m.Problems, r.problems[before:]...)
 	r.problems = r.problems[:before]
 	return m
+}
+
+// tenant matches a Microsoft 365 tenant's id or domain.
+var tenant = regexp.MustCompile(`^[0-9A-Za-z]+([-.][0-9A-Za-z]+)+$`)
+
+func (r *reader) mailOAuth() MailOAuth {
+	o := MailOAuth{r.text(KeyMailTokenURL), r.text(KeyMailClientID), r.text(KeyMailClientSecret), ""}
+	if o == (MailOAuth{}) {
+		return o
+	}
+	for _, key := range []string{KeyMailTokenURL, KeyMailClientID, KeyMailClientSecret} {
+		if r.text(key) == "" {
+			r.fail(key, say.T("it is not set; OAuth needs the tenant or token address, the client id and the client secret"))
+		}
+	}
+	if tenant.MatchString(o.TokenURL) {
+		o.TokenURL = "https://login.microsoftonline.com/" + o.TokenURL + "/oauth2/v2.0/token"
+	}
+	if u, err := url.Parse(o.TokenURL); err != nil || !usableHost(u) || u.Scheme != "https" && (u.Scheme != "http" || !isLoopback(u.Hostname())) {
+		r.fail(KeyMailTokenURL, say.T("write the tenant id of Microsoft 365, or an address that starts with https://"))
+	}
+	o.Scope = cmp.Or(r.text(keyMailScope), "https://outlook.office365.com/.default")
+	return o
+}
+
+// completeOAuth takes the sender for the mailbox if none is named, and keeps the access token off open connections.
+func (r *reader) completeOAuth(m *Mail) {
+	if from, err := mail.ParseAddress(m.From); err == nil {
+		m.User = cmp.Or(m.User, from.Address)
+	}
+	if m.Security == MailPlain && !isLoopback(m.Host) {
+		r.fail(KeyMailSecurity, say.T("OAuth needs an encrypted connection; write starttls or tls"))
+	}
 }
 
 // mailConnection stays in the clear only as the old client did: with no login, on the relay port, unasked.

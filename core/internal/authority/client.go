@@ -17,8 +17,10 @@ import (
 
 	"github.com/beevik/etree"
 
+	"tsdesk/core/config"
 	"tsdesk/core/internal/credential"
 	"tsdesk/core/internal/ehealth"
+	"tsdesk/core/internal/route"
 	"tsdesk/core/internal/soap"
 	"tsdesk/internal/say"
 )
@@ -40,11 +42,13 @@ const (
 type Options struct {
 	StampURL, ConsultURL string
 	ClientID             string
-	Profile              string // of a SignRequest
+	Profile              string // of the request for a bag's stamp
+	RenewalProfile       string // of the request for a hash's stamp
+	Contact              string // a mail address for the From header; may be empty
 	ConsultAction        string // the SOAPAction of consult
 	Identity             *credential.Identity
-	Timeout              time.Duration                         // for a whole exchange
-	Proxy                func(*http.Request) (*url.URL, error) // nil for none
+	Timeout              time.Duration // for a whole exchange
+	Proxy                config.Proxy
 	Now                  func() time.Time
 	Observe              func(Exchange) // called after each exchange, however it ended
 }
@@ -68,12 +72,16 @@ type Client struct {
 // New makes a client. It opens no connection yet.
 func New(options Options) *Client {
 	options.Profile = cmp.Or(options.Profile, defaultProfile)
+	options.RenewalProfile = cmp.Or(options.RenewalProfile, options.Profile)
 	options.Timeout = cmp.Or(options.Timeout, defaultTimeout)
 	if options.Now == nil {
 		options.Now = time.Now
 	}
-	return &Client{options: options, http: newHTTPClient(options.Proxy)}
+	return &Client{options: options, http: route.Client(route.New(options.Proxy))}
 }
+
+// Profile gives the profile under which bags are stamped.
+func (c *Client) Profile() string { return c.options.Profile }
 
 // Close drops the connections that were kept open.
 func (c *Client) Close() { c.http.CloseIdleConnections() }

@@ -6,12 +6,12 @@ import (
 	"crypto/tls"
 	"errors"
 	"io"
-	"net"
 	"net/http"
 	"net/url"
 	"strconv"
 	"strings"
 
+	"tsdesk/core/internal/route"
 	"tsdesk/core/internal/soap"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/say"
@@ -52,9 +52,8 @@ func (c *Client) transportError(ctx context.Context, host string, err error) *Er
 	if withURL, ok := errors.AsType[*url.Error](err); ok {
 		err = withURL.Err
 	}
-	refusal, refused := errors.AsType[proxyRefusal](err)
+	proxy, atProxy := errors.AsType[*route.ProxyError](err)
 	_, badCertificate := errors.AsType[*tls.CertificateVerificationError](err)
-	operation, _ := errors.AsType[*net.OpError](err)
 	detail := say.Excerpt(err.Error(), maxQuote)
 	e := &Error{Type: TypeNetwork}
 	switch {
@@ -63,14 +62,16 @@ func (c *Client) transportError(ctx context.Context, host string, err error) *Er
 	case errors.Is(err, context.DeadlineExceeded):
 		e.Code, e.cause = "NET_TIMEOUT", context.DeadlineExceeded
 		e.text = say.T("The authority at %s did not answer within %s.", host, c.options.Timeout.String())
-	case refused && refusal == http.StatusProxyAuthRequired:
-		return statusError(int(refusal))
-	case refused:
-		e.Code, e.text = "NET_PROXY", say.T("The proxy refused to connect to %s (HTTP %d). Check its user name and password, and that it allows this address.", host, int(refusal))
-	case errors.Is(err, errProxySetting), operation != nil && operation.Op == "proxyconnect":
+	case atProxy && proxy.Status != 0 && proxy.Cause != nil:
+		e.Code, e.text = "NET_PROXY", say.T("The login at the proxy failed (%s). Check the proxy settings.", detail)
+	case atProxy && proxy.Status == http.StatusProxyAuthRequired:
+		return statusError(proxy.Status)
+	case atProxy && proxy.Status != 0:
+		e.Code, e.text = "NET_PROXY", say.T("The proxy refused to connect to %s (HTTP %d). Check its user name and password, and that it allows this address.", host, proxy.Status)
+	case atProxy:
 		e.Code, e.text = "NET_PROXY", say.T("The proxy cannot be reached (%s). Check the proxy settings.", detail)
 	case badCertificate:
-		e.Code, e.text = "NET_TLS", say.T("The secure connection to %s was refused (%s). If a proxy inspects it, install that proxy's certificate on this computer.", host, detail)
+		e.Code, e.text = "NET_TLS", say.T("The secure connection to %s was refused (%s). If a proxy inspects it, name the file with that proxy's certificate authority in truststore_location.", host, detail)
 	case errors.Is(err, errTooLong):
 		e.Code, e.Type, e.cause = "SER_TOO_LONG", TypeService, errTooLong
 		e.text = say.T("The authority's reply was far too long, and was dropped.")

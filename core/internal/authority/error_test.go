@@ -43,9 +43,10 @@ func TestEachFaultIsToldApart(t *testing.T) {
 		sandbox.WrongToken:    func(k *token.Token) bool { return !k.Covers(bag) && l.checker.Check(k).Status == token.Valid },
 		sandbox.UnknownSigner: func(k *token.Token) bool { return k.Covers(bag) && l.checker.Check(k).Status == token.Untrusted },
 		sandbox.FarTime:       func(k *token.Token) bool { return k.Time.Sub(noon) == 72*time.Hour },
+		sandbox.KeepsNothing:  func(k *token.Token) bool { return k.Covers(bag) && l.checker.Check(k).Status == token.Valid },
 		sandbox.ConsultError:  func(k *token.Token) bool { return k.Covers(bag) },
 	}
-	for _, f := range append(sandbox.Faults(), sandbox.Refuse(bag)) {
+	for _, f := range append(sandbox.Faults(), sandbox.KeepsNothing, sandbox.Refuse(bag)) {
 		t.Run(string(f), func(t *testing.T) {
 			l.sandbox.Misbehave(testkit.Must(sandbox.ParseFault(strings.ToUpper(string(f)))))
 			response, err := l.with(func(o *authority.Options) {
@@ -154,9 +155,10 @@ func TestErrorsHoldNoSecret(t *testing.T) {
 		"NET_UNREACHABLE": func(o *authority.Options) { o.StampURL = secret + "/?key=hunter2" },
 		"NET_TLS":         func(o *authority.Options) { o.StampURL = unknownTLS.URL },
 		"CFG_SETTINGS":    func(o *authority.Options) { o.StampURL = "https://user:hunter2/x" },
-		"NET_PROXY":       func(o *authority.Options) { o.Proxy = http.ProxyURL(testkit.Must(url.Parse(secret))) },
+		"NET_PROXY":       func(o *authority.Options) { o.Proxy.HTTP = testkit.Must(url.Parse(secret)) },
 		"NET_PROXY ": func(o *authority.Options) {
-			o.Proxy = func(*http.Request) (*url.URL, error) { return url.Parse(secret + "%") }
+			t.Setenv("HTTP_PROXY", secret+"%")
+			o.Proxy.System = true
 		},
 	} {
 		_, err := l.with(change).Stamp(t.Context(), []byte("bag"))

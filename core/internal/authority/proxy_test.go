@@ -1,13 +1,13 @@
 package authority_test
 
 import (
-	"crypto/x509"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
 	"strings"
 	"testing"
 
+	"tsdesk/core/config"
 	"tsdesk/core/internal/authority"
 	"tsdesk/core/token"
 	"tsdesk/internal/testkit"
@@ -17,17 +17,16 @@ func TestStampingThroughAProxyWithAPassword(t *testing.T) {
 	l, address := newLine(t), testkit.Proxy(t, "apotheek", "hunter2")
 	secure := httptest.NewTLSServer(l.sandbox)
 	defer secure.Close()
-	roots := x509.NewCertPool()
-	roots.AddCert(secure.Certificate())
+	roots := testkit.WritePEM(t, "CERTIFICATE", secure.Certificate().Raw)
 	plain := testkit.Must(url.Parse(l.options.StampURL))
 
 	for _, target := range []string{plain.String(), secure.URL + plain.Path} {
 		as := func(user *url.Userinfo) ([]byte, error) {
 			client := l.with(func(o *authority.Options) {
-				o.StampURL, o.Proxy = target, http.ProxyURL(&url.URL{Scheme: "http", Host: address, User: user})
+				through := &url.URL{Scheme: "http", Host: address, User: user}
+				o.StampURL, o.Proxy = target, config.Proxy{HTTP: through, HTTPS: through, CAPath: roots}
 			})
 			defer client.Close()
-			client.TrustOnly(roots)
 			return client.Stamp(t.Context(), []byte(target))
 		}
 		response, err := as(url.UserPassword("apotheek", "hunter2"))

@@ -22,7 +22,7 @@ var dss = ehealth.DSS
 
 // Stamp sends a whole document, which the authority keeps. It gives the decoded RFC3161TimeStampToken, unchecked.
 func (c *Client) Stamp(ctx context.Context, document []byte) (response []byte, err error) {
-	return c.stamp(ctx, func(inputs *etree.Element) {
+	return c.stamp(ctx, c.options.Profile, func(inputs *etree.Element) {
 		data := dss.Add(dss.Add(inputs, "Document"), "Base64Data")
 		data.CreateAttr("MimeType", "application/octet-stream")
 		data.SetText(base64.StdEncoding.EncodeToString(document))
@@ -35,17 +35,17 @@ func (c *Client) StampHash(ctx context.Context, hash crypto.Hash, digest []byte)
 	if !ok || len(digest) != hash.Size() {
 		return nil, fmt.Errorf("cannot stamp %d bytes as a digest of kind %v", len(digest), hash)
 	}
-	return c.stamp(ctx, func(inputs *etree.Element) {
+	return c.stamp(ctx, c.options.RenewalProfile, func(inputs *etree.Element) {
 		document := dss.Add(inputs, "DocumentHash")
 		soap.Signature.Add(document, "DigestMethod").CreateAttr("Algorithm", method)
 		soap.Signature.Add(document, "DigestValue").SetText(base64.StdEncoding.EncodeToString(digest))
 	})
 }
 
-func (c *Client) stamp(ctx context.Context, addInput func(inputs *etree.Element)) (response []byte, err error) {
+func (c *Client) stamp(ctx context.Context, profile string, addInput func(inputs *etree.Element)) (response []byte, err error) {
 	id, request := newID(), dss.New("SignRequest")
 	request.CreateAttr("RequestID", id)
-	request.CreateAttr("Profile", c.options.Profile)
+	request.CreateAttr("Profile", profile)
 	addInput(dss.Add(request, "InputDocuments"))
 	_, err = c.do(ctx, call{
 		operation: OperationStamp, id: id, url: c.options.StampURL, action: ehealth.StampAction, payload: request, maxReply: maxStampReply,

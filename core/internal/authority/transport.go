@@ -5,61 +5,34 @@ import (
 	"context"
 	"crypto/x509"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
-	"net/url"
+	"regexp"
 	"strings"
 	"time"
 
 	"tsdesk/core/internal/soap"
+	"tsdesk/internal/release"
 )
 
-// userAgent has the form that eHealth's gateway demands: name/version for the product, then for its connector.
-const userAgent = "tsdesk/1 tsdeskconnector/1"
+// UserAgent has the form that eHealth's gateway demands: name/version for the product, then for its connector.
+func UserAgent() string {
+	version := notInVersion.ReplaceAllString(release.Version, "-")
+	return "tsdesk/" + version + " tsdeskconnector/" + version
+}
+
+var notInVersion = regexp.MustCompile(`[^-0-9a-zA-Z_.]`)
 
 var (
-	errTooLong      = errors.New("reply too long")
-	errCut          = errors.New("reply cut short")
-	errProxySetting = errors.New("the proxy setting is not an address")
+	errTooLong = errors.New("reply too long")
+	errCut     = errors.New("reply cut short")
 )
-
-// proxyRefusal is the status with which a proxy refused to open a tunnel.
-type proxyRefusal int
-
-func (p proxyRefusal) Error() string { return fmt.Sprintf("proxy status %d", int(p)) }
 
 type reply struct {
 	status int
 	peer   *x509.Certificate
 	date   time.Time
 	body   []byte
-}
-
-func newHTTPClient(proxy func(*http.Request) (*url.URL, error)) *http.Client {
-	transport := &http.Transport{
-		// Shorter than the pause between runs, so a run never starts on a connection that a firewall has forgotten.
-		IdleConnTimeout:        20 * time.Second,
-		MaxResponseHeaderBytes: 64 << 10,
-		OnProxyConnectResponse: func(_ context.Context, _ *url.URL, _ *http.Request, r *http.Response) error {
-			if r.StatusCode != http.StatusOK {
-				return proxyRefusal(r.StatusCode)
-			}
-			return nil
-		},
-	}
-	if proxy != nil {
-		transport.Proxy = func(r *http.Request) (*url.URL, error) {
-			address, err := proxy(r)
-			if err != nil {
-				return nil, errProxySetting // err may quote the address, password and all
-			}
-			return address, nil
-		}
-	}
-	// A signed request goes to the configured address and nowhere else.
-	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &http.Client{Transport: transport, CheckRedirect: stay}
 }
 
 func (c *Client) post(ctx context.Context, k call, message []byte) (reply, error) {
@@ -70,7 +43,10 @@ func (c *Client) post(ctx context.Context, k call, message []byte) (reply, error
 		return reply{}, err
 	}
 	request.Header.Set("Content-Type", soap.ContentType)
-	request.Header.Set("User-Agent", userAgent)
+	request.Header.Set("User-Agent", UserAgent())
+	if c.options.Contact != "" {
+		request.Header.Set("From", c.options.Contact)
+	}
 	request.Header["SOAPAction"] = []string{`"` + strings.Trim(k.action, `"`) + `"`} // Set would respell the name
 	response, err := c.http.Do(request)
 	if err != nil {
@@ -86,6 +62,8 @@ func (c *Client) post(ctx context.Context, k call, message []byte) (reply, error
 	switch {
 	case err != nil && r.status != http.StatusOK && r.status != http.StatusInternalServerError:
 		// A proxy that refuses a request may hang up on it. Its status says more than the broken line.
+	case err != nil && ctx.Err() != nil:
+		return r, ctx.Err()
 	case err != nil:
 		return r, errors.Join(errCut, err)
 	case int64(len(r.body)) > k.maxReply:

@@ -13,6 +13,7 @@ import (
 	"github.com/wneessen/go-mail"
 
 	"tsdesk/core/config"
+	"tsdesk/core/internal/route"
 	"tsdesk/core/trust"
 	"tsdesk/internal/say"
 )
@@ -80,10 +81,11 @@ func send(client *mail.Client, from string, to []string, m message) error {
 
 // newClient gives a client whose connection is closed when ctx ends; go-mail would leave it open after a failure.
 func newClient(ctx context.Context, settings config.Mail) (*mail.Client, error) {
-	secure, err := tlsConfig(settings)
+	roots, err := ownRoots(settings)
 	if err != nil {
 		return nil, err
 	}
+	secure := &tls.Config{ServerName: settings.Host, MinVersion: tls.VersionTLS12, RootCAs: route.Pool(roots)}
 	dial := func(_ context.Context, network, address string) (net.Conn, error) {
 		conn, err := new(net.Dialer).DialContext(ctx, network, address)
 		if err != nil {
@@ -100,7 +102,13 @@ func newClient(ctx context.Context, settings config.Mail) (*mail.Client, error) 
 		policy = mail.TLSMandatory
 	}
 	options := []mail.Option{mail.WithPort(settings.Port), mail.WithTimeout(mailTimeout), mail.WithTLSPolicy(policy), mail.WithTLSConfig(secure), mail.WithDialContextFunc(dial)}
-	if settings.User != "" {
+	if settings.OAuth.ClientID != "" {
+		token, err := accessToken(ctx, settings.OAuth, settings.Proxy, roots)
+		if err != nil {
+			return nil, err
+		}
+		options = append(options, mail.WithUsername(settings.User), mail.WithPassword(token), mail.WithSMTPAuth(mail.SMTPAuthXOAUTH2))
+	} else if settings.User != "" {
 		// go-mail refuses PLAIN and LOGIN over an open connection to another machine.
 		options = append(options, mail.WithUsername(settings.User), mail.WithPassword(settings.Password),
 			mail.WithOpportunisticSMTPAuth(mail.SMTPAuthSCRAMSHA256, mail.SMTPAuthPlain, mail.SMTPAuthLogin, mail.SMTPAuthNTLM, mail.SMTPAuthCramMD5))
@@ -108,20 +116,10 @@ func newClient(ctx context.Context, settings config.Mail) (*mail.Client, error) 
 	return mail.NewClient(settings.Host, options...)
 }
 
-func tlsConfig(settings config.Mail) (*tls.Config, error) {
-	secure := &tls.Config{ServerName: settings.Host, MinVersion: tls.VersionTLS12}
+func ownRoots(settings config.Mail) ([]*x509.Certificate, error) {
 	if settings.CAPath == "" {
-		return secure, nil
+		return nil, nil
 	}
 	store, err := trust.Load(settings.CAPath, "")
-	if err != nil {
-		return nil, err
-	}
-	if secure.RootCAs, err = x509.SystemCertPool(); err != nil {
-		secure.RootCAs = x509.NewCertPool()
-	}
-	for _, certificate := range store.Certificates() {
-		secure.RootCAs.AddCert(certificate)
-	}
-	return secure, nil
+	return store.Certificates(), err
 }
