@@ -88,7 +88,8 @@ func (d *Desk) Authority() (*authority.Client, error) {
 	}
 	l.client = authority.New(authority.Options{
 		StampURL: settings.StampURL, ConsultURL: settings.ConsultURL, Profile: settings.Profile, ConsultAction: settings.ConsultAction,
-		Timeout: settings.Timeout, ClientID: d.Config.ClientID, Identity: identity, Proxy: d.Config.Proxy.Func(),
+		Timeout: settings.Timeout, ClientID: d.Config.ClientID, Identity: identity, Proxy: d.Config.Proxy,
+		RenewalProfile: settings.RenewalProfile, Contact: settings.Contact,
 		Now: d.options.Now, Observe: d.observe,
 	})
 	return l.client, nil
@@ -153,5 +154,5 @@ func (d *Desk) checker() (*token.Checker, error) {
 	if err != nil {
 		return nil, err
 	}
-	return token.NewChecker(trusted), nil
+	return token.NewChecker(trusted).WithLists(d.AuthoritySigners().folder().Lists()), nil
 }
