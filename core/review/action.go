@@ -1,0 +1,4 @@
+package review
+
+// NeedsAction reports whether the verdict asks somebody to act. Every kind of monitoring goes by it.
+func (t Today) NeedsAction() bool { return t.Verdict == Damaged || t.Verdict == Attention }
