@@ -16,9 +16,10 @@ func init() { register(configCommand) }
 func configCommand(a *app) *cobra.Command {
 	var all bool
 	c := &cobra.Command{
-		Use:     "config [--all]",
-		Short:   "Show or change the settings",
-		Long:    "Lists what is set, with passwords hidden. The manual's page on settings explains each key.",
+		Use:   "config [--all]",
+		Short: "Show or change the settings",
+		Long: "Lists what is set, with passwords hidden. The manual's page on settings explains each key.\n" +
+			"Exit codes: 0 every value can be used; 2 one cannot, or there are no settings.",
 		Example: "  tsdesk config\n  tsdesk config set sign.interval=2m\n  tsdesk config set credentials.password < password.txt",
 		Args:    cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) error {
@@ -28,7 +29,10 @@ func configCommand(a *app) *cobra.Command {
 					fmt.Fprintln(c.OutOrStdout(), oneLine(s.String()))
 				}
 			}
-			return err
+			if err != nil {
+				return err
+			}
+			return a.judgeSettings(c, settings)
 		},
 	}
 	c.Flags().BoolVar(&all, "all", false, "also list the keys that are left at their default")
@@ -61,6 +65,30 @@ func (a *app) settings(keys ...string) (all []config.Setting, err error) {
 		all = append(all, s)
 	}
 	return all, nil
+}
+
+// judgeSettings fails over a value that cannot be used. One that is still missing is only named, since settings may
+// be completed step by step.
+func (a *app) judgeSettings(c *cobra.Command, listed []config.Setting) error {
+	draft, problems, err := config.Draft(a.dir, a.overrides)
+	if err != nil {
+		return err
+	}
+	var wrong []string
+	for _, p := range slices.Concat(problems, draft.Mail.Problems) {
+		if slices.Contains(listed, config.Setting{Key: p.Key}) {
+			draft.Notes = append(draft.Notes, p)
+		} else {
+			wrong = append(wrong, oneLine(p.Text.String()))
+		}
+	}
+	for _, note := range draft.Notes {
+		fmt.Fprintln(c.ErrOrStderr(), "Note:", oneLine(note.Text.String()))
+	}
+	if len(wrong) > 0 {
+		return usagef("these settings cannot work:\n  %s", strings.Join(wrong, "\n  "))
+	}
+	return nil
 }
 
 func (a *app) configGet(c *cobra.Command, args []string) error {

@@ -22,7 +22,8 @@ func validateCommand(a *app) *cobra.Command {
 		Use:   "validate [--send-mail] [--json]",
 		Short: "Check the set-up, and say how to mend it",
 		Long: `Tries the settings, the databases, the certificates, the proxy, the authority, the clock and the mail server,
-and lists all that fails. It has nothing stamped. Run it under the account that will sign.
+and lists all that fails. It has nothing stamped. Once there is a bag, it fetches the newest back, to see that the
+authority keeps it. Run it under the account that will sign.
 Exit codes: 0 passed; 1 a check failed; 2 there are no settings; 3 a part that is in use could not be checked.`,
 		Example: "  tsdesk validate --send-mail",
 		Args:    cobra.NoArgs,

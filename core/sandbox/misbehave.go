@@ -35,12 +35,13 @@ const (
 	UnknownSigner Fault = "unknown-signer" // signs with a certificate that is in no trust store
 	FarTime       Fault = "far-time"       // dates the token three days ahead
 	ConsultError  Fault = "consult-error"  // stamps well, and answers consult with ERROR
+	KeepsNothing  Fault = "keeps-nothing"  // gives sound tokens, and forgets them and their bags
 )
 
 // Refuse is the fault of always refusing one document, and stamping all others.
 func Refuse(document []byte) Fault { return Fault(fmt.Sprintf("refuse:%x", sha256.Sum256(document))) }
 
-// Faults lists every fault but None and those of Refuse.
+// Faults lists every fault but None, those of Refuse, and KeepsNothing, which makes no call fail.
 func Faults() []Fault {
 	all := []Fault{Down, Timeout, ProxyPage, LostReply, CutReply, EndlessReply, WrongToken, UnknownSigner, FarTime, ConsultError}
 	for _, code := range slices.Sorted(maps.Keys(faultMessages)) {
@@ -57,7 +58,7 @@ func ParseFault(name string) (Fault, error) {
 		return Fault(lower), nil
 	}
 	var names []string
-	for _, f := range Faults() {
+	for _, f := range append(Faults(), KeepsNothing) {
 		if strings.EqualFold(name, string(f)) {
 			return f, nil
 		}
@@ -119,7 +120,7 @@ func (f Fault) deliver(w http.ResponseWriter, status int, reply []byte) {
 
 var stranger = sync.OnceValues(func() (rfc3161.Issuer, error) { return newAuthority("tsdesk sandbox stranger") })
 
-// falsify changes a token that is about to be issued.
+// falsify changes a token that is about to be issued. The ledger gets only an honest one.
 func (f Fault) falsify(issuer *rfc3161.Issuer, info *rfc3161.Info) (honest bool, err error) {
 	switch f {
 	case WrongToken:
@@ -128,6 +129,7 @@ func (f Fault) falsify(issuer *rfc3161.Issuer, info *rfc3161.Info) (honest bool,
 		info.Time = info.Time.Add(72 * time.Hour)
 	case UnknownSigner:
 		*issuer, err = stranger()
+	case KeepsNothing:
 	default:
 		return true, nil
 	}

@@ -7,6 +7,7 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
+	"tsdesk/core/desk"
 	"tsdesk/core/trust"
 	"tsdesk/internal/say"
 )
@@ -29,7 +30,7 @@ func (t *trial) keyStore(context.Context) Check {
 	return passed(span, t.endsSoon(c, renew)...)
 }
 
-func (t *trial) trustStore(context.Context) Check {
+func (t *trial) trustStore(ctx context.Context) Check {
 	trusted, err := t.desk.Trust()
 	if err != nil {
 		return failed(say.Explain(err), say.T("Get the authority's certificates from the eHealth portal, and choose that file (timestamp.signature.keystore.path)."))
@@ -40,7 +41,28 @@ func (t *trial) trustStore(context.Context) Check {
 		return failed(say.T("No certificate is valid today in this environment (%d in all), so a new token would be refused.", len(all)), renew)
 	}
 	last := slices.MaxFunc(valid, func(a, b *x509.Certificate) int { return a.NotAfter.Compare(b.NotAfter) })
-	return passed(say.T("Valid today: %d of %d, the last until %s. Only a stamp shows whether the authority signs with one of them.", len(valid), len(all), t.lastDay(last)), t.endsSoon(last, renew)...)
+	check := passed(say.T("Valid today: %d of %d, the last until %s. Only a stamp shows whether the authority signs with one of them.", len(valid), len(all), t.lastDay(last)), t.endsSoon(last, renew)...)
+	if inUse, warnings := t.signersInUse(ctx, renew); inUse > 0 {
+		check = passed(say.T("Valid today: %d of %d. Signers of the newest bags: %d.", len(valid), len(all), inUse), warnings...)
+	}
+	check.Warnings = append(check.Warnings, trusted.Skipped()...)
+	return check
+}
+
+// signersInUse goes by the revocation lists at hand, and fetches none.
+func (t *trial) signersInUse(ctx context.Context, renew say.Text) (count int, warnings []say.Text) {
+	if absent(t.config.Archive) {
+		return 0, nil
+	}
+	all, _ := t.desk.AuthoritySigners().List(ctx) // it fails only over the trust store, which was just read
+	all = slices.DeleteFunc(all, func(c desk.TrustedCertificate) bool { return !c.InUse })
+	for _, c := range all {
+		warnings = append(warnings, t.endsSoon(c.Certificate, renew)...)
+	}
+	if i := slices.IndexFunc(all, desk.TrustedCertificate.Unchecked); i >= 0 {
+		warnings = append(warnings, say.Join(" ", all[i].Revocation.Reason, say.T("Run tsdesk trust refresh, which says why. Stamping goes on meanwhile.")))
+	}
+	return len(all), warnings
 }
 
 func (t *trial) lastDay(c *x509.Certificate) string {

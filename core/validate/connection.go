@@ -1,15 +1,16 @@
 package validate
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"net"
 	"net/http"
 	"net/url"
 	"strings"
 	"time"
 
 	"tsdesk/core/config"
+	"tsdesk/core/internal/route"
 	"tsdesk/internal/say"
 )
 
@@ -27,12 +28,8 @@ func (t *trial) knock(ctx context.Context) knock {
 	}
 	k := &knock{}
 	t.knocked = k
-	tunnels := make(chan int, 1)
-	transport := &http.Transport{Proxy: t.config.Proxy.Func(), DisableKeepAlives: true,
-		OnProxyConnectResponse: func(_ context.Context, _ *url.URL, _ *http.Request, reply *http.Response) error {
-			tunnels <- reply.StatusCode
-			return nil
-		}}
+	transport := route.New(t.config.Proxy)
+	defer transport.CloseIdleConnections()
 	ctx, cancel := context.WithTimeout(ctx, t.config.Authority.Timeout)
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, t.config.Authority.StampURL, nil)
@@ -42,11 +39,8 @@ func (t *trial) knock(ctx context.Context) knock {
 	reply, err := transport.RoundTrip(request)
 	if k.err = err; err == nil {
 		k.status, k.xml, k.err = reply.StatusCode, strings.HasPrefix(reply.Header.Get("Content-Type"), "text/xml"), reply.Body.Close()
-	} else if len(tunnels) > 0 {
-		k.status = <-tunnels
-		k.refused = k.status != http.StatusOK
-	} else if op, ok := errors.AsType[*net.OpError](err); ok {
-		k.refused = op.Op == "proxyconnect"
+	} else if proxy, ok := errors.AsType[*route.ProxyError](err); ok {
+		k.status, k.refused = proxy.Status, true
 	}
 	// Outside a tunnel, some proxies answer a wrong password with 401.
 	k.refused = k.refused || k.status == http.StatusProxyAuthRequired || k.status == http.StatusUnauthorized && request.URL.Scheme == "http"
@@ -54,32 +48,53 @@ func (t *trial) knock(ctx context.Context) knock {
 }
 
 func (t *trial) proxy(ctx context.Context) Check {
+	check := t.throughProxy(ctx)
+	roots, err := route.Roots(t.config.Proxy)
+	if check.Warnings = append(check.Warnings, roots.Skipped()...); err != nil {
+		check.Warnings = append(check.Warnings, say.T("truststore_location is passed over, so only the system's certificates count for TLS: %w", err))
+	}
+	return check
+}
+
+func (t *trial) throughProxy(ctx context.Context) Check {
 	settings := t.config.Proxy
-	if settings.HTTP == nil && settings.HTTPS == nil || t.config.Authority.Embedded {
+	named := cmp.Or(settings.HTTP, settings.HTTPS, settings.SOCKS) != nil
+	if !named && !settings.System || t.config.Authority.Embedded {
 		return unused(say.T("No proxy is used."))
 	}
 	address, err := url.Parse(t.config.Authority.StampURL)
 	if err != nil || address.Host == "" {
 		return notChecked(say.T("This needs the authority's address first."))
 	}
-	through := settings.For(address)
-	if through == nil {
+	through, err := route.New(settings).ProxyFor(ctx, address)
+	switch {
+	case err != nil:
+		return failed(say.Explain(err), say.T("Correct the system's proxy settings, or name the proxy in https.proxyHost."))
+	case through == nil && named:
 		return unused(say.T("No proxy is used."), say.T("A proxy is set, but not for %s. An https address needs https.proxyHost, and must not be in http.nonProxyHosts.", address.Host))
+	case through == nil:
+		return unused(say.T("The system names no proxy for %s.", address.Host), ownAccount)
 	}
 	fix := say.T("Check the proxy's name, port, user and password, and that it allows %s.", address.Host)
 	switch k := t.knock(ctx); {
 	case k.refused && k.status != 0:
-		return failed(say.T("The proxy %s refused (HTTP %d).", through.Host, k.status), fix)
+		return failed(say.Join(" ", say.T("The proxy %s refused (HTTP %d).", through.Host, k.status), say.Explain(errors.Unwrap(k.err))), fix)
 	case k.refused:
 		return failed(say.Explain(k.err), fix)
 	case k.err != nil, address.Scheme == "http" && !k.xml:
 		return notChecked(say.T("No reply came that shows whether the proxy lets requests through."))
 	}
-	return passed(say.T("%s is reached through %s.", address.Host, through.Host))
+	check := passed(say.T("%s is reached through %s.", address.Host, through.Host))
+	if !named {
+		check.Warnings = []say.Text{ownAccount}
+	}
+	return check
 }
 
+var ownAccount = say.T("Each account has its own system settings, so the service may take another way. See that its first run goes well.")
+
 func (t *trial) authority(ctx context.Context) Check {
-	if len(t.problemsOf("http.", "https.")) > 0 {
+	if len(t.problemsOf(proxyKeys...)) > 0 {
 		return notChecked(say.T("This needs the proxy's settings first."))
 	}
 	if _, err := t.desk.Identity(); err != nil {

@@ -24,6 +24,7 @@ const (
 	Databases    Topic = "databases"
 	Certificates Topic = "certificates"
 	Connection   Topic = "connection"
+	GoLive       Topic = "go-live"
 	Mail         Topic = "mail"
 	Custody      Topic = "custody"
 )
@@ -59,16 +60,19 @@ type step struct {
 	run   func(*trial, context.Context) Check
 }
 
+var proxyKeys = []string{"http.", "https.", "socks", "java.net."}
+
 var steps = []step{
 	{"settings", Settings, say.T("Settings files"), nil, (*trial).settings},
 	{"buffer", Databases, say.T("Buffer database"), []string{"buffer."}, (*trial).buffer},
 	{"archive", Databases, say.T("Archive database"), []string{"archive."}, (*trial).archive},
 	{"key-store", Certificates, say.T("The hospital's certificate"), []string{"credentials.", config.KeyStoreDir}, (*trial).keyStore},
-	{"trust-store", Certificates, say.T("The authority's certificates"), []string{"timestamp.signature."}, (*trial).trustStore},
+	{"trust-store", Certificates, say.T("The authority's certificates"), []string{"timestamp."}, (*trial).trustStore},
 	{"audit", Certificates, say.T("Signed audit trail"), []string{"audit."}, (*trial).trail},
-	{"proxy", Connection, say.T("Way through the proxy"), []string{"http.", "https."}, (*trial).proxy},
+	{"proxy", Connection, say.T("Way through the proxy"), proxyKeys, (*trial).proxy},
 	{"authority", Connection, say.T("Access to the authority"), []string{"endpoint.", "timestamping.", config.KeyEnvironment}, (*trial).authority},
 	{"clock", Connection, say.T("This machine's clock"), nil, (*trial).clock},
+	{"kept", GoLive, say.T("The authority keeps the bags"), nil, (*trial).kept},
 	{"mail", Mail, say.T("Mail server"), []string{"java.mail.", "mail."}, (*trial).mail},
 	{"custody", Custody, say.T("Pharmacist and IT steward"), nil, (*trial).custody},
 }

@@ -1,6 +1,7 @@
 package validate_test
 
 import (
+	"fmt"
 	"io/fs"
 	"net/http"
 	"net/http/httptest"
@@ -32,6 +33,7 @@ func run(t *testing.T, dir string, options validate.Options, overrides ...string
 // outcome lists the parts in use that did not pass: "name" for failed, "name?" for not checked.
 func outcome(checks []validate.Check) (names, words string) {
 	for _, c := range checks {
+		words += fmt.Sprint(c.Warnings)
 		if words += c.Detail.String() + " " + c.Fix.String() + "\n"; c.Result == verify.Failed {
 			names += " " + c.Name
 		} else if c.Result != verify.Passed && !c.Unused {
@@ -67,25 +69,28 @@ func TestEachFaultFailsItsOwnCheck(t *testing.T) {
 		want, says string
 	}{
 		{"", 0, "", "Nothing was stamped"},
+		{"sign.interval=6h", 0, "", "at least every 5 minutes"},
+		{"truststore_location=gone.jks", 0, "", "truststore_location is passed over"},
+		{"socksProxyHost=a:b", 0, "settings proxy authority? clock? kept?", "socksProxyHost"},
 		{"sign.interval=soon", 0, "settings", "sign.interval"},
 		{"buffer.datasource.url=other.db", 0, "buffer", "although the archive is"},
 		{"archive.datasource.url=other.db", 0, "archive", "other.db"},
-		{"archive.datasource.url=application.properties", 0, "archive", "application.properties"},
+		{"archive.datasource.url=application.properties", 0, "archive kept?", "application.properties"},
 		{"archive.datasource.readonly=true", 0, "", "cannot sign"},
 		{"audit.datasource.url=application.properties", 0, "audit", "Check the path"},
-		{"credentials.password=hunter2", 0, "key-store audit? authority? clock?", "password is wrong"},
+		{"credentials.password=hunter2", 0, "key-store audit? authority? clock? kept?", "password is wrong"},
 		{"timestamp.signature.keystore.path=none.jks", 0, "trust-store", "eHealth portal"},
-		{"timestamping.tsclientid=other", 0, "archive authority", "not authorised"},
-		{"environment=acc", 0, "archive key-store trust-store", "sandbox's certificate"},
-		{"http.proxyPassword=wrong", 0, "proxy authority clock?", "refused (HTTP 40"},
-		{"http.proxyHost=" + nobody, 0, "proxy authority clock?", "Check the proxy's name"},
+		{"timestamping.tsclientid=other", 0, "archive authority kept?", "not authorised"},
+		{"environment=acc", 0, "archive key-store trust-store kept?", "sandbox's certificate"},
+		{"http.proxyPassword=wrong", 0, "proxy authority clock? kept?", "refused (HTTP 40"},
+		{"http.proxyHost=" + nobody, 0, "proxy authority clock? kept?", "Check the proxy's name"},
 		{"http.proxyHost= endpoint.ts.authority=http://" + nobody, 0, "authority", "stamping address does not"},
 		{"endpoint.ts.authority=" + nothing.URL, 0, "proxy? authority?", "HTTP 404"},
-		{"", 20 * time.Minute, "authority clock", "time server"},
+		{"", 20 * time.Minute, "authority clock kept?", "time server"},
 		{"", 60 * 365 * 24 * time.Hour, "key-store trust-store authority clock", "not valid today"},
 		{"java.mail.password=hunter2", 0, "mail", "AUTH"},
 		{"mail.to=", 0, "settings mail", "mail.to"},
-		{"credentials.location=x java.mail.ca= bag.seal=x", 0, "settings key-store audit? authority? clock? mail", "credentials.location"},
+		{"credentials.location=x java.mail.ca= bag.seal=x", 0, "settings key-store audit? authority? clock? kept? mail", "credentials.location"},
 	} {
 		now := func() time.Time { return h.Clock().Add(c.ahead) }
 		checks := run(t, h.Dir, validate.Options{Now: now}, slices.Concat(good, strings.Fields(c.settings))...)
@@ -96,6 +101,32 @@ func TestEachFaultFailsItsOwnCheck(t *testing.T) {
 	}
 	if report := h.VerifyAll(); report.Verdict != verify.VerdictOK || report.Bags != 1 || len(h.Custody(t.Context()).Changes) > 0 || len(mail.Take()) > 0 {
 		t.Errorf("validating left a stamp, a change in custody or a mail: %+v", report)
+	}
+}
+
+func TestGoLiveCheck(t *testing.T) {
+	h := hospital.New(t, time.Now())
+	check := func() validate.Check {
+		return run(t, h.Dir, validate.Options{Topics: []validate.Topic{validate.GoLive}, Now: h.Clock})[0]
+	}
+	if c := check(); !c.Unused || c.Result != verify.NotChecked {
+		t.Errorf("before the first stamp: %+v", c)
+	}
+	for _, step := range []struct {
+		fault sandbox.Fault
+		want  verify.Result
+		says  string
+	}{{sandbox.KeepsNothing, verify.Failed, "keeps nothing"}, {sandbox.None, verify.Passed, "gave back bag 2"}} {
+		h.Misbehave(step.fault)
+		h.Prescribe(1)
+		h.Run()
+		if c := check(); c.Result != step.want || !strings.Contains(c.Detail.String(), step.says) {
+			t.Errorf("%q: %+v", step.fault, c)
+		}
+	}
+	h.Tamper(`UPDATE BAG_ARCHIVE SET Content = 'other'`)
+	if c := check(); c.Result != verify.Failed || !strings.Contains(c.Detail.String(), "other bytes") {
+		t.Errorf("with a changed bag: %+v", c)
 	}
 }
 
