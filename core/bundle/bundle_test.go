@@ -3,7 +3,6 @@ package bundle_test
 import (
 	"archive/zip"
 	"bytes"
-	"io"
 	"maps"
 	"os"
 	"os/exec"
@@ -29,11 +28,7 @@ func exported(t testing.TB) files {
 	h.Run()
 	var out bytes.Buffer
 	testkit.Must(h.ExportProof(t.Context(), &out, 2, say.English))
-	all := files{}
-	for _, f := range testkit.Must(zip.NewReader(bytes.NewReader(out.Bytes()), int64(out.Len()))).File {
-		all[f.Name] = testkit.Must(io.ReadAll(testkit.Must(f.Open())))
-	}
-	return all
+	return unzipped(out.Bytes())
 }
 
 func (all files) zipped(folder string) []byte {
