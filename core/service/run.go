@@ -13,6 +13,7 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
+	"tsdesk/core/internal/intake/ways"
 	"tsdesk/internal/say"
 )
 
@@ -27,8 +28,8 @@ type Options struct {
 	Console   io.Writer // gets a copy of the log, for the service manager's journal
 }
 
-// Run signs at every interval and verifies each night, until ctx ends. Nothing else ends it: it waits for settings
-// that can be used, follows changes to them, and tries again what failed.
+// Run takes entries from sources, signs at every interval and verifies each night, until ctx ends. Nothing else ends
+// it: it waits for settings that can be used, follows changes to them, and tries again what failed.
 //
 // The error is only for overrides that are not key=value.
 func Run(ctx context.Context, o Options) error {
@@ -82,6 +83,7 @@ func (s *session) run(ctx context.Context, seen string) {
 	runs := time.NewTicker(c.Sign.Interval)
 	defer runs.Stop()
 	s.record(ctx, say.T("The service started."))
+	background.Go(func() { ways.Run(ctx, s.desk, c, s.log) }) // before the first run, which may have a backlog to work off
 	s.sign(ctx)
 	background.Go(func() { s.upkeep(ctx) }) // apart, so that a long verification delays no stamp
 	for {
