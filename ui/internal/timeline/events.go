@@ -7,6 +7,7 @@ import (
 	"tsdesk/core/review"
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/kit"
+	sourceview "tsdesk/ui/internal/sources"
 )
 
 // mostEvents bounds the account of a day. Verify lists all findings.
@@ -63,6 +64,9 @@ func (s *Screen) events(day review.Strip) kit.Object {
 		rows = append(rows, kit.Row(kit.Glyph(look.icon, look.ink, 19), kit.Grow(kit.Column(
 			kit.Strong(say.Join(" · ", e.when, e.state.Label())).Points(13.5), kit.Text(e.detail).Points(13),
 		).Gap(1)), s.host.EvidenceLink(e.bag, e.entry)).Pad(12, 8).Fill(look.wash, 8))
+	}
+	for _, source := range s.sources.Value {
+		rows = append(rows, sourceview.Events(source)...)
 	}
 	if len(rows) == 0 {
 		return kit.Empty(kit.IconPulse, say.T("Nothing out of the ordinary"), say.T("The service ran without a break, and no incident was recorded."))

@@ -6,20 +6,23 @@ import (
 	"time"
 
 	"tsdesk/core/review"
+	"tsdesk/core/sources"
 	"tsdesk/core/store"
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
+	sourceview "tsdesk/ui/internal/sources"
 )
 
 // Screen is the Timeline.
 type Screen struct {
-	host                 *shell.Host
-	day                  time.Time // its start
-	strip                kit.Load[review.Strip]
-	month                kit.Load[[]review.Day]
-	showBags             bool
-	at, eventsAt, bagsAt kit.Place
+	host                            *shell.Host
+	day                             time.Time // its start
+	strip                           kit.Load[review.Strip]
+	month                           kit.Load[[]review.Day]
+	sources                         kit.Load[[]sources.Day]
+	tab                             int
+	at, eventsAt, bagsAt, sourcesAt kit.Place
 }
 
 // New opens on today.
@@ -30,7 +33,7 @@ func New(h *shell.Host) shell.Screen {
 // Visit goes to the Timeline, on the day that t is in.
 func Visit(h *shell.Host, t time.Time) {
 	if s, ok := h.Screen(shell.Timeline).(*Screen); ok {
-		s.showBags = false
+		s.tab = 0
 		s.choose(t)
 		h.Visit(shell.Timeline)
 	}
@@ -41,6 +44,7 @@ func (s *Screen) Refresh() {
 	desk, day, month := s.host.Desk, s.day, s.monthShown()
 	s.strip.Renew(s.host.Stage, func(ctx context.Context) (review.Strip, error) { return desk.Strip(ctx, day) })
 	s.month.Renew(s.host.Stage, func(ctx context.Context) ([]review.Day, error) { return desk.Calendar(ctx, month) })
+	s.sources.Renew(s.host.Stage, func(ctx context.Context) ([]sources.Day, error) { return desk.Sources().Day(ctx, day) })
 }
 
 // Tick follows the service.
@@ -107,12 +111,15 @@ func (s *Screen) monthCard() kit.Object {
 }
 
 func (s *Screen) detailCard(day review.Strip) kit.Object {
-	tab, body := 0, s.events
-	if s.showBags {
-		tab, body = 1, s.bagTable
-	}
-	tabs := kit.Segments(tab, func(i int) { s.showBags = i == 1; s.host.Redraw() }, say.T("What happened"), say.T("Bags"))
+	body := [...]func(review.Strip) kit.Object{s.events, s.bagTable, s.sourceList}[s.tab]
+	tabs := kit.Segments(s.tab, func(i int) { s.tab = i; s.host.Redraw() }, say.T("What happened"), say.T("Bags"), say.T("Sources"))
 	return kit.Card(kit.Row(tabs, kit.Spring(), Checked(s.host, day.Day)), kit.Grow(body(day))).Pad(14, 10)
+}
+
+func (s *Screen) sourceList(day review.Strip) kit.Object {
+	return s.sources.Inside(say.T("Reading the run log…"), s.Refresh, func(days []sources.Day) kit.Object {
+		return sourceview.Day(&s.sourcesAt, day.Period, days)
+	})
 }
 
 // Checked says when a day was last verified, and with what result.
