@@ -1,5 +1,5 @@
 // Package demo gives a sandbox two weeks of fictional history. Nothing is planted: every entry goes through the real
-// buffer, sign run, sandbox authority and verification, under a clock that is set back.
+// intake, sign run, sandbox authority and verification, under a clock that is set back.
 package demo
 
 import (

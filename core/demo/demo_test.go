@@ -27,6 +27,11 @@ func TestTheHistoryHasAllThatItPromises(t *testing.T) {
 		t.Fatal(err)
 	}
 	h := hospital.Open(t, dir, now)
+	list := testkit.Must(h.Sources().List(t.Context()))
+	if len(list) != 2 || list[0].Highest < 1 || len(list[0].Problems()) > 0 || list[1].Missing.Count != 1 {
+		t.Fatalf("two sources, and one gap: %+v", list)
+	}
+	testkit.Check(t, h.Sources().Clear(t.Context(), list[1], "A number that the demo skips", false))
 	today := testkit.Must(h.Today(t.Context()))
 	if today.Verdict != review.Good || today.LastSignOff == nil || today.UnreviewedDays != 1 || *today.LastSignOff.HospitalCount != today.LastSignOff.Stamped.Entries {
 		t.Errorf("%+v", today)
@@ -40,7 +45,9 @@ func TestTheHistoryHasAllThatItPromises(t *testing.T) {
 	}
 	signatures := map[string]entry.Status{}
 	for _, e := range testkit.Must(h.Find(t.Context(), desk.Search{Limit: 1000})).Entries {
-		signatures[e.Record.Format] = e.Record.Signature.Status
+		if e.Type != store.TypeAudit { // stamps the records of the two sources being added
+			signatures[e.Record.Format] = e.Record.Signature.Status
+		}
 	}
 	if want := map[string]entry.Status{
 		"kmehr": entry.None, "fhir": entry.None, "incident": entry.None, "signoff": entry.None, "hl7v2": entry.Valid, "aorta": entry.Valid, "audit": entry.Valid,

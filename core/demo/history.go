@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"tsdesk/core/desk"
+	"tsdesk/core/internal/intake"
 	"tsdesk/core/internal/specimen"
 	"tsdesk/core/review"
 	"tsdesk/core/sandbox"
@@ -26,6 +27,9 @@ type hospital struct {
 	clock  clock
 	first  store.Period     // the whole days of the first history
 	signer *specimen.Signer // only when the folder is new: its key is not kept
+
+	gate    *intake.Gate
+	numbers map[string]int64 // the last sequence number of each source
 }
 
 // The two mishaps. In a history of two weeks they are five and ten days old.
@@ -45,6 +49,12 @@ func (h *hospital) live(ctx context.Context) error {
 	now := func() time.Time { return h.Now().In(h.desk.Config.Zone) }
 	from, err := h.resume(ctx, now())
 	if err != nil {
+		return err
+	}
+	if from.Before(now()) {
+		h.clock.set(from) // the sources are older than their first entry
+	}
+	if err := h.connect(ctx); err != nil {
 		return err
 	}
 	at := from
@@ -68,8 +78,8 @@ func (h *hospital) step(ctx context.Context, at, now time.Time) error {
 		h.clock.set(now.Add(-margin))
 	}
 	entries, err := h.prescribe(at)
-	if err == nil && len(entries) > 0 {
-		_, err = h.desk.Add(ctx, entries...)
+	if err == nil {
+		err = h.handIn(ctx, at, entries)
 	}
 	if err != nil || h.stopped().Contains(at) {
 		return err
