@@ -22,6 +22,8 @@ type bench struct {
 	dir     string
 	repeats int
 	table   table
+
+	onlyIntake bool
 }
 
 func main() {
@@ -33,6 +35,7 @@ func main() {
 	flag.IntVar(&b.repeats, "repeats", 5, "measurements for each median")
 	days := flag.Int("days", 10, "days in the usual archive, of 10,000 entries each")
 	factor := flag.Int("factor", 10, "how many times larger the second archive is")
+	flag.BoolVar(&b.onlyIntake, "intake", false, "measure only the intake, which needs no archives")
 	flag.Parse()
 	if err := b.run(*days, *factor); err != nil {
 		log.Fatal(err)
@@ -47,6 +50,11 @@ func (b *bench) run(days, factor int) (err error) {
 			return err
 		}
 		defer func() { err = errors.Join(err, os.RemoveAll(b.dir)) }()
+	}
+	if err := errors.Join(os.MkdirAll(b.dir, 0o700), b.takingIn(ctx)); err != nil {
+		return err
+	} else if b.onlyIntake {
+		return b.table.print(os.Stdout)
 	}
 	var sites [2]site
 	for i, n := range []int{days, days * factor} {
