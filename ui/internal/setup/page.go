@@ -7,12 +7,14 @@ import (
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
+	"tsdesk/ui/internal/sources"
 )
 
 // The tabs of the page.
 const (
 	checksTab = iota
 	settingsTab
+	sourcesTab
 	authorityTab
 	upkeepTab
 	logTab
@@ -28,6 +30,7 @@ type page struct {
 	standing  trial // of the settings as they are saved
 	saved     kit.Load[say.Text]
 	service   serviceControl
+	sources   *sources.Panel
 	authority authorityList
 	upkeep    *upkeep
 	log       logView
@@ -49,6 +52,7 @@ func VisitUpkeep(h *shell.Host) {
 func (p *page) Refresh() {
 	if h := p.host; p.dir != h.Dir {
 		*p = page{host: h, dir: h.Dir, service: serviceControl{host: h, dir: h.Dir}, authority: authorityList{host: h}, log: logView{host: h}}
+		p.sources = newSourcesPanel(h)
 		p.upkeep, p.standing.mend = newUpkeep(h), p.mend
 	}
 	if p.editor == nil || len(p.editor.draft.changes()) == 0 {
@@ -61,6 +65,9 @@ func (p *page) Refresh() {
 
 func (p *page) Tick() {
 	p.service.refresh()
+	if p.tab == sourcesTab {
+		p.sources.Refresh()
+	}
 	if p.tab == logTab && p.draft.Ready {
 		p.log.refresh(p.draft.Value.config.Log)
 	}
@@ -110,10 +117,10 @@ func (p *page) discard() {
 
 func (p *page) View() kit.Object {
 	tabs := kit.Segments(p.tab, func(i int) { p.tab, p.at = i, kit.Place{}; p.Tick(); p.host.Redraw() },
-		say.T("Checks"), say.T("Settings"), say.T("Trust store"), say.T("Backup and renewal"), say.T("Log"))
+		say.T("Checks"), say.T("Settings"), say.T("Sources"), say.T("Trust store"), say.T("Backup and renewal"), say.T("Log"))
 	header := kit.Header(say.T("Set-up"), say.Verbatim(p.dir), tabs)
 	return kit.Page(&p.at, header, p.draft.View(say.T("Reading the settings…"), p.read, func(*draft) kit.Object {
-		return [...]func() kit.Object{checksTab: p.checks, settingsTab: p.settings, authorityTab: p.authority.view, upkeepTab: p.upkeep.view, logTab: p.log.view}[p.tab]()
+		return [...]func() kit.Object{checksTab: p.checks, settingsTab: p.settings, sourcesTab: p.sources.View, authorityTab: p.authority.view, upkeepTab: p.upkeep.view, logTab: p.log.view}[p.tab]()
 	}), kit.If(p.draft.Err != nil, p.elsewhere()))
 }
 

@@ -97,7 +97,7 @@ func (h *Host) topBar() kit.Object {
 	var leave kit.Object
 	if inspecting() {
 		mode = say.Join("  ·  ", mode, say.T("Inspection mode, read-only"))
-		leave = kit.Secondary(kit.IconClose, say.T("End inspection"), h.askToEndInspection)
+		leave = kit.Secondary(kit.IconClose, say.T("End inspection"), h.AskToEndInspection)
 	} else {
 		leave = kit.Secondary(kit.IconFolder, say.T("Archives"), h.showArchives)
 	}

@@ -125,7 +125,12 @@ func (h *Host) inspect(s Screen) {
 
 func inspecting() bool { return kit.Wearing().Large }
 
-func (h *Host) askToEndInspection() {
+// AskToEndInspection lets the inspection's screen ask for its PIN, and then ends inspection mode.
+func (h *Host) AskToEndInspection() {
+	if s, ok := h.solo.(interface{ AskToLeave(leave func()) }); ok {
+		s.AskToLeave(func() { h.inspect(nil) })
+		return
+	}
 	h.Confirm(say.T("End the inspection?"), say.T("The data of other patients can then be opened again."),
 		say.T("End inspection"), func() { h.inspect(nil) })
 }
