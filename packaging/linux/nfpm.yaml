@@ -29,7 +29,8 @@ scripts:
   preremove: before-remove.sh
   postremove: after-remove.sh
 
-# Only the desktop needs C libraries. They are recommended, so that a server can do without.
+# Only the desktop needs C libraries. They are recommended, so that a server can do without. The fonts are for names
+# in a PDF whose script the built-in font lacks.
 overrides:
   deb:
     depends: [passwd, ca-certificates]
@@ -45,6 +46,8 @@ overrides:
       - libxrandr2
       - libxxf86vm1
       - zenity | kdialog | x11-utils
+      - fonts-noto-core
+      - fonts-noto-cjk
   rpm:
     depends: [/usr/sbin/useradd, ca-certificates]
     recommends:
@@ -58,6 +61,8 @@ overrides:
       - libXinerama.so.1()(64bit)
       - libXrandr.so.2()(64bit)
       - libXxf86vm.so.1()(64bit)
+      - google-noto-sans-fonts
+      - google-noto-sans-cjk-ttc-fonts
 
 rpm:
   buildhost: localhost
