@@ -29,7 +29,7 @@ in its subfolders, in order of name, without the hidden ones. The next sign run 
 			if entryType = strings.TrimSpace(entryType); entryType == "" || len(entryType) > 50 {
 				return usagef("--type needs a name of 1 to 50 characters, such as KMEHR")
 			}
-			if reserved := strings.ToUpper(entryType); reserved == store.TypeSignOff || reserved == store.TypeAudit {
+			if reserved := strings.ToUpper(entryType); store.IsOwn(reserved) && reserved != store.TypeIncident {
 				return usagef("only tsdesk itself writes entries of type %s; choose another type, or record a review with tsdesk signoff", reserved)
 			}
 			paths, err := listFiles(args)

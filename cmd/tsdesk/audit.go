@@ -11,7 +11,7 @@ import (
 func init() {
 	register(func(a *app) *cobra.Command {
 		return group("audit", "Read, verify and export the audit trail, and acknowledge changes",
-			auditListCommand(a), auditVerifyCommand(a), auditExportCommand(a), custodyCommand(a), acknowledgeCommand(a))
+			auditListCommand(a), auditVerifyCommand(a), auditExportCommand(a), custodyCommand(a), acknowledgeCommand(a), withdrawCommand(a))
 	})
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"time"
 
@@ -20,7 +21,8 @@ func custodyCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:   "custody",
 		Short: "List the changes that wait for the pharmacist or the IT steward",
-		Long: `Lists changes of trust store, client id, archive, certificate or custodians that are not acknowledged yet.
+		Long: `Lists changes of trust store, client id, archive, certificate or custodians that are not acknowledged yet,
+and proposals to settle a loss.
 Exit codes: 0 none; 1 some wait; 3 the audit trail cannot be used.`,
 		Example: "  tsdesk audit custody",
 		Args:    cobra.NoArgs,
@@ -49,20 +51,52 @@ their own change. One that was made by editing the files has no known author, so
 		Example: "  tsdesk audit custody\n  tsdesk audit acknowledge 412",
 		Args:    cobra.ExactArgs(1),
 		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, args []string) error {
-			id, err := strconv.ParseInt(args[0], 10, 64)
+			id, err := changeNumber(args[0])
 			if err != nil {
-				return usagef("%q is not the number of a change; tsdesk audit custody lists them", args[0])
+				return err
 			}
+			proposal := slices.ContainsFunc(d.Custody(ctx).Changes, func(change audit.Pending) bool { return change.ID == id && change.Proposal })
 			if err := d.Acknowledge(ctx, id); err != nil {
 				return err
 			}
 			fmt.Fprintf(c.OutOrStdout(), "You have acknowledged change %d.\n", id)
+			if proposal {
+				fmt.Fprintln(c.OutOrStdout(), "It takes effect when the next sign run has stamped it.")
+			}
 			if custody := d.Custody(ctx); custody.Trouble.IsZero() {
 				printChanges(c.OutOrStdout(), custody.Changes, d.Config.Zone)
 			}
 			return nil
 		}),
 	}
+}
+
+func withdrawCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:     "withdraw NUMBER",
+		Short:   "Withdraw or decline a proposal that still waits",
+		Long:    `Takes away a proposal, such as one to settle a loss, that has not been acknowledged. Either custodian may.`,
+		Example: "  tsdesk audit withdraw 412",
+		Args:    cobra.ExactArgs(1),
+		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, args []string) error {
+			id, err := changeNumber(args[0])
+			if err == nil {
+				err = d.Trail().Withdraw(ctx, id)
+			}
+			if err == nil {
+				fmt.Fprintf(c.OutOrStdout(), "You have withdrawn proposal %d.\n", id)
+			}
+			return err
+		}),
+	}
+}
+
+func changeNumber(text string) (int64, error) {
+	id, err := strconv.ParseInt(text, 10, 64)
+	if err != nil {
+		return 0, usagef("%q is not the number of a change; tsdesk audit custody lists them", text)
+	}
+	return id, nil
 }
 
 func printChanges(w io.Writer, changes []audit.Pending, zone *time.Location) {
@@ -73,6 +107,9 @@ func printChanges(w io.Writer, changes []audit.Pending, zone *time.Location) {
 		fmt.Fprintf(w, "Change %d, noted %s\n  %s\n  %s\n", change.ID, moment(change.At, zone), oneLine(change.What.String()), oneLine(change.Next.String()))
 		if change.Mine {
 			fmt.Fprintf(w, "  If you agree with it: tsdesk audit acknowledge %d\n", change.ID)
+		}
+		if change.MayWithdraw {
+			fmt.Fprintf(w, "  To take it away: tsdesk audit withdraw %d\n", change.ID)
 		}
 	}
 }

@@ -97,7 +97,7 @@ func TestTheGuidesCommands(t *testing.T) {
 		s.run("add --config . prescription.xml", 0, "")
 		s.run(java+"-sign", 0, "archived 1 entry")
 	}
-	s.run(java+"-verify --start=2011-12-03T10:15:30 --end=2011-12-04", 3, "incomplete", "not everything")
+	s.run(java+"-verify --start=2011-12-03T10:15:30 --end=2011-12-04", 0, "five years online", "no longer has this period online")
 	s.run(java+"-verify", 0, "Verdict: ok", "intact")
 	s.run(java+"--displayBag=1 --displayBag=2", 0, "Bag 2")
 	s.run(java+"--displayBag=41 --displayJournal=1 --displayJournal=2", 2, "Entry 2")

@@ -18,11 +18,11 @@ func recoverCommand(a *app) *cobra.Command {
 	var period periodFlags
 	var request recovery.Request
 	c := &cobra.Command{
-		Use:   "recover [--start T] [--end T] [--backup PATH]...",
+		Use:   "recover [--start T] [--end T] [--backup PATH]... [--start-empty]",
 		Short: "Get missing or damaged bags, tokens and entries back",
 		Long: `Verifies a period, by default the whole archive. Bags and tokens come back from a backup or from the authority;
-entries from a backup or the buffer. Each is checked against its token first. A damaged row is never changed or
-removed. What stays lost is listed.
+entries from a backup, or from the same bytes handed in again. Each is checked against its token first. A
+damaged row is never changed or removed. What stays lost is listed.
 
 The exit code is that of the verification afterwards: 0 ok; 1 there are still findings; 3 incomplete.`,
 		Example: "  tsdesk recover --start 2026-03-01 --end 2026-03-01 --backup /mnt/backups",
@@ -42,6 +42,7 @@ The exit code is that of the verification afterwards: 0 ok; 1 there are still fi
 	}
 	period.add(c)
 	c.Flags().StringArrayVar(&request.Backups, "backup", nil, "a backup, a folder of them, or a copy of archive.db, as a `path` (repeatable)")
+	c.Flags().BoolVar(&request.StartEmpty, "start-empty", false, "first make the databases that are lost for good, empty")
 	return c
 }
 
@@ -52,6 +53,9 @@ func printRecovery(w io.Writer, r recovery.Result, zone *time.Location) error {
 		fmt.Fprintln(w, one.Text(zone))
 	}
 	fmt.Fprintf(w, "Recovered %s and %s.\n\n", count(r.Bags, "bag", "bags"), count(r.Entries, "entry", "entries"))
+	if r.HandedIn > 0 {
+		fmt.Fprintln(w, r.HandedInText())
+	}
 	if len(r.Report.Findings) > 0 {
 		fmt.Fprintln(w, "The findings below stay.")
 	}

@@ -36,7 +36,7 @@ lists the entries that stay lost. Stop the service and the hospital system's ins
 				err = printRecovery(out, result, d.Config.Zone)
 			}
 			if !result.Report.Consulted {
-				fmt.Fprintln(out, "The authority was not heard. Run tsdesk recover before signing goes on, or the ids of lost bags may be used again.")
+				fmt.Fprintln(out, "The authority was not heard. Run tsdesk recover once it can be reached: only it knows what was stamped since the backup.")
 			}
 			return err
 		}),

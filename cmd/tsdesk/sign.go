@@ -47,6 +47,9 @@ func signOnce(ctx context.Context, c *cobra.Command, d *desk.Desk) error {
 	})
 	bar.done()
 	defer service.NewWatch(d, c.ErrOrStderr()).Signed(ctx, result, err)
+	for _, accident := range result.Accidents {
+		fmt.Fprintln(c.ErrOrStderr(), "Incident:", oneLine(accident.String()))
+	}
 	if result.Bags > 0 {
 		fmt.Fprintf(c.OutOrStdout(), "Stamped and archived %s in %s.\n", count(result.Entries, "entry", "entries"), count(result.Bags, "bag", "bags"))
 	} else if err == nil {

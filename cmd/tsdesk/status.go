@@ -85,6 +85,7 @@ type statusJSON struct {
 	UnreviewedDays   int                 `json:"unreviewedDays"`
 	Certificates     []expiryJSON        `json:"certificates"`
 	Problems         []statusProblemJSON `json:"problems"`
+	Findings         []findingJSON       `json:"findings"` // those that stand
 }
 
 type expiryJSON struct {
@@ -108,6 +109,10 @@ func statusAsJSON(t review.Today, c *config.Config) statusJSON {
 		LastVerification: t.LastVerification.Finished.UTC(), Verified: t.LastVerification.Result,
 		Stamped: t.Stamped.Entries, Waiting: t.Waiting.Entries, WaitingSince: t.Waiting.Since.UTC(),
 		Closed: t.Closed.UTC(), Incidents: len(t.Incidents), UnreviewedDays: t.UnreviewedDays, Certificates: []expiryJSON{}, Problems: []statusProblemJSON{},
+	}
+	out.Findings = []findingJSON{}
+	for _, f := range t.Failures {
+		out.Findings = append(out.Findings, findingAsJSON(f.Finding, !f.New))
 	}
 	for _, c := range t.Certificates {
 		out.Certificates = append(out.Certificates, expiryJSON{c.Authority, c.Subject, c.Expires.UTC(), c.DaysLeft})

@@ -123,6 +123,9 @@ func verdictError(verdict verify.Verdict) error {
 func printReport(w io.Writer, r verify.Report, zone *time.Location) {
 	fmt.Fprintf(w, "From %s to %s: %s, %s\n", moment(r.Period.Start, zone), moment(r.Period.End, zone),
 		count(r.Bags, "bag", "bags"), count(r.Entries, "entry", "entries"))
+	for _, text := range r.Losses(zone) {
+		fmt.Fprintln(w, "Accepted loss:", oneLine(text.String()))
+	}
 	for _, check := range r.Checks {
 		fmt.Fprintf(w, "  %-12s %s\n", check.Result.Label(), check.Name.Label())
 		if !check.Reason.IsZero() {
@@ -130,7 +133,11 @@ func printReport(w io.Writer, r verify.Report, zone *time.Location) {
 		}
 	}
 	for _, f := range r.Findings {
-		fmt.Fprintf(w, "%s: %s\n", f.Kind, oneLine(f.Message.String()))
+		known := ""
+		if f.Known {
+			known = " (Known since " + moment(f.Since, zone) + ".)"
+		}
+		fmt.Fprintf(w, "%s: %s%s\n", f.Kind, oneLine(f.Message.String()), known)
 	}
 	if more := r.FindingCount() - len(r.Findings); more > 0 {
 		fmt.Fprintf(w, "... and %d more; verify a shorter period to see them.\n", more)
@@ -146,6 +153,7 @@ type reportJSON struct {
 	Bags        int                `json:"bags"`
 	Entries     int                `json:"entries"`
 	Findings    []findingJSON      `json:"findings"`
+	Settled     []settledJSON      `json:"settled"`
 	Checks      []checkJSON        `json:"checks"`
 	Notes       []string           `json:"notes"`
 	Start       time.Time          `json:"start"`
@@ -159,6 +167,24 @@ type findingJSON struct {
 	Bag     int64       `json:"bag"`
 	Entry   int64       `json:"entry"`
 	Message string      `json:"message"`
+	Known   bool        `json:"known"` // it stood before this verification
+	Since   time.Time   `json:"since,omitzero"`
+}
+
+func findingAsJSON(f verify.Finding, known bool) findingJSON {
+	return findingJSON{f.Kind, f.Bag, f.Entry, f.Message.String(), known, f.Since.UTC()}
+}
+
+type settledJSON struct {
+	Kind           verify.Kind `json:"kind"`
+	Bag            int64       `json:"bag"`
+	Entry          int64       `json:"entry"`
+	Message        string      `json:"message"`
+	Reason         string      `json:"reason"`
+	ProposedBy     string      `json:"proposedBy"`
+	AcknowledgedBy string      `json:"acknowledgedBy"`
+	Stamped        time.Time   `json:"stamped"`
+	Decision       int64       `json:"decision"` // the entry that holds it
 }
 
 type checkJSON struct {
@@ -170,11 +196,15 @@ type checkJSON struct {
 
 func reportAsJSON(r verify.Report, c *config.Config) reportJSON {
 	out := reportJSON{
-		Verdict: r.Verdict, Bags: r.Bags, Entries: r.Entries, Findings: []findingJSON{}, Notes: []string{},
+		Verdict: r.Verdict, Bags: r.Bags, Entries: r.Entries, Findings: []findingJSON{}, Settled: []settledJSON{}, Notes: []string{},
 		Start: r.Period.Start.UTC(), End: r.Period.End.UTC(), Offline: r.Offline, Environment: c.Environment,
 	}
 	for _, f := range r.Findings {
-		out.Findings = append(out.Findings, findingJSON{f.Kind, f.Bag, f.Entry, f.Message.String()})
+		out.Findings = append(out.Findings, findingAsJSON(f, f.Known))
+	}
+	for _, s := range r.Settled {
+		f, d := s.Finding, s.Decision
+		out.Settled = append(out.Settled, settledJSON{f.Kind, f.Bag, f.Entry, f.Message.String(), d.Reason, d.ProposedBy, d.AcknowledgedBy, d.Stamped.UTC(), d.Entry})
 	}
 	for _, check := range r.Checks {
 		out.Checks = append(out.Checks, checkJSON{check.Name, check.Result, check.Findings, check.Reason.String()})

@@ -18,8 +18,8 @@ type Custody struct {
 	Trouble say.Text
 }
 
-// Pending is a change of trust store, client id, archive, certificate or custodian, or damage to the trail. It has to
-// be acknowledged by each custodian who did not make it, so by both when its author is unknown.
+// Pending is a change of trust store, client id, archive, certificate or custodian, damage to the trail, or a
+// Proposal. It has to be acknowledged by each custodian who did not make it, so by both when its author is unknown.
 type Pending struct {
 	ID   int64 // of its record
 	At   time.Time
@@ -27,6 +27,9 @@ type Pending struct {
 	What say.Text
 	Next say.Text // who made it, and who has to do what
 	Mine bool     // this account may acknowledge it
+
+	Proposal    bool // it is a proposal, which changes nothing until it is acknowledged
+	MayWithdraw bool // and this account may withdraw or decline it
 }
 
 // Custody notes any change in the settings, and gives the changes that wait for an acknowledgement.
@@ -40,7 +43,8 @@ func (t *Trail) Custody(ctx context.Context) Custody {
 	custody := Custody{Named: !slices.Contains(named[:], ""), Trouble: say.Explain(t.unwritable(err))}
 	for _, c := range l.open {
 		mine := c.roleFor(t.options.Account, l.custodians(), t.options.Now()) >= 0
-		custody.Changes = append(custody.Changes, Pending{c.ID, c.At, c.author, c.Detail, c.next(), mine})
+		custody.Changes = append(custody.Changes, Pending{ID: c.ID, At: c.At, By: c.author, What: c.Detail, Next: c.next(), Mine: mine,
+			Proposal: c.note.Proposal != nil, MayWithdraw: c.mayWithdraw(t.options.Account, l.custodians())})
 	}
 	return custody
 }
@@ -58,7 +62,9 @@ func (t *Trail) currentLedger(ctx context.Context) (ledger, error) {
 
 func (c change) next() say.Text {
 	sentences := []say.Text{say.T("Done outside tsdesk, by someone unknown.")}
-	if c.author != "" {
+	if c.note.Proposal != nil {
+		sentences[0] = say.T("Proposed by %s.", c.author)
+	} else if c.author != "" {
 		sentences[0] = say.T("Done by %s.", c.author)
 	}
 	for role, account := range c.custodians {
@@ -82,9 +88,7 @@ func (t *Trail) Acknowledge(ctx context.Context, id int64) error {
 			return nil, err
 		}
 		e := Event{Kind: Acknowledgement, Detail: say.T("Record %d", id)}
-		if refusal = t.mayAcknowledge(l, id); refusal == nil {
-			e.note = &note{Acknowledges: id}
-		}
+		e.note, refusal = t.acknowledgement(l, id)
 		e.Err = refusal
 		return []draft{t.message(e)}, nil
 	})
@@ -94,17 +98,23 @@ func (t *Trail) Acknowledge(ctx context.Context, id int64) error {
 	return refusal
 }
 
-func (t *Trail) mayAcknowledge(l ledger, id int64) error {
+// acknowledgement gives the note that acknowledges a change, or why this account cannot.
+func (t *Trail) acknowledgement(l ledger, id int64) (*note, error) {
 	i := slices.IndexFunc(l.open, func(c change) bool { return c.ID == id })
 	if i < 0 {
-		return fault.Usage(say.Errorf("No change with number %d waits for an acknowledgement. tsdesk audit custody lists those that do.", id))
+		return nil, fault.Usage(say.Errorf("No change with number %d waits for an acknowledgement. tsdesk audit custody lists those that do.", id))
 	}
 	c, account := l.open[i], t.options.Account
 	switch {
 	case SameAccount(account, c.author):
-		return fault.Failed(say.Errorf("You cannot acknowledge your own change. %s", c.next()))
+		return nil, fault.Failed(say.Errorf("You cannot acknowledge your own change. %s", c.next()))
 	case c.roleFor(account, l.custodians(), t.options.Now()) < 0:
-		return fault.Failed(say.Errorf("This change does not wait for the account %s. %s", account, c.next()))
+		return nil, fault.Failed(say.Errorf("This change does not wait for the account %s. %s", account, c.next()))
+	case c.note.Proposal == nil:
+		return &note{Acknowledges: id}, nil
 	}
-	return nil
+	if err := l.custodiansAgreed(); err != nil {
+		return nil, err
+	}
+	return c.agreement(l.custodians()), nil
 }

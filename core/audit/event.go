@@ -35,6 +35,7 @@ const (
 	Settings        Kind = "settings"
 	CustodyChange   Kind = "custody"
 	Acknowledgement Kind = "acknowledgement"
+	Withdrawal      Kind = "withdrawal"
 	Submission      Kind = "submission"
 	Receipt         Kind = "receipt"
 )
@@ -68,6 +69,7 @@ var codings = map[Kind]coding{
 	Settings:        {"110113", "Security Alert", "U", say.T("Settings noted")},
 	CustodyChange:   {"110113", "Security Alert", "U", say.T("Change in custody")},
 	Acknowledgement: {"110113", "Security Alert", "E", say.T("Change acknowledged")},
+	Withdrawal:      {"110113", "Security Alert", "E", say.T("Proposal withdrawn")},
 	Submission:      {label: say.T("Sent to the authority")},
 	Receipt:         {label: say.T("Reply of the authority")},
 }

@@ -19,6 +19,13 @@ type note struct {
 	Deputies     []string   `json:"deputies,omitempty"`  // likewise
 	Signs        []string   `json:"signs,omitempty"`     // of damage to the trail
 	Acknowledges int64      `json:"acknowledges,omitempty"`
+
+	Vouches []certificate `json:"vouches,omitempty"` // were the hospital's for a while, though they came after the signer's
+
+	Proposal  *Proposal `json:"proposal,omitempty"`
+	Client    string    `json:"client,omitempty"` // whose archive the proposal is about
+	Agrees    string    `json:"agrees,omitempty"` // the hash of the proposal that is acknowledged
+	Withdraws int64     `json:"withdraws,omitempty"`
 }
 
 // custodians are the accounts of the pharmacist and the steward.
@@ -38,6 +45,11 @@ func (c custodians) filled(other custodians) custodians {
 		}
 	}
 	return c
+}
+
+// place gives an account's role, or -1.
+func (c custodians) place(account string) int {
+	return slices.IndexFunc(c[:], func(holder string) bool { return SameAccount(holder, account) })
 }
 
 func (c custodians) roleOf(account string) string {
@@ -81,33 +93,30 @@ func (c change) roleFor(account string, current custodians, at time.Time) int {
 
 // ledger is what the trail says about custody, from records whose signatures hold.
 type ledger struct {
-	signers []certificate // the hospital's certificates, oldest first
-	places  map[string]state
-	latest  *state
-	open    []change
-	signs   []string
+	current   certificate
+	signers   []certificate // the hospital's certificates, oldest first
+	strangers []certificate
+	agreed    [][2]Record // proposals, each with its acknowledgement
+	places    map[string]state
+	latest    *state
+	open      []change
+	signs     []string
 }
 
-// readLedger replays the custody records. Each certificate signs one before it signs anything else, so the hospital's
-// certificates are the current one and those that the trail held before that. A later one is a stranger's.
+// readLedger replays the custody records that the hospital has signed.
 func (t *Trail) readLedger(ctx context.Context, s sqldb.Session) (ledger, error) {
-	l := ledger{places: map[string]state{}}
-	stored, err := rows(ctx, s, math.MaxInt32, `WHERE a.Kind IN (?, ?, ?) ORDER BY a.Id`, string(Settings), string(CustodyChange), string(Acknowledgement))
+	l := ledger{places: map[string]state{}, current: certificateOf(t.identity.Certificate)}
+	stored, err := rows(ctx, s, math.MaxInt32, `WHERE a.Kind IN (?, ?, ?, ?) ORDER BY a.Id`,
+		string(Settings), string(CustodyChange), string(Acknowledgement), string(Withdrawal))
 	if err != nil {
 		return l, err
 	}
-	current := certificateOf(t.identity.Certificate)
-	for _, r := range readAll(stored) {
-		if !r.Damage.IsZero() || r.number != r.ID || r.note == nil {
-			continue
+	records := slices.DeleteFunc(readAll(stored), func(r Record) bool { return !r.Damage.IsZero() || r.number != r.ID || r.note == nil })
+	l.sortSigners(records)
+	for _, r := range records {
+		if slices.Contains(l.signers, r.signer) {
+			l.apply(r)
 		}
-		if !slices.Contains(l.signers, r.signer) {
-			if slices.Contains(l.signers, current) {
-				continue
-			}
-			l.signers = append(l.signers, r.signer)
-		}
-		l.apply(r)
 	}
 	return l, nil
 }
@@ -117,6 +126,7 @@ func (l *ledger) apply(r Record) {
 		l.places[s.Place], l.latest = *s, s
 	}
 	l.signs = append(l.signs, r.note.Signs...)
+	l.open = slices.DeleteFunc(l.open, func(c change) bool { return c.ID == r.note.Withdraws && c.mayWithdraw(r.Account, l.custodians()) })
 	if r.Kind == CustodyChange {
 		c := change{Record: r, author: r.Account, custodians: r.note.Custodians}
 		if r.note.ByHand {
@@ -129,7 +139,9 @@ func (l *ledger) apply(r Record) {
 		c := &l.open[i]
 		c.custodians = c.custodians.filled(current)
 		if role := c.roleFor(r.Account, current, r.At); c.ID == r.note.Acknowledges && role >= 0 {
-			c.seenBy[role] = r.Account
+			if c.seenBy[role] = r.Account; c.note.Proposal != nil && r.note.Agrees != "" {
+				l.agreed = append(l.agreed, [2]Record{c.Record, r})
+			}
 		}
 	}
 	l.open = slices.DeleteFunc(l.open, func(c change) bool { return !c.waitsFor(0) && !c.waitsFor(1) && c.seenBy != [2]string{} })

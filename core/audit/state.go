@@ -28,7 +28,7 @@ type state struct {
 
 func (t *Trail) readState() state {
 	c := t.config
-	s := state{Place: t.host + ":" + c.Dir, Client: c.ClientID + " (" + string(c.Environment) + ")", Archive: c.Archive.String(), Custodians: t.custodians()}
+	s := state{Place: t.host + ":" + c.Dir, Client: clientOf(c), Archive: c.Archive.String(), Custodians: t.custodians()}
 	s.Deputies = deputiesOf(c)
 	if c.Archive.Driver == config.SQLite {
 		s.Archive = config.Relative(c.Dir, c.Archive.Source) // a settings folder may move with its archive
@@ -54,6 +54,8 @@ func (t *Trail) readState() state {
 	}
 	return s
 }
+
+func clientOf(c *config.Config) string { return c.ClientID + " (" + string(c.Environment) + ")" }
 
 func trustFiles(c *config.Config) []string {
 	paths := []string{c.Trust.Path}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	_ "embed"
+	"os"
 
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
@@ -18,9 +19,10 @@ var tables string
 
 // storage is the trail's database, opened on demand.
 type storage struct {
-	where   config.Database
-	opening lock
-	db      *sqldb.DB
+	where     config.Database
+	opening   lock
+	db        *sqldb.DB
+	mayCreate func() error // may be nil
 }
 
 func (s *storage) open(ctx context.Context) (db *sqldb.DB, err error) {
@@ -33,6 +35,11 @@ func (s *storage) open(ctx context.Context) (db *sqldb.DB, err error) {
 	}
 	if s.db != nil {
 		_ = s.db.Close() // its file is gone
+	}
+	if s.db = nil; s.mayCreate != nil && s.where.Driver == config.SQLite {
+		if _, err := os.Stat(s.where.Source); err != nil && s.mayCreate() != nil {
+			return nil, s.mayCreate()
+		}
 	}
 	s.db, err = connect(ctx, s.where)
 	return s.db, err

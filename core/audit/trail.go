@@ -31,12 +31,16 @@ type Options struct {
 	// Identity gives the hospital's key, for a caller that has opened the key store already.
 	Identity func() (*credential.Identity, error)
 	Log      *slog.Logger // for evidence that could not be written
+	// MayCreate says why a trail whose file is not there must not be made anew, or gives nil.
+	MayCreate func() error
 }
 
 // Trail is the audit trail of one settings folder. It is safe for concurrent use.
 type Trail struct {
 	options   Options
 	host      string
+	owner     string // the client and environment that it was opened for
+	usedFile  string // lists the hospital's certificates
 	storage   storage
 	exchanges exchanges
 
@@ -59,7 +63,8 @@ func Open(cfg *config.Config, options Options) *Trail {
 	if options.Account == "" {
 		options.Account = Account()
 	}
-	t := &Trail{options: options, config: cfg, storage: storage{where: cfg.Audit, opening: newLock()}, writing: newLock()}
+	t := &Trail{options: options, config: cfg, storage: storage{where: cfg.Audit, opening: newLock(), mayCreate: options.MayCreate}, writing: newLock()}
+	t.owner, t.usedFile = clientOf(cfg), usedFileIn(cfg.Dir)
 	t.host, _ = os.Hostname() // a record without it is still worth having
 	t.watched.settings = digestFiles(cfg.Files)
 	return t
@@ -169,6 +174,16 @@ func (t *Trail) Head(ctx context.Context) (bag.Link, error) {
 		return bag.Link{}, err
 	}
 	return head(ctx, db.Session())
+}
+
+// HasStamped reports whether the trail has evidence of an exchange with the authority.
+func (t *Trail) HasStamped(ctx context.Context) bool {
+	db, err := t.storage.open(ctx)
+	if err != nil {
+		return false
+	}
+	found, _ := rows(ctx, db.Session(), 1, `WHERE a.Kind = ? ORDER BY a.Id`, string(Submission)) // a trail that fails shows nothing
+	return len(found) > 0
 }
 
 // Check reports whether a record could be written now. It writes none.

@@ -88,18 +88,6 @@ func (t *Trail) verifyIn(ctx context.Context, trail sqldb.Session, v *verifier) 
 	return v.walk(ctx, last.ID)
 }
 
-func (t *Trail) signers(ctx context.Context, s sqldb.Session) ([]certificate, error) {
-	if err := t.writing.acquire(ctx); err != nil {
-		return nil, err
-	}
-	defer t.writing.release()
-	if err := t.loadIdentity(); err != nil {
-		return nil, err
-	}
-	l, err := t.readLedger(ctx, s)
-	return append(l.signers, certificateOf(t.identity.Certificate)), err
-}
-
 // start gives the record after which the walk begins.
 func (v *verifier) start(ctx context.Context) (bag.Link, error) {
 	if v.scope.Since.IsZero() {

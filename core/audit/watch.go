@@ -48,6 +48,7 @@ func (t *Trail) watch(ctx context.Context, from origin) error {
 	if err := t.loadIdentity(); err != nil {
 		return err
 	}
+	t.noteUsed()
 	now := t.readState()
 	decide := func(s sqldb.Session) ([]draft, error) {
 		l, err := t.readLedger(ctx, s)
@@ -95,8 +96,13 @@ func (t *Trail) difference(l ledger, now state, from origin) (e Event, differs b
 		e.Detail = say.T("Edited outside tsdesk: %s", e.Detail)
 	}
 	changes := now.changesSince(old)
-	if signer := certificateOf(t.identity.Certificate); !slices.Contains(l.signers, signer) {
-		changes = append(changes, say.T("The hospital's certificate is now %s.", signer.label()))
+	if !slices.Contains(l.signers, l.current) {
+		changes = append(changes, say.T("The hospital's certificate is now %s.", l.current.label()))
+	}
+	// The hospital tried another certificate, and has gone back to this one.
+	e.note.Vouches = without(l.strangers, without(l.strangers, t.usedCertificates()))
+	if len(e.note.Vouches) > 0 {
+		changes = append(changes, say.T("The hospital's certificate is %s again, after %s.", l.current.label(), listed(e.note.Vouches, 3, certificate.label)))
 	}
 	if len(changes) > 0 {
 		e.Kind, e.Detail, e.note.Custodians = CustodyChange, say.Join(" ", changes...), old.Custodians

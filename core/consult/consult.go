@@ -39,11 +39,16 @@ type Comparison struct {
 	found     func(Gap) error
 	tooOld    time.Time
 	failure   error
+
+	now       time.Time
+	testing   bool      // each question leaves stamps out that have to come back
+	confirmed bool      // one of those did
+	unkept    time.Time // of the newest that did not
 }
 
 // Compare starts a comparison of a period with both ends set. Each gap goes to found.
 func Compare(a Authority, p store.Period, now time.Time, found func(Gap) error) *Comparison {
-	c := &Comparison{authority: a, next: p.Start, end: p.End, found: found}
+	c := &Comparison{authority: a, next: p.Start, end: p.End, found: found, now: now}
 	if oldest := now.AddDate(-OnlineYears, 0, 0); c.next.Before(oldest) {
 		c.next, c.tooOld = oldest, oldest.In(p.Start.Location())
 	}
@@ -85,11 +90,13 @@ func (c *Comparison) AskUntil(ctx context.Context, t time.Time) error {
 }
 
 func (c *Comparison) ask(ctx context.Context, p store.Period, held []authority.Stamp) error {
+	held, decoys := c.leaveOut(held)
 	missing, err := c.authority.Missing(ctx, p.Start, p.End.Add(-time.Millisecond), held)
 	if err != nil {
 		c.failure = err
 		return nil
 	}
+	missing = c.takeBack(missing, decoys)
 	for part := range slices.Chunk(missing, 10) {
 		copies := map[string]*authority.Kept{}
 		kept, err := c.authority.Fetch(ctx, part)
@@ -114,11 +121,25 @@ func (c *Comparison) ask(ctx context.Context, p store.Period, held []authority.S
 
 // Checked reports whether the authority has answered for the whole period, and otherwise why not.
 func (c *Comparison) Checked() (bool, say.Text) {
+	if answered, why := c.Answered(); !answered {
+		return false, why
+	}
+	return c.tooOld.IsZero(), c.Limit()
+}
+
+// Limit says which part of the period the authority no longer has online. It is empty when there is none.
+func (c *Comparison) Limit() say.Text {
+	if c.tooOld.IsZero() {
+		return say.Text{}
+	}
+	return say.T("The authority keeps five years online, so nothing before %s could be compared.", c.tooOld.Format(say.Date))
+}
+
+// Answered is Checked for the part of the period that the authority has online.
+func (c *Comparison) Answered() (bool, say.Text) {
 	switch {
 	case c.failure != nil:
 		return false, say.T("The authority could not be consulted: %w", c.failure)
-	case !c.tooOld.IsZero():
-		return false, say.T("The authority keeps five years online, so nothing before %s could be compared.", c.tooOld.Format(say.Date))
 	case c.next.Before(c.end):
 		return false, say.T("The comparison with the authority was not finished.")
 	}

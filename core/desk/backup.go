@@ -8,6 +8,7 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
 	"tsdesk/core/internal/backup"
+	"tsdesk/core/internal/continuity"
 	"tsdesk/core/recovery"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
@@ -38,6 +39,12 @@ func (d *Desk) verifyBackup(ctx context.Context, r *backup.Result, progress func
 	if err != nil {
 		return err
 	}
+	// The copy is held against its own marks, and not against the settings folder's, which have moved on.
+	site := d.site(v.Buffer, v.Archive)
+	site.File = continuity.File{}
+	if _, err := d.inform(ctx, v, site); err != nil {
+		return err
+	}
 	if r.Archive, err = v.Verify(ctx, verify.Request{Offline: true, Progress: func(p verify.Progress) {
 		progress(say.T("Verifying: %d%%", int(100*p.Fraction)))
 	}}); err != nil || absent(file(backup.AuditFile)) {
@@ -51,7 +58,7 @@ func (d *Desk) verifyBackup(ctx context.Context, r *backup.Result, progress func
 }
 
 // Restore puts back the stores that are not there, and then recovers from the authority what was stamped since the
-// backup. Until that has succeeded, a sign run could use a lost bag's id again.
+// backup.
 func (d *Desk) Restore(ctx context.Context, dir string, progress func(say.Text)) (backup.Restored, recovery.Result, error) {
 	restored, err := backup.Restore(ctx, d.Config, dir)
 	if len(restored.Put) == 0 { // a record now would make an empty trail where one has still to be restored
@@ -65,6 +72,13 @@ func (d *Desk) Restore(ctx context.Context, dir string, progress func(say.Text))
 		return restored, recovery.Result{}, err
 	}
 	since := store.Period{Start: store.Day(restored.Made.In(d.Config.Zone)).Start.AddDate(0, 0, -1)}
+	if source, err := d.reviewSource(ctx); err == nil {
+		_ = d.mend(ctx, d.site(source.Buffer, source.Archive)) // the recovery tries again, and says what fails
+		standing, _ := source.Standing(ctx)
+		if doubted := source.Doubted(standing); len(doubted) > 0 && doubted[0].Start.Before(since.Start) {
+			since.Start = doubted[0].Start
+		}
+	}
 	result, err := d.Recover(ctx, recovery.Request{Period: since, Backups: []string{restored.Dir}, Progress: progress})
 	return restored, result, err
 }

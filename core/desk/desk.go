@@ -31,6 +31,7 @@ type Desk struct {
 	link            link
 	trail           *audit.Trail
 	signing         sync.Mutex
+	creating        sync.Mutex
 }
 
 // Open makes a desk for some settings. It opens no database and no key store yet.

@@ -3,8 +3,10 @@ package desk
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"tsdesk/core/audit"
+	"tsdesk/core/store"
 	"tsdesk/core/verify"
 )
 
@@ -25,6 +27,9 @@ func (d *Desk) prove(ctx context.Context, id int64, why audit.Kind) (Proof, erro
 		return Proof{}, err
 	}
 	view, row, err := d.entryAndBag(ctx, id)
+	if errors.Is(err, store.ErrNotFound) {
+		err = d.explainLoss(ctx, id, err)
+	}
 	p := Proof{View: view}
 	evidence := verify.Evidence{EntryID: id, BagID: view.Bag, Entry: view.Content, Bag: row.Content, Response: row.Response}
 	if err == nil {
@@ -33,6 +38,9 @@ func (d *Desk) prove(ctx context.Context, id int64, why audit.Kind) (Proof, erro
 	if err == nil {
 		p.Proof = verify.Prove(evidence, checker)
 		p.Remark, err = d.recovered(ctx, view.Entry)
+	}
+	if err == nil && !p.Holds() {
+		p.Accepted, err = d.acceptedFor(ctx, view.Entry)
 	}
 	seen := access{action: why, entries: []int64{id}, patients: view.Record.Patients, proof: &p.Proof, err: err}
 	if err := cmp.Or(err, d.record(ctx, seen)); err != nil {

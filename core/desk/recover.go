@@ -5,6 +5,9 @@ import (
 	"errors"
 
 	"tsdesk/core/audit"
+	"tsdesk/core/bag"
+	"tsdesk/core/internal/continuity"
+	"tsdesk/core/internal/loss"
 	"tsdesk/core/recovery"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
@@ -25,6 +28,14 @@ func (d *Desk) Recover(ctx context.Context, request recovery.Request) (recovery.
 
 func (d *Desk) recover(ctx context.Context, request recovery.Request) (result recovery.Result, err error) {
 	r := &recovery.Recoverer{ClientID: d.Config.ClientID, Now: d.Now, Verify: d.Verify}
+	if request.StartEmpty {
+		err = d.startEmpty(ctx)
+	} else {
+		err = d.CreateStores(ctx)
+	}
+	if err != nil {
+		return result, err
+	}
 	if r.Archive, err = d.Archive(ctx); err != nil {
 		return result, err
 	}
@@ -43,8 +54,52 @@ func (d *Desk) recover(ctx context.Context, request recovery.Request) (result re
 	if r.Backups, err = recovery.OpenBackups(ctx, request.Backups); err != nil {
 		return result, err
 	}
-	result, err = r.Recover(ctx, request.Period, request.Progress)
+	site := d.site(r.Buffer, r.Archive)
+	site.Checker = r.Checker
+	if err = d.beforeRecovery(ctx, site, r); err == nil {
+		result, err = r.Recover(ctx, request.Period, request.Progress)
+		err = errors.Join(err, afterRecovery(context.WithoutCancel(ctx), site, result))
+	}
 	return result, errors.Join(err, r.Backups.Close())
+}
+
+// beforeRecovery deals with a store that has gone back, so that the recovery's verification clears what that finds.
+// It also tells the recovery what was lost with a buffer.
+func (d *Desk) beforeRecovery(ctx context.Context, site *continuity.Site, r *recovery.Recoverer) error {
+	if err := r.Archive.CheckOwner(ctx, d.owner(), true); err != nil {
+		return err
+	}
+	if err := d.mend(ctx, site); err != nil && !errors.Is(err, store.ErrLocked) {
+		return unreadable(err)
+	}
+	state, err := site.Look(ctx)
+	if err != nil {
+		return unreadable(err)
+	}
+	losses, err := state.Losses(ctx)
+	for i := 0; err == nil && i < len(losses); i++ {
+		var lost loss.IDs
+		lost, err = losses[i].Outstanding(ctx, r.Archive, r.Checker)
+		for id := range lost.All() {
+			if hash, known := losses[i].Hashes[id]; known {
+				r.Unarchived = append(r.Unarchived, bag.Item{ID: id, Hash: hash})
+			}
+		}
+	}
+	return unreadable(err)
+}
+
+func afterRecovery(ctx context.Context, site *continuity.Site, result recovery.Result) error {
+	if result.Bags+result.Entries+result.HandedIn == 0 {
+		return nil
+	}
+	var listed loss.IDs
+	for _, f := range result.Report.Findings {
+		if f.Kind == verify.EntryMissing {
+			listed.Add(f.Entry)
+		}
+	}
+	return unreadable(site.Recovered(ctx, listed))
 }
 
 // recovered says what of the evidence for an entry has been got back.

@@ -3,8 +3,9 @@ package desk
 import (
 	"cmp"
 	"context"
-	"errors"
+	"time"
 
+	"tsdesk/core/internal/continuity"
 	"tsdesk/core/internal/index"
 	"tsdesk/core/sign"
 	"tsdesk/core/store"
@@ -19,17 +20,20 @@ func (d *Desk) Add(ctx context.Context, entries ...store.Entry) ([]int64, error)
 			return nil, fault.Usage(say.Errorf("an entry may have %d MiB at most; split it", store.MaxEntrySize>>20))
 		}
 	}
-	if err := d.CreateStores(ctx); err != nil {
-		return nil, err
-	}
+	createErr := d.CreateStores(ctx) // entries can wait in a buffer whose archive is gone
 	buffer, err := d.Buffer(ctx)
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(createErr, err)
 	}
+	// Neither step may keep an entry out: an account that can only insert leaves both to the next run.
+	archive, _ := d.Archive(ctx)
+	site := d.site(buffer, archive)
+	_ = d.mend(ctx, site)
 	ids, err := buffer.Add(ctx, entries...)
 	if err != nil {
 		return nil, say.Errorf("Nothing was added, because the buffer database failed: %w. Check that it can be written to and has room.", err)
 	}
+	_ = site.HandedIn(ctx, entries, ids)
 	return ids, nil
 }
 
@@ -43,25 +47,56 @@ func (d *Desk) Sign(ctx context.Context, progress func(sign.Result)) (sign.Resul
 	if err != nil {
 		return sign.Result{}, cmp.Or(createErr, err)
 	}
-	if !d.options.NoLock {
-		release, err := buffer.Lock(ctx)
-		if errors.Is(err, store.ErrLocked) {
-			return sign.Result{}, say.Errorf("Another signer is at work on this buffer (%w). It will stamp what is waiting.", err)
-		} else if err != nil {
-			return sign.Result{}, say.Errorf("Cannot make sure that no other signer is at work: %w", err)
-		}
-		defer release()
+	release, err := d.lock(ctx, buffer)
+	if err != nil {
+		return sign.Result{}, err
 	}
+	defer release()
 	settings := d.Config.Sign
 	signer := &sign.Signer{
 		Buffer: buffer, ClientID: d.Config.ClientID, Now: d.Now, Progress: progress,
 		MaxEntries: settings.MaxBagEntries, MaxClockSkew: settings.MaxClockSkew, Seal: settings.Seal,
 	}
-	if err := cmp.Or(createErr, d.equip(ctx, signer)); err != nil {
-		return signer.Fail(ctx, err)
+	unfit := cmp.Or(createErr, d.equip(ctx, signer))
+	archive, _ := d.Archive(ctx) // equip has said why there is none
+	site := d.site(buffer, archive)
+	site.Checker = signer.Checker
+	run := site.Start()
+	if unfit == nil {
+		unfit = d.prepareRun(ctx, site, run)
 	}
-	d.stampTrail(ctx, signer, buffer)
-	return signer.Run(ctx)
+	var result sign.Result
+	if unfit != nil {
+		result, err = signer.Fail(ctx, unfit)
+	} else {
+		signer.Numbers = run
+		d.stampTrail(ctx, signer, buffer)
+		result, err = signer.Run(ctx)
+	}
+	result.Accidents = textsOf(run.Accidents)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 30*time.Second)
+	defer cancel()
+	if noteErr := run.Finish(ctx, result.Bags > 0); noteErr != nil && err == nil {
+		err = say.Errorf("The run could not note how far it came: %w. Check that both databases can be reached and have room.", noteErr)
+	}
+	return result, err
+}
+
+// prepareRun does what has to come before any bag is made.
+func (d *Desk) prepareRun(ctx context.Context, site *continuity.Site, run *continuity.Run) error {
+	started := d.Now()
+	if err := run.Prepare(ctx, d.witness()); fault.KindOf(err) == fault.KindUsage {
+		return err
+	} else if err != nil {
+		return say.Errorf("Nothing was stamped, because the buffer and the archive could not be held against each other: %w. Check that both can be reached and have room.", err)
+	}
+	// Stamping depends on none of these, and each is tried again by the next run.
+	_ = logAccidents(ctx, site.Buffer, started, run.Accidents)
+	_ = d.history(site.Buffer, site.Archive, nil).Mirror(ctx)
+	ctx, cancel := context.WithTimeout(ctx, trailPatience)
+	defer cancel()
+	_ = d.queueDecisions(ctx, site.Buffer, site.Archive)
+	return nil
 }
 
 // equip gives a signer all that it needs besides the buffer.

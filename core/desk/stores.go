@@ -3,12 +3,9 @@ package desk
 import (
 	"context"
 	"errors"
-	"io/fs"
-	"os"
 	"sync"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/incident"
 	"tsdesk/core/internal/sqldb"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
@@ -85,64 +82,4 @@ func (d *Desk) Archive(ctx context.Context) (*store.Archive, error) {
 
 func (d *Desk) owner() store.Owner {
 	return store.Owner{ClientID: d.Config.ClientID, Environment: string(d.Config.Environment)}
-}
-
-// CreateStores makes the embedded databases that are not there yet. It does not make an archive beside a buffer that
-// has had bags: that archive is lost or out of reach, and an empty one would hide it.
-func (d *Desk) CreateStores(ctx context.Context) error {
-	noBuffer, noArchive := absent(d.Config.Buffer), absent(d.Config.Archive)
-	if noBuffer {
-		if err := d.createBuffer(ctx, !noArchive); err != nil {
-			return err
-		}
-	}
-	if !noArchive {
-		return nil
-	}
-	buffer, err := d.Buffer(ctx)
-	if err != nil {
-		return err
-	}
-	if last, err := buffer.LastBag(ctx); err != nil || last.ID > 0 {
-		return err
-	}
-	db, err := d.openDatabase(ctx, d.Config.Archive, sqlite.Archive, true)
-	if err != nil {
-		return err
-	}
-	return db.Close()
-}
-
-// createBuffer makes a buffer. Beside an archive that has entries it goes on from their ids, and reports that the
-// old buffer is gone.
-func (d *Desk) createBuffer(ctx context.Context, hasArchive bool) error {
-	var lastEntry int64
-	if hasArchive {
-		archive, err := d.Archive(ctx)
-		if err == nil {
-			lastEntry, err = archive.LastEntry(ctx)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	db, err := d.openDatabase(ctx, d.Config.Buffer, sqlite.Buffer, true)
-	if err != nil {
-		return err
-	}
-	buffer := store.NewBuffer(db)
-	if err = buffer.Prepare(ctx, lastEntry); err == nil && lastEntry > 0 {
-		const message = "The buffer database was not there, so a new one was made. Entries that waited in the old one are not stamped."
-		report := incident.Incident{At: d.Now(), Code: "DB_BUFFER_NEW", Type: "DATABASE", Message: message, Description: message}
-		_, err = buffer.Add(ctx, store.Entry{Type: store.TypeIncident, Content: report.Bytes()})
-	}
-	return errors.Join(err, buffer.Close())
-}
-
-func absent(where config.Database) bool {
-	if where.Driver != config.SQLite {
-		return false
-	}
-	_, err := os.Stat(where.Source)
-	return errors.Is(err, fs.ErrNotExist)
 }

@@ -23,6 +23,12 @@ func (d *Desk) Today(ctx context.Context) (review.Today, error) {
 
 func (d *Desk) today(ctx context.Context, source review.Source) (review.Today, error) {
 	var facts review.Facts
+	if source.Known == nil {
+		var err error
+		if source.Known, err = d.known(ctx, source.Buffer, source.Archive); err != nil {
+			return review.Today{}, err
+		}
+	}
 	d.addHospitalCertificate(&facts)
 	if err := d.addAuthorityCertificate(ctx, source.Archive, &facts); err != nil {
 		return review.Today{}, unreadable(err)

@@ -33,7 +33,8 @@ type access struct {
 }
 
 func (d *Desk) openTrail() *audit.Trail {
-	return audit.Open(d.Config, audit.Options{Now: d.options.Now, Account: d.options.Account, Identity: d.Identity, Log: logs.New(d.Config.Log, io.Discard)})
+	return audit.Open(d.Config, audit.Options{Now: d.options.Now, Account: d.options.Account, Identity: d.Identity, MayCreate: d.mayCreateTrail,
+		Log: logs.New(d.Config.Log, io.Discard)})
 }
 
 // Record writes an event to the audit trail. When it gives an error, the caller shows no patient data.
@@ -151,5 +152,6 @@ func (d *Desk) Custody(ctx context.Context) audit.Custody {
 	return d.trail.Custody(ctx)
 }
 
-// Acknowledge records that this account has seen a change and agrees with it.
+// Acknowledge records that this account has seen a change and agrees with it. The next sign run stamps a
+// proposal that is acknowledged.
 func (d *Desk) Acknowledge(ctx context.Context, id int64) error { return d.trail.Acknowledge(ctx, id) }

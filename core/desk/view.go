@@ -86,6 +86,12 @@ func (d *Desk) ownRecord(e store.Entry) (entry.Record, bool) {
 	if e.Type == store.TypeSignOff {
 		return review.SignOffRecord(e.Content, d.Config.Zone)
 	}
+	if e.Type == store.TypeLoss {
+		return d.lossRecord(e.Content)
+	}
+	if e.Type == store.TypeDecision {
+		return d.decisionRecord(e.Content), true
+	}
 	if e.Type != store.TypeIncident {
 		return entry.Record{}, false
 	}

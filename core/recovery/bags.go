@@ -90,8 +90,13 @@ func (r *recovery) offer(ctx context.Context, p proven, origin store.Origin) err
 	return r.repair(ctx, p, origin)
 }
 
-// fromAuthority asks for every stamp that the archive has no proven bag for, on the days of the bags that are still damaged.
 func (r *recovery) fromAuthority(ctx context.Context) error {
+	return r.eachUnheld(ctx, func(p proven) error { return r.offer(ctx, p, store.FromAuthority) })
+}
+
+// eachUnheld visits the authority's bags that the archive has no proven copy of, on the days of the bags that are still
+// damaged.
+func (r *recovery) eachUnheld(ctx context.Context, visit func(proven) error) error {
 	days, err := r.daysToAsk(ctx)
 	if err != nil || len(days) == 0 || r.Authority == nil {
 		return err
@@ -102,7 +107,7 @@ func (r *recovery) fromAuthority(ctx context.Context) error {
 				return nil
 			}
 			if p, ok := r.prove(store.Bag{Content: gap.Kept.Bag, Response: gap.Kept.Response}); ok {
-				return r.offer(ctx, p, store.FromAuthority)
+				return visit(p)
 			}
 			return nil
 		})
@@ -140,7 +145,7 @@ func (r *recovery) daysToAsk(ctx context.Context) ([]store.Period, error) {
 			days[day.Start.Unix()] = day
 		}
 	}
-	for _, f := range r.Report.Findings {
+	for _, f := range r.findings() {
 		if r.damaged[f.Bag] == nil {
 			continue
 		}

@@ -23,7 +23,7 @@ func (r *recovery) repair(ctx context.Context, p proven, origin store.Origin) er
 	if err != nil {
 		return err
 	}
-	if slices.Contains(kinds, verify.EntryRelabelled) {
+	if matchTypes(p, found); slices.Contains(kinds, verify.EntryRelabelled) {
 		r.relabel(ctx, p, found)
 	}
 	repair := store.Repair{When: r.Now(), Bag: p.row, Origin: origin}
@@ -38,7 +38,7 @@ func (r *recovery) repair(ctx context.Context, p proven, origin store.Origin) er
 	// While an entry stays lost, the search fields that there are still lead a search to it.
 	if summary, err := r.Archive.SummariesOf(ctx, id, id); err != nil {
 		return err
-	} else if entries := plain(found); len(summary) == 0 || len(entries) == len(p.listed.Items) {
+	} else if entries := plain(found); len(summary) == 0 || len(entries) == len(p.listed.Items) || slices.Contains(kinds, verify.SearchAltered) {
 		repair.Derived = new(store.Derive(p.row, entries, index.Fields(entries)))
 	}
 	// An entry that stays lost keeps its id, or a new one would seem to be it, changed.
@@ -84,13 +84,20 @@ func (r *recovery) gather(ctx context.Context, p proven) (found []store.Repaired
 			if taken, err := r.vouched(ctx, own); err != nil {
 				return nil, err
 			} else if taken {
-				r.note(say.T("An entry's id has been used again for another entry that was stamped too. The first of the two cannot be put back."))
+				if !intact {
+					r.homeless[item] = true
+					r.note(say.T("An entry's id has been used again for another entry that was stamped too. The first of the two cannot be put back."))
+				}
 				continue
 			}
 		}
 		e := store.RepairedEntry{Entry: own, Origin: store.FromArchive}
 		if !intact {
 			e = r.elsewhere(ctx, item)
+		}
+		if again, ok := r.copies[item.Hash]; ok && e.Origin == "" {
+			e = again
+			e.ID = item.ID
 		}
 		if e.Bag = p.row.ID; e.Origin != "" {
 			found = append(found, e)

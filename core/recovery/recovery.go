@@ -1,6 +1,7 @@
 // Package recovery gets back what a verification found missing or damaged (guide §4.11.2, §6.2).
 //
-// The authority keeps bags and tokens, but never sees an entry: those come from the buffer or a backup. Nothing that
+// The authority keeps bags and tokens, but never sees an entry: those come from a backup, or from the
+// hospital system, when it hands in the same bytes again. Nothing that
 // comes back is believed. A bag is taken only with a valid token that covers it, and an entry only when such a bag
 // lists its hash. No evidence is changed or removed: a damaged row stays where it is, what came back is read in its
 // place, and verifications and proofs go on mentioning that.
@@ -15,6 +16,7 @@ import (
 	"slices"
 	"time"
 
+	"tsdesk/core/bag"
 	"tsdesk/core/consult"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
@@ -27,6 +29,8 @@ type Request struct {
 	Period   store.Period   // as for a verification
 	Backups  []string       // folders that tsdesk backup wrote, or copies of an archive's or a buffer's SQLite file
 	Progress func(say.Text) // may be nil
+	// StartEmpty first makes the databases that are gone, empty. It is for a site that has no backup to restore.
+	StartEmpty bool
 }
 
 // maxListed is the number of recovered bags and entries that a Result lists.
@@ -35,9 +39,11 @@ const maxListed = 10_000
 // Result is what a recovery did.
 type Result struct {
 	Bags, Entries int
-	Recovered     []store.Recovered
-	Report        verify.Report // of the period afterwards; its findings are what stays lost or wrong
-	Notes         []say.Text    // why something could not be tried
+	// HandedIn counts the entries that have no place under their first id, and were put in the buffer to be stamped anew.
+	HandedIn  int
+	Recovered []store.Recovered
+	Report    verify.Report // of the period afterwards; its findings are what stays lost or wrong
+	Notes     []say.Text    // why something could not be tried
 }
 
 // Sentence sums the result up.
@@ -46,7 +52,19 @@ func (r Result) Sentence() say.Text {
 	if r.Bags+r.Entries == 0 {
 		done = say.T("Nothing was recovered.")
 	}
-	return say.Join(" ", done, r.Report.Sentence())
+	if r.Bags+r.Entries == 0 && r.HandedIn > 0 {
+		done = say.Text{}
+	}
+	return say.Join(" ", done, r.HandedInText(), r.Report.Sentence())
+}
+
+// HandedInText says what was put in the buffer. It is empty when nothing was.
+func (r Result) HandedInText() say.Text {
+	if r.HandedIn == 0 {
+		return say.Text{}
+	}
+	return say.N(r.HandedIn, "%d lost entry was found in a backup and put in the buffer. Verify again after the next sign run.",
+		"%d lost entries were found in a backup and put in the buffer. Verify again after the next sign run.")
 }
 
 // Recoverer recovers for one archive.
@@ -59,6 +77,8 @@ type Recoverer struct {
 	Now       func() time.Time // in the hospital's zone
 	Verify    func(context.Context, verify.Request) (verify.Report, error)
 	Backups   Backups
+	// Unarchived are entries that were lost with a buffer. Those that a backup holds are handed in again.
+	Unarchived []bag.Item
 }
 
 // recovery is the state of one call of Recover.
@@ -69,12 +89,14 @@ type recovery struct {
 	damaged  map[int64][]verify.Kind // the bags that are still to be repaired, with what was found about each
 	attempts map[int64]int
 	changed  bool
+	copies   map[bag.Hash]store.RepairedEntry // the same bytes under other ids, for this round
+	homeless map[bag.Item]bool                // entries whose first id another entry has taken
 }
 
 // Recover verifies a period, repairs what it can, and verifies again. It may be stopped and repeated: each bag is
 // repaired whole or not at all.
 func (rr *Recoverer) Recover(ctx context.Context, period store.Period, progress func(say.Text)) (Result, error) {
-	r := &recovery{Recoverer: rr, progress: progress, attempts: map[int64]int{}}
+	r := &recovery{Recoverer: rr, progress: progress, attempts: map[int64]int{}, homeless: map[bag.Item]bool{}}
 	r.Notes = slices.Clone(rr.Backups.skipped)
 	if progress == nil {
 		r.progress = func(say.Text) {}
@@ -88,11 +110,27 @@ func (rr *Recoverer) Recover(ctx context.Context, period store.Period, progress 
 			return r.Result, err
 		}
 		if err := r.round(ctx); err != nil {
-			return r.Result, say.Errorf("The recovery stopped: %w. What it recovered so far is kept; run it again to go on.", err)
+			return r.Result, stopped(err)
 		}
+	}
+	if err := r.handInAgain(ctx); err != nil {
+		return r.Result, stopped(err)
 	}
 	r.advise()
 	return r.Result, nil
+}
+
+func stopped(err error) error {
+	return say.Errorf("The recovery stopped: %w. What it recovered so far is kept; run it again to go on.", err)
+}
+
+// findings gives those of the last verification. One that was settled is still worth a try.
+func (r *recovery) findings() []verify.Finding {
+	all := slices.Clone(r.Report.Findings)
+	for _, s := range r.Report.Settled {
+		all = append(all, s.Finding)
+	}
+	return all
 }
 
 // maxAttempts ends a recovery in which repairing a bag does not make its findings go away.
@@ -100,8 +138,11 @@ const maxAttempts = 3
 
 func (r *recovery) round(ctx context.Context) error {
 	r.damaged, r.changed = map[int64][]verify.Kind{}, false
+	if err := r.findCopies(ctx); err != nil {
+		return err
+	}
 	var replaced []int64
-	for _, f := range r.Report.Findings {
+	for _, f := range r.findings() {
 		if f.Kind == verify.BagReplaced {
 			replaced = append(replaced, f.Bag)
 		} else if f.Bag != 0 && f.Kind != verify.EntryAdded && r.attempts[f.Bag] < maxAttempts {
@@ -131,11 +172,14 @@ func (r *recovery) advise() {
 	for _, f := range r.Report.Findings {
 		switch f.Kind {
 		case verify.EntryAltered, verify.EntryMissing, verify.EntryRelabelled:
-			r.note(say.T("The authority keeps no entries. Those that are missing or changed can only come from a backup that holds them as they were stamped."))
+			r.note(say.T("The authority keeps no entries. Those that are missing or changed can only come from a backup that holds them as they were stamped, or from the hospital system, by handing in the very same bytes again."))
 		case verify.EntryAdded, verify.BagReplaced, verify.BagForeign:
 			r.note(say.T("What was added or stamped again afterwards is not repaired: it is evidence for an inquiry. Tell the head pharmacist."))
 		case verify.TokenUntrusted:
 			r.note(say.T("If the authority has a certificate that the trust store lacks, add it and verify again."))
 		}
+	}
+	if len(r.Report.Findings) > 0 && r.HandedIn == 0 {
+		r.note(say.T("What cannot be got back, both custodians can accept as lost (tsdesk settle)."))
 	}
 }

@@ -140,7 +140,7 @@ func TestWhatStaysLostIsListed(t *testing.T) {
 		t.Fatal(err)
 	}
 	result := testkit.Must(h.Recover(t.Context(), recovery.Request{}))
-	if result.Bags != 2 || result.Entries != 1 || len(result.Notes) != 2 ||
+	if result.Bags != 2 || result.Entries != 1 || len(result.Notes) != 3 ||
 		!slices.Equal(kinds(result.Report), []verify.Kind{verify.EntryAltered, verify.EntryAdded, verify.EntryMissing}) || result.Report.Findings[2].Entry != 18 {
 		t.Errorf("%+v", result)
 	}

@@ -16,7 +16,7 @@ func VerificationPDF(w io.Writer, h Heading, r verify.Report) error {
 	p.verdict(t, word, r.Sentence())
 	p.Y += 3
 	for _, fact := range facts(h, r) {
-		p.line(body, 4, fact)
+		p.line(body, 14, fact)
 	}
 
 	p.section(say.T("The four checks"))
@@ -33,15 +33,25 @@ func VerificationPDF(w io.Writer, h Heading, r verify.Report) error {
 		p.Y++
 	}
 
-	if len(r.Findings) > 0 {
-		p.section(say.T("Findings"))
-		rows := make([][]say.Text, len(r.Findings))
-		for i, f := range r.Findings {
-			rows[i] = []say.Text{id(f.Bag), id(f.Entry), say.Verbatim(h.time(f.At)), f.Message}
-		}
-		p.table([]column{{say.T("Bag"), 19}, {say.T("Entry"), 29}, {say.T("Stamped on"), 35}, {say.T("What it means"), 91}}, rows)
+	p.findings(h, say.T("Findings"), r.Findings)
+	var accepted []verify.Finding
+	for _, s := range r.Settled {
+		accepted = append(accepted, s.Finding)
 	}
+	p.findings(h, say.T("Accepted as lost"), accepted)
 	return p.finish(w)
+}
+
+func (p *page) findings(h Heading, title say.Text, all []verify.Finding) {
+	if len(all) == 0 {
+		return
+	}
+	p.section(title)
+	rows := make([][]say.Text, len(all))
+	for i, f := range all {
+		rows[i] = []say.Text{id(f.Bag), id(f.Entry), say.Verbatim(h.time(f.At)), f.Message}
+	}
+	p.table([]column{{say.T("Bag"), 19}, {say.T("Entry"), 29}, {say.T("Stamped on"), 35}, {say.T("What it means"), 91}}, rows)
 }
 
 // VerificationCSV writes a verification as rows: its verdict, facts, checks and findings. The column with codes is the
@@ -64,6 +74,10 @@ func VerificationCSV(w io.Writer, h Heading, r verify.Report) error {
 	for _, f := range r.Findings {
 		rows = append(rows, []say.Text{say.T("Finding"), say.Verbatim(string(f.Kind)), verify.Failed.Label(), id(f.Bag), id(f.Entry), h.cellTime(f.At), f.Message})
 	}
+	for _, s := range r.Settled {
+		f := s.Finding
+		rows = append(rows, []say.Text{say.T("Loss accepted"), say.Verbatim(string(f.Kind)), {}, id(f.Bag), id(f.Entry), h.cellTime(f.At), s.Text})
+	}
 	return writeCSV(w, h.Language, rows)
 }
 
@@ -72,14 +86,16 @@ func outcome(r verify.Report) (tone, say.Text) {
 	switch {
 	case r.Verdict == verify.VerdictFailed:
 		return bad, say.T("FAILED")
-	case r.Verdict == verify.VerdictOK && !r.Offline:
+	case r.Verdict == verify.VerdictOK && r.Consulted && len(r.Settled) > 0:
+		return unknown, say.T("ACCEPTED LOSS")
+	case r.Verdict == verify.VerdictOK && r.Consulted:
 		return good, say.T("PASSED")
 	}
 	return unknown, say.T("NOT FULLY CHECKED")
 }
 
 func facts(h Heading, r verify.Report) []say.Text {
-	all := []say.Text{h.period(r.Period), say.T("Verified on %s. Bags: %d. Entries: %d.", h.time(r.Finished), r.Bags, r.Entries)}
+	all := append(r.Losses(h.Zone), h.period(r.Period), say.T("Verified on %s. Bags: %d. Entries: %d.", h.time(r.Finished), r.Bags, r.Entries))
 	if n := r.FindingCount(); n > len(r.Findings) {
 		all = append(all, say.T("Only the first %d of %d findings are listed. Verify a shorter period to see the rest.", len(r.Findings), n))
 	}

@@ -18,6 +18,7 @@ type check struct {
 	local    bool    // the three checks that need no authority were done, and every finding is listed
 	complete bool    // and the authority answered for the whole period
 	passed   periods // where it was complete and found nothing
+	accepted periods // where it found what the custodians have accepted as lost
 }
 
 func (s Source) readCheck(v store.Verification) check {
@@ -39,14 +40,33 @@ func (s Source) readCheck(v store.Verification) check {
 	} else if c.complete {
 		c.Result = Passed
 	}
+	s.leaveOutSettled(&c, report)
 	if c.complete {
-		var doubted periods
+		// The authority does not answer for the time before that, so no day of it has passed all four checks.
+		doubted := periods{{End: c.Finished.AddDate(-consult.OnlineYears, 0, 0)}}
 		for _, f := range c.findings {
 			doubted.add(s.doubted(c, f))
 		}
 		c.passed = doubted.rest(c.Period)
 	}
 	return c
+}
+
+// leaveOutSettled drops the findings that were settled after the verification, and notes the days of all that are.
+func (s Source) leaveOutSettled(c *check, report verify.Report) {
+	for _, one := range report.Settled {
+		c.accepted.add(s.doubted(*c, one.Finding))
+	}
+	if len(c.findings) == 0 {
+		return
+	}
+	settled := s.settled()
+	c.findings = slices.DeleteFunc(c.findings, func(f verify.Finding) bool {
+		if settled[f.Key()] {
+			c.accepted.add(s.doubted(*c, f))
+		}
+		return settled[f.Key()]
+	})
 }
 
 // doubted gives the part of a verification's period that a finding puts in doubt: its day, if that is known.
@@ -101,42 +121,54 @@ func (s Source) lastVerification(ctx context.Context) (Verification, error) {
 	return last, err
 }
 
-// failures gives the findings that still stand, those of the newest verification first. A finding is cleared once
-// later verifications have looked at all that it puts in doubt, with all four checks. If the damage is still there,
-// they have found it again.
-func (s Source) failures(ctx context.Context) ([]Failure, error) {
-	failed, err := s.Buffer.VerificationsWith(ctx, string(verify.VerdictFailed))
+// recorded gives the findings of earlier verifications that still stand, those of the newest first, and the
+// verifications that list them. A finding is cleared once later verifications have looked at all that it puts in doubt,
+// with all four checks. If the damage is still there, they have found it again.
+func (s Source) recorded(ctx context.Context) (standing []Failure, records []store.Verification, err error) {
+	var failed []store.Verification
+	if s.Buffer != nil {
+		if failed, err = s.Buffer.VerificationsWith(ctx, string(verify.VerdictFailed)); err != nil {
+			return nil, nil, err
+		}
+	}
+	orphans, err := s.orphans(ctx, failed)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	type identity struct {
-		kind       verify.Kind
-		bag, entry int64
-		at         int64
+	listed := map[verify.Key]bool{}
+	list := func(v store.Verification, redone periods) check {
+		c, before := s.readCheck(v), len(standing)
+		for _, f := range c.findings {
+			key := f.Key()
+			if f.Since.IsZero() { // from a release that gave no marks
+				key.Mark = f.At.String()
+			}
+			if !listed[key] && !redone.covers(s.doubted(c, f)) {
+				listed[key], standing = true, append(standing, s.failureOf(f, c.Verification))
+			}
+		}
+		if len(standing) > before {
+			records = append(records, v)
+		}
+		return c
 	}
-	var standing []Failure
+	for _, v := range orphans { // nothing in this history is known to be later
+		list(v, nil)
+	}
 	var redone periods // by verifications that are newer than the one at hand
-	listed := map[identity]bool{}
 	for _, v := range failed {
 		if err := s.addRedone(ctx, &redone, v); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		if redone.covers(v.Period) && v.Period.End.After(v.Period.Start) {
 			continue
 		}
 		if v, err = s.Buffer.Verification(ctx, v.ID); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		c := s.readCheck(v)
-		for _, f := range c.findings {
-			id, doubted := identity{f.Kind, f.Bag, f.Entry, f.At.UnixMilli()}, s.doubted(c, f)
-			if !listed[id] && !redone.covers(doubted) {
-				listed[id], standing = true, append(standing, Failure{s.at(f.At), f.Bag, f.Entry, f.Message, c.Verification})
-			}
-		}
-		s.noteRedone(&redone, c)
+		s.noteRedone(&redone, list(v, redone))
 	}
-	return slices.Clip(standing), nil
+	return slices.Clip(standing), records, nil
 }
 
 func (s Source) addRedone(ctx context.Context, redone *periods, failed store.Verification) error {

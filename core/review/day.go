@@ -20,6 +20,7 @@ const (
 	Future   State = "future"
 	Verified State = "verified" // for a day only: entries were stamped, and all of them passed a verification
 	Broken   State = "failed"   // for a day only: a verification found something that still stands
+	Settled  State = "settled"  // for a day only: it has a loss that both custodians have accepted
 )
 
 // Label names the state for a legend.
@@ -37,6 +38,8 @@ func (s State) Label() say.Text {
 		return say.T("Stamped and verified")
 	case Broken:
 		return say.T("Verification failed")
+	case Settled:
+		return say.T("Loss accepted")
 	case Future:
 		return say.T("Still to come")
 	}
@@ -46,12 +49,13 @@ func (s State) Label() say.Text {
 // Day is one cell of the calendar. Its times are in the hospital's zone.
 type Day struct {
 	Period    store.Period
-	State     State // the worst that applies: Broken, Outage, Silent, NoRecord, Quiet, Stamping, Verified
+	State     State // the worst that applies: Broken, Settled, Outage, Silent, NoRecord, Quiet, Stamping, Verified
 	Stamped   Counts
 	Incidents int
 	Silent    time.Duration
 	Result    Result
 	Checked   time.Time // when Result was found, for the part of the day that was checked longest ago; zero if never
+	Settled   bool      // it has a loss that both custodians have accepted
 	Reviewed  bool      // sign-offs cover the day to its end
 }
 

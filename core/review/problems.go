@@ -3,6 +3,7 @@ package review
 import (
 	"time"
 
+	"tsdesk/core/internal/continuity"
 	"tsdesk/internal/say"
 )
 
@@ -49,10 +50,7 @@ func problemsOf(t Today, overdue, unindexed bool) []Problem {
 	add := func(kind string, severity Severity, what say.Text, who Role, do say.Text) {
 		all = append(all, Problem{kind, severity, what, who, do})
 	}
-	if n := len(t.Failures); n > 0 {
-		add(KindFailed, Alarm, say.Join(" ", say.N(n, "%d finding has not been cleared:", "%d findings have not been cleared. The first:"), t.Failures[0].Text),
-			IT, say.T("Change nothing in the archive. Save the report, recover what was lost or changed (tsdesk recover), and verify those days again."))
-	}
+	all = append(all, findingProblems(t)...)
 	all = append(all, serviceProblems(t)...)
 	if overdue {
 		add(KindOverdue, Warning, say.T("Entries have been waiting for their stamp since %s.", t.Waiting.Since.Format(minute)),
@@ -95,10 +93,12 @@ func serviceProblems(t Today) []Problem {
 	}
 	mention := say.T("Mention it in the remark of the sign-off.")
 	for _, i := range t.Incidents {
-		if i.Ongoing {
+		if continuity.IsAccident(i.Code) {
+			all = append(all, Problem{KindIncident, Notice, i.Cause, Pharmacist, say.T("Compare with the hospital system, and mention it in the remark of the sign-off.")})
+		} else if i.Ongoing {
 			all = append(all, Problem{KindIncident, Alarm, say.Join(" ", say.T("Stamping has been failing since %s.", i.From.Format(minute)), i.Effect()),
 				IT, say.Join(" ", say.T("Remove the cause; waiting entries are kept, and are then stamped by themselves. The cause:"), i.Cause)})
-		} else if i.Code == changedInBuffer {
+		} else if i.Code == changedInBuffer && !t.settled.After(i.From) {
 			all = append(all, Problem{KindIncident, Warning, i.Cause, Pharmacist, say.T("Ask the IT department why, and mention it in the remark of the sign-off.")})
 		} else {
 			all = append(all, Problem{KindIncident, Notice,

@@ -22,6 +22,7 @@ type Source struct {
 	Interval time.Duration // between two sign runs
 	Now      time.Time     // the moment at which the questions are asked
 	Closed   time.Time     // from when the archive gets no more entries; zero while it is in use
+	Known    *Known        // may be nil
 
 	SQLServer bool     // the buffer is there, so its ids may jump
 	Capacity  Capacity // of the account that signs off or explains

@@ -76,7 +76,7 @@ func (s Source) historyAfter(ctx context.Context, p store.Period, signOff *SignO
 	if h.checks, err = s.checks(ctx, p); err != nil {
 		return nil, err
 	}
-	h.failures, err = s.failures(ctx)
+	h.failures, err = s.Standing(ctx)
 	return h, err
 }
 
@@ -122,6 +122,9 @@ func (h *history) day(p store.Period) Day {
 	if failures := h.failuresOf(p); len(failures) > 0 {
 		d.Result, d.Checked = Failed, failures[0].Found.Finished
 	}
+	d.Settled = slices.ContainsFunc(h.checks, func(c check) bool {
+		return slices.ContainsFunc(c.accepted, func(one store.Period) bool { _, ok := overlap(one, p); return ok })
+	})
 	d.Reviewed = h.signOff != nil && p.End.After(h.signOff.first) && !p.End.After(h.signOff.Period.End)
 	d.State = stateOf(d, recorded)
 	return d
@@ -131,6 +134,8 @@ func stateOf(d Day, recorded bool) State {
 	switch {
 	case d.Result == Failed:
 		return Broken
+	case d.Settled:
+		return Settled
 	case d.Incidents > 0:
 		return Outage
 	case d.Silent > 0:

@@ -8,6 +8,7 @@ import (
 
 	"tsdesk/core/consult"
 	"tsdesk/core/store"
+	"tsdesk/core/verify"
 	"tsdesk/internal/say"
 )
 
@@ -41,17 +42,17 @@ func (s Source) Today(ctx context.Context, facts Facts) (Today, error) {
 	if err != nil {
 		return Today{}, err
 	}
+	run, err := optional(s.Buffer.RunBefore(ctx, s.Now.Add(s.Interval)))
+	if err != nil {
+		return Today{}, err
+	}
+	t.Heartbeat = Heartbeat{Last: s.at(run.Finished), Alive: s.Now.Sub(run.Finished) <= s.patience(), started: run.Started}
 	if t.ToVerify, err = s.toVerify(ctx, t, newest); err != nil {
 		return Today{}, err
 	}
 	if t.LastVerification, err = s.lastVerification(ctx); err != nil {
 		return Today{}, err
 	}
-	run, err := optional(s.Buffer.RunBefore(ctx, s.Now.Add(s.Interval)))
-	if err != nil {
-		return Today{}, err
-	}
-	t.Heartbeat = Heartbeat{Last: s.at(run.Finished), Alive: s.Now.Sub(run.Finished) <= s.patience()}
 	unindexed, err := s.Archive.Unindexed(ctx, 1)
 	if err != nil {
 		return Today{}, err
@@ -64,7 +65,7 @@ func (s Source) Today(ctx context.Context, facts Facts) (Today, error) {
 	if err != nil {
 		return Today{}, err
 	}
-	t.Problems = slices.Concat(problemsOf(t, s.overdue(t), len(unindexed) > 0), reviewed, facts.Problems)
+	t.Problems = slices.Concat(problemsOf(t, s.overdue(t), len(unindexed) > 0), reviewed, facts.Problems, s.witnessProblems(t), s.settledProblems())
 	if err := s.allowForClosing(ctx, &t); err != nil {
 		return Today{}, err
 	}
@@ -88,8 +89,12 @@ func (s Source) sinceReview(ctx context.Context) (t Today, err error) {
 		t.Period.Start = t.LastSignOff.Period.End
 	} else if first, err := optional(s.Buffer.RunFrom(ctx, s.Now.AddDate(-consult.OnlineYears, 0, 2))); err != nil {
 		return t, err
-	} else if !first.Started.IsZero() {
-		t.Period.Start = earliest(s.day(first.Started).Start, today.Start)
+	} else {
+		for _, start := range []time.Time{first.Started, s.known().Since} {
+			if start.After(s.Now.AddDate(-consult.OnlineYears, 0, 2)) {
+				t.Period.Start = earliest(s.day(start).Start, t.Period.Start)
+			}
+		}
 	}
 	totals, err := s.Archive.Totals(ctx, store.Period{Start: t.Period.Start})
 	if err != nil {
@@ -102,6 +107,9 @@ func (s Source) sinceReview(ctx context.Context) (t Today, err error) {
 		return t, err
 	}
 	t.Unreviewed, t.Failures = h.days(today.Start), h.failures
+	if markNew(&t); len(s.known().Settlements) > 0 {
+		t.settled = s.known().Settlements[len(s.known().Settlements)-1].Stamped
+	}
 	t.Incidents = slices.DeleteFunc(h.incidents, func(one Incident) bool { return !one.Ongoing && !one.To.After(t.Period.Start) })
 	t.Silences = slices.DeleteFunc(h.spans, func(span Span) bool { return span.State != Silent || !span.End.After(t.Period.Start) })
 	return t, nil
@@ -118,6 +126,10 @@ func (s Source) toVerify(ctx context.Context, t Today, newest store.Summary) (st
 	if t.LastSignOff != nil && !t.LastSignOff.unverified.IsZero() {
 		need.Start = earliest(need.Start, t.LastSignOff.unverified)
 	}
+	if s.unwitnessed(t) {
+		need.Start, need.End = earliest(need.Start, s.known().Witnessed), latest(need.End, t.Heartbeat.started)
+	}
+	need.Start = latest(need.Start, s.Now.AddDate(-consult.OnlineYears, 0, 2)) // nothing before that can pass all checks
 	need.End = latest(need.End, s.Now.Add(-maxAge))
 	// With nothing stamped since the review, the verdict rests on the verification of the newest bag.
 	if !need.End.After(need.Start) {
@@ -173,6 +185,10 @@ func daysLeft(now, expires time.Time) int {
 
 func judge(t Today, everStamped bool) (Verdict, say.Text) {
 	switch {
+	case len(t.Failures) > 0 && t.Failures[0].Finding.Kind == verify.EntriesLost:
+		return Damaged, say.T("Entries were lost with the buffer before they were archived.")
+	case len(t.Failures) > 0 && t.Failures[0].Finding.Kind == verify.ArchivePutBack:
+		return Damaged, say.T("The archive was put back to an earlier state.")
 	case len(t.Failures) > 0:
 		return Damaged, say.T("A verification found that the archive is not intact.")
 	case len(t.Problems) > 0 && t.Problems[0].Severity > Notice:

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"tsdesk/core/store"
+	"tsdesk/core/verify"
 	"tsdesk/internal/say"
 )
 
@@ -33,7 +34,7 @@ type Today struct {
 
 	LastVerification Verification // Finished is zero if there was none
 	ToVerify         store.Period // what has to pass a verification before the verdict can be Good; zero for nothing
-	Failures         []Failure    // of any day, that no later verification has cleared
+	Failures         []Failure    // of any day, that no later verification has cleared; the last found first
 
 	Heartbeat    Heartbeat
 	Certificates []Certificate
@@ -42,6 +43,8 @@ type Today struct {
 	LastSignOff    *SignOff // nil before the first
 	Unreviewed     []Day    // the past days that no sign-off covers to their end, oldest first; at most the last 31
 	UnreviewedDays int      // how many there are in all
+
+	settled time.Time // when the custodians last accepted a loss
 }
 
 // Waiting is what the hospital system handed in and the archive does not hold yet.
@@ -56,6 +59,8 @@ type Waiting struct {
 type Heartbeat struct {
 	Last  time.Time // the end of the last run; zero if none is recorded
 	Alive bool      // the next run is not overdue
+
+	started time.Time // of the last run
 }
 
 // Certificate is one that signing depends on.
@@ -91,6 +96,8 @@ type Failure struct {
 	Bag, Entry int64     // 0 where the finding names none
 	Text       say.Text
 	Found      Verification
+	Finding    verify.Finding
+	New        bool // on Today: it is among those found last, and no sign-off has been made since
 }
 
 // Problem is something that Today lists.

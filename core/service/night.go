@@ -16,6 +16,8 @@ const (
 	// nightNote is the day before which the nightly verification is done. It is in the buffer, so that a restart
 	// neither skips nor repeats a night, and two machines share the work.
 	nightNote = "service.verified"
+	// rolledNote is the same for the rolling verification.
+	rolledNote = "service.rolled"
 	// catchUpDays bounds the nights made up for after a long stop. The rolling verification reaches the rest.
 	catchUpDays = 31
 	retryAfter  = time.Hour
@@ -74,15 +76,24 @@ func (s *session) night(ctx context.Context) {
 		return
 	}
 	s.verifyTrail(ctx, period.Start.AddDate(0, 0, -1))
-	if report.Verdict == verify.VerdictIncomplete {
+	if report.Verdict != verify.VerdictIncomplete {
+		if err := buffer.SetNote(ctx, nightNote, period.End.Format(time.DateOnly)); err != nil {
+			s.log.Warn("noting the verification", "cause", err)
+		}
+	}
+	s.roll(ctx, buffer, period.End.Format(time.DateOnly))
+}
+
+// roll verifies older days once a night, also when the last days have to be tried again and again.
+func (s *session) roll(ctx context.Context, buffer *store.Buffer, night string) {
+	budget := s.desk.Config.Verify.Rolling
+	if last, err := buffer.Note(ctx, rolledNote); err != nil || last == night || budget == 0 {
 		return
 	}
-	if err := buffer.SetNote(ctx, nightNote, period.End.Format(time.DateOnly)); err != nil {
+	reports, err := s.desk.VerifyRolling(ctx, budget)
+	s.Rolled(ctx, reports, err)
+	if err := buffer.SetNote(ctx, rolledNote, night); err != nil && ctx.Err() == nil {
 		s.log.Warn("noting the verification", "cause", err)
-	}
-	if budget := s.desk.Config.Verify.Rolling; budget > 0 {
-		reports, err := s.desk.VerifyRolling(ctx, budget)
-		s.Rolled(ctx, reports, err)
 	}
 }
 

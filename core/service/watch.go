@@ -36,6 +36,10 @@ func NewWatch(d *desk.Desk, console io.Writer) *Watch {
 
 // Signed takes what Desk.Sign gave. A run that gave way to another signer, or was stopped, is no failure.
 func (w *Watch) Signed(ctx context.Context, result sign.Result, err error) {
+	if len(result.Accidents) > 0 {
+		w.tell(ctx, say.T("A database was lost or put back"), say.Join("\n\n", result.Accidents...),
+			say.T("Stamping goes on, under ids that were not used before. Open tsdesk, or run tsdesk status, to see what has to be done."))
+	}
 	switch {
 	case errors.Is(err, store.ErrLocked):
 		w.log.Info("standby: another signer is at work")
@@ -43,6 +47,10 @@ func (w *Watch) Signed(ctx context.Context, result sign.Result, err error) {
 	case err != nil && ctx.Err() != nil:
 		w.log.Info("sign run stopped", "bags", result.Bags, "entries", result.Entries)
 		return
+	case sign.Hindrance(err): // told apart, so that it cannot pass for an outage and silence a real one
+		w.log.Info("sign run", "bags", result.Bags, "entries", result.Entries, "waiting", result.Waiting)
+		w.tell(ctx, say.T("An entry needs attention"), say.Explain(err), say.T("All other entries are being stamped."))
+		err = nil
 	case err != nil:
 		w.log.Error("sign run failed", "bags", result.Bags, "entries", result.Entries, "waiting", result.Waiting, "code", result.Code, "cause", err)
 	default:
@@ -52,6 +60,12 @@ func (w *Watch) Signed(ctx context.Context, result sign.Result, err error) {
 		hospital, authority := w.certificates()
 		w.mailed(w.mail.Expiring(ctx, hospital, authority))
 	}
+}
+
+// tell logs and mails something that needs a person while stamping goes on. The same words are not mailed with every run.
+func (w *Watch) tell(ctx context.Context, headline, what, advice say.Text) {
+	w.log.Error(headline.String(), "cause", what.String())
+	w.mailed(w.mail.Verified(ctx, notify.Verification{Topic: what.String(), Headline: headline, Details: []say.Text{what, advice}}))
 }
 
 // certificates gives nil for one that cannot be read: the run has failed over that already.
@@ -79,16 +93,14 @@ func (w *Watch) Verified(ctx context.Context, report verify.Report, err error) {
 	}
 }
 
-// Rolled takes what Desk.VerifyRolling gave. It mails only the first week that did not pass: one cause, such as a
-// lost certificate, can fail years of them.
+// Rolled takes what Desk.VerifyRolling gave. The weeks that did not pass share one mail: one cause, such as a lost
+// certificate, can fail years of them.
 func (w *Watch) Rolled(ctx context.Context, reports []verify.Report, err error) {
-	first := slices.IndexFunc(reports, func(r verify.Report) bool { return r.Verdict != verify.VerdictOK })
-	for i, report := range reports {
-		if i == first {
-			w.Verified(ctx, report, nil)
-		} else {
-			w.logReport(report)
-		}
+	for _, report := range reports {
+		w.logReport(report)
+	}
+	if open := slices.DeleteFunc(slices.Clone(reports), func(r verify.Report) bool { return r.Verdict == verify.VerdictOK }); len(open) > 0 {
+		w.mailed(w.mail.Verified(ctx, w.describe(open...)))
 	}
 	if err != nil {
 		w.Verified(ctx, verify.Report{}, err)
@@ -101,32 +113,7 @@ func (w *Watch) logReport(r verify.Report) {
 		level = slog.LevelError
 	}
 	w.log.Log(context.Background(), level, "verification", "verdict", r.Verdict, "start", r.Period.Start, "end", r.Period.End,
-		"offline", r.Offline, "bags", r.Bags, "entries", r.Entries, "findings", r.FindingCount())
-}
-
-// describe names findings by kind and id only: their messages may quote what is in the archive.
-func (w *Watch) describe(r verify.Report) notify.Verification {
-	const listed = 20
-	show := func(t time.Time) string { return t.In(w.desk.Config.Zone).Format(say.DateTime) }
-	var checks, findings []say.Text
-	for _, c := range r.Checks {
-		checks = append(checks, say.Join(": ", c.Name.Label(), c.Result.Label(), c.Reason))
-	}
-	for _, f := range r.Findings[:min(listed, len(r.Findings))] {
-		if f.Entry != 0 {
-			findings = append(findings, say.T("%s: bag %d, entry %d", f.Kind, f.Bag, f.Entry))
-		} else {
-			findings = append(findings, say.T("%s: bag %d", f.Kind, f.Bag))
-		}
-	}
-	if len(findings) > 0 {
-		findings = append(findings, say.T("Tell the head pharmacist, and change nothing in the archive. tsdesk shows all findings, and what they mean."))
-	}
-	found := say.Join("\n", findings...)
-	return notify.Verification{
-		Passed: r.Verdict == verify.VerdictOK, Headline: r.Sentence(), Topic: fmt.Sprint(r.Verdict, r.FindingCount(), found),
-		Details: []say.Text{say.T("Verified from %s to %s (bags: %d, entries: %d).", show(r.Period.Start), show(r.Period.End), r.Bags, r.Entries), say.Join("\n", checks...), found},
-	}
+		"offline", r.Offline, "bags", r.Bags, "entries", r.Entries, "findings", r.FindingCount(), "new", r.New, "settled", len(r.Settled))
 }
 
 func (w *Watch) mailed(err error) bool {

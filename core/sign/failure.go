@@ -51,11 +51,30 @@ func bagConflict(id int64) error {
 }
 
 func changedInBuffer(id int64) error {
-	return &failure{"DB_CHANGED", "DATABASE", fault.Failed(say.Errorf(
+	return &failure{codeChanged, "DATABASE", fault.Failed(say.Errorf(
 		"Bag %d or one of its entries was changed or removed while it waited in the buffer. What is there now will be stamped in a new bag. Find out who writes to the buffer.", id))}
 }
 
-const codeOversized = "ENTRY_SIZE"
+const (
+	codeOversized = "ENTRY_SIZE"
+	codeChanged   = "DB_CHANGED"
+)
+
+// Hindrance reports whether a run's error is about single entries, and has not kept any other from being stamped.
+func Hindrance(err error) bool {
+	_, only := errors.AsType[hindrance](err)
+	return only
+}
+
+// hindrance marks the error of a run that had no other kind of failure.
+type hindrance struct{ error }
+
+func (h hindrance) Unwrap() error { return h.error }
+
+func holdsUp(err error) bool {
+	code, _ := classify(err)
+	return code != codeOversized && code != codeChanged
+}
 
 func (r *run) noteOversized(ctx context.Context) (err error) {
 	if r.result.Oversized, err = r.Buffer.Oversized(ctx); len(r.result.Oversized) > 0 {
@@ -96,8 +115,9 @@ func classify(err error) (code, layer string) {
 // finish writes the incident, if there is one, and the run log.
 func (r *run) finish(ctx context.Context) (Result, error) {
 	var cause error
-	if stopped := ctx.Err(); stopped != nil {
-		cause = say.Errorf("The run was stopped (%w). The next one finishes its work.", stopped)
+	stopped := ctx.Err() != nil
+	if stopped {
+		cause = say.Errorf("The run was stopped (%w). The next one finishes its work.", ctx.Err())
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 30*time.Second)
 	defer cancel()
@@ -114,6 +134,8 @@ func (r *run) finish(ctx context.Context) (Result, error) {
 		return r.result, bufferError(err)
 	case err != nil:
 		return r.result, say.Errorf("%w This could not be recorded in the buffer: %w", cause, err)
+	case len(r.failures) > 0 && !stopped && !slices.ContainsFunc(r.failures, holdsUp):
+		return r.result, hindrance{cause}
 	}
 	return r.result, cause
 }

@@ -49,14 +49,29 @@ func (r *run) readAhead(ctx context.Context) func() (batch, error) {
 	return read
 }
 
+// sift takes out of a batch what must not be stamped under its id, which happens after the buffer was put back:
+// entries that the archive holds already leave the buffer, and those with a used id go to the back of the queue.
+func (r *run) sift(ctx context.Context, waiting batch) (batch, error) {
+	sorted, err := r.sortOut(ctx, waiting.entries)
+	if err != nil || len(sorted.held)+len(sorted.taken)+len(sorted.spent) == 0 {
+		return waiting, err
+	}
+	if len(sorted.taken) > 0 && r.Numbers == nil {
+		return waiting, entryConflict(sorted.taken[0])
+	}
+	err = r.Buffer.Drop(ctx, sorted.held)
+	again := slices.Sorted(slices.Values(append(sorted.taken, sorted.spent...)))
+	if err == nil && len(again) > 0 {
+		err = r.Numbers.Renumber(ctx, again)
+	}
+	return newBatch(sorted.fresh, waiting.more || len(again) > 0), bufferError(err)
+}
+
 // pack makes a bag of a batch, or gives nil when it has nothing to archive.
 func (r *run) pack(ctx context.Context, waiting batch) (*parcel, error) {
-	entries, held, err := r.sortOut(ctx, waiting.entries)
-	if err == nil && len(held) > 0 { // the buffer was put back from a backup
-		waiting, err = newBatch(entries, waiting.more), bufferError(r.Buffer.Drop(ctx, held))
-	}
-	if err != nil || len(entries) == 0 {
-		return nil, err
+	entries := waiting.entries
+	if len(entries) == 0 {
+		return nil, nil
 	}
 	previous, err := r.previous(ctx)
 	if err != nil {
@@ -98,12 +113,18 @@ func (r *run) previous(ctx context.Context) (bag.Link, error) {
 	return link, archiveError(err)
 }
 
-// sortOut tells the entries that are new to the archive from those that it holds byte for byte. An id that it holds
-// with other content is an error.
-func (r *run) sortOut(ctx context.Context, entries []store.Entry) (fresh []store.Entry, held []int64, err error) {
+// sorted is entries by what the archive knows of their ids.
+type sorted struct {
+	fresh []store.Entry
+	held  []int64 // the archive has them, byte for byte
+	taken []int64 // it has the id, with other content
+	spent []int64 // it lacks the id, which may have been stamped all the same
+}
+
+func (r *run) sortOut(ctx context.Context, entries []store.Entry) (s sorted, err error) {
 	archived, err := r.Archive.Entries(ctx, ids(entries))
 	if err != nil {
-		return nil, nil, archiveError(err)
+		return s, archiveError(err)
 	}
 	content := make(map[int64][]byte, len(archived))
 	for _, e := range archived {
@@ -111,15 +132,17 @@ func (r *run) sortOut(ctx context.Context, entries []store.Entry) (fresh []store
 	}
 	for _, e := range entries {
 		switch theirs, taken := content[e.ID]; {
-		case !taken:
-			fresh = append(fresh, e)
-		case bytes.Equal(theirs, e.Content):
-			held = append(held, e.ID)
+		case taken && bytes.Equal(theirs, e.Content):
+			s.held = append(s.held, e.ID)
+		case taken:
+			s.taken = append(s.taken, e.ID)
+		case r.Numbers != nil && r.Numbers.Spent(e.ID):
+			s.spent = append(s.spent, e.ID)
 		default:
-			return nil, nil, entryConflict(e.ID)
+			s.fresh = append(s.fresh, e)
 		}
 	}
-	return fresh, held, nil
+	return s, nil
 }
 
 // reopen gathers a pending bag's entries again. It gives nil for a bag that needs no sending.

@@ -52,6 +52,9 @@ func (r *run) sendWaiting(ctx context.Context) error {
 	defer func() { _, _ = next() }() // no read outlives the run
 	for first := true; ; first = false {
 		waiting, err := next()
+		if err == nil {
+			waiting, err = r.sift(ctx, waiting)
+		}
 		if err != nil {
 			return err
 		}
@@ -127,11 +130,11 @@ func (r *run) deliver(ctx context.Context, p *parcel) error {
 
 // settleArchived clears the buffer of a bag that an earlier run archived.
 func (r *run) settleArchived(ctx context.Context, bagID int64, entries []store.Entry) error {
-	_, held, err := r.sortOut(ctx, entries)
+	sorted, err := r.sortOut(ctx, entries)
 	if err != nil {
 		return err
 	}
-	return bufferError(r.Buffer.Settle(ctx, bagID, held))
+	return bufferError(r.Buffer.Settle(ctx, bagID, sorted.held))
 }
 
 func ids(entries []store.Entry) []int64 {

@@ -18,6 +18,7 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
+	"tsdesk/internal/say"
 )
 
 // Buffer is what a run needs of store.Buffer. A write that gives an error may or may not have happened.
@@ -56,6 +57,13 @@ type Authority interface {
 	Stamp(ctx context.Context, document []byte) (response []byte, err error)
 }
 
+// Numbers keeps a run from stamping an entry under an id that was in use before a database was put back.
+type Numbers interface {
+	Spent(id int64) bool
+	// Renumber is atomic. The entries then wait under ids above all others.
+	Renumber(ctx context.Context, ids []int64) error
+}
+
 // Signer does runs. The caller sees to it that one runs at a time; two at once waste stamps but lose nothing.
 type Signer struct {
 	Buffer    Buffer
@@ -69,6 +77,7 @@ type Signer struct {
 	MaxClockSkew time.Duration    // between a token's time and Now
 	Seal         bool             // whether bags carry a bag.Seal
 
+	Numbers  Numbers                        // may be nil; an id that the archive holds with other content then stops the run
 	Trail    func(context.Context) bag.Link // the audit trail's head, for the seal; may be nil
 	Progress func(Result)                   // called after each archived bag; may be nil
 }
@@ -77,6 +86,8 @@ type Signer struct {
 type Result struct {
 	store.Run
 	Oversized []int64 // entries that stay in the buffer because they are too large
+	// Accidents says what has happened to the databases since the last run. None of it kept this run from stamping.
+	Accidents []say.Text
 }
 
 // Run does one run. When it gives an error nothing is lost, and the error is in the run log and in an incident entry

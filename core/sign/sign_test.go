@@ -243,19 +243,19 @@ func TestOversizedEntryIsReportedOnceAndKept(t *testing.T) {
 	}
 }
 
-func TestAnIDWithOtherContentStopsTheRun(t *testing.T) {
+func TestAnIDWithOtherContentGetsANewOne(t *testing.T) {
 	h := hospital.New(t, monday)
 	h.Prescribe(1)
 	h.Run()
-	inBuffer(t, h, `INSERT INTO JOURNAL_STAGING (Id, Content, Type) VALUES (1, 'other', 'KMEHR')`)
-	if _, err := h.TryRun(); fault.KindOf(err) != fault.KindFailed || !strings.Contains(err.Error(), "entry 1") {
-		t.Fatalf("got %v", err)
+	inBuffer(t, h, `INSERT INTO JOURNAL_STAGING (Id, Content, Type) VALUES (1, 'other', 'NOTE')`)
+	if _, err := signer(t, h).Run(t.Context()); fault.KindOf(err) != fault.KindFailed || !strings.Contains(err.Error(), "entry 1") {
+		t.Fatalf("a signer without Numbers gave %v", err)
 	}
-	// The step that the message names.
-	inBuffer(t, h, `INSERT INTO JOURNAL_STAGING (Content, Type) SELECT Content, 'NOTE' FROM JOURNAL_STAGING WHERE Id = 1; DELETE FROM JOURNAL_STAGING WHERE Id = 1`)
-	h.Run()
+	if result := h.Run(); len(result.Accidents) != 1 {
+		t.Errorf("got %+v", result)
+	}
 	wantAllArchived(t, h, 1)
-	if notes := archived(t, h, "NOTE"); len(notes) != 1 || string(notes[0].Content) != "other" {
+	if notes := archived(t, h, "NOTE"); len(notes) != 1 || string(notes[0].Content) != "other" || notes[0].ID == 1 {
 		t.Errorf("got %+v", notes)
 	}
 }

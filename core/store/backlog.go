@@ -20,10 +20,14 @@ type Backlog struct {
 func (b *Buffer) Backlog(ctx context.Context) (Backlog, error) {
 	var backlog Backlog
 	s := b.db.Session()
+	own := make([]any, len(ownTypes))
+	for i, name := range ownTypes {
+		own[i] = name
+	}
 	err := s.Each(ctx, func(rows *sql.Rows) error {
 		return rows.Scan(&backlog.Entries, &backlog.Own, &backlog.Bags, millisColumn{&backlog.OldestBag})
-	}, `SELECT (SELECT COUNT(*) FROM JOURNAL_STAGING), (SELECT COUNT(*) FROM JOURNAL_STAGING WHERE Type IN (?, ?, ?)),
-		COUNT(*), MIN(Created) FROM TSDESK_BAG`, TypeIncident, TypeSignOff, TypeAudit)
+	}, `SELECT (SELECT COUNT(*) FROM JOURNAL_STAGING), (SELECT COUNT(*) FROM JOURNAL_STAGING WHERE Type IN (`+sqldb.Marks(len(own))+`)),
+		COUNT(*), MIN(Created) FROM TSDESK_BAG`, own...)
 	if backlog.Bags == 0 {
 		backlog.OldestBag = time.Time{}
 	}

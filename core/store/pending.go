@@ -17,9 +17,15 @@ func (b *Buffer) LastBag(ctx context.Context) (bag.Link, error) {
 
 // ReserveBags keeps the old client, which numbers its bags by the identity of its table "bag" (guide §7.1.2.4), away
 // from the ids up to and including last. It gives the highest id that either program may have used: a new bag needs
-// a higher one, since a bag that the old client left pending may have been stamped.
+// a higher one, since a bag that the old client left pending may have been stamped. Ids that went with a
+// lost buffer count as used.
 func (b *Buffer) ReserveBags(ctx context.Context, last int64) (used int64, err error) {
 	err = b.db.Transact(ctx, func(tx sqldb.Session) (err error) {
+		spent, err := spentBags(ctx, tx)
+		if err != nil {
+			return err
+		}
+		last = max(last, spent)
 		used, err = tx.ReserveBags(ctx, tx, last)
 		return err
 	})

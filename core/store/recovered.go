@@ -19,6 +19,7 @@ const (
 	FromBackup    Origin = "backup"
 	FromBuffer    Origin = "buffer"
 	FromArchive   Origin = "archive" // its bytes were intact, and only a column beside them was wrong
+	FromCopy      Origin = "copy"    // the same bytes had been handed in again, and archived under another id
 )
 
 // Recovered says that a bag or an entry was missing or damaged, and has been got back.
@@ -41,6 +42,8 @@ func (r Recovered) Text(zone *time.Location) say.Text {
 		from = say.T("the authority's copy")
 	case FromBackup:
 		from = say.T("a backup")
+	case FromCopy:
+		from = say.T("the same bytes, handed in again")
 	case FromBuffer:
 		from = say.T("the buffer")
 	}

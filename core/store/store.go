@@ -6,6 +6,7 @@ package store
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	"tsdesk/core/internal/sqldb"
@@ -21,12 +22,14 @@ const (
 	TypeIncident = "INCIDENT"
 	TypeSignOff  = "SIGNOFF"
 	TypeAudit    = "AUDITHEAD" // makes a bag, and so a stamp on the audit trail's head, when nothing else is waiting
+	TypeLoss     = "TSLOSS"    // names entries that were lost with a buffer
+	TypeDecision = "TSDECIDED" // holds a decision of both custodians
 )
 
+var ownTypes = []string{TypeIncident, TypeSignOff, TypeAudit, TypeLoss, TypeDecision}
+
 // IsOwn reports whether entries of a type are written by the client program rather than by the hospital system.
-func IsOwn(entryType string) bool {
-	return entryType == TypeIncident || entryType == TypeSignOff || entryType == TypeAudit
-}
+func IsOwn(entryType string) bool { return slices.Contains(ownTypes, entryType) }
 
 var (
 	// ErrNotFound says that the archive has no such bag or entry.

@@ -39,7 +39,7 @@ type examined struct {
 func (b *examined) sound() bool { return b.proven && b.bag.ID == b.row.ID }
 
 func (b *examined) find(kind Kind, entry int64, message say.Text) {
-	b.findings = append(b.findings, Finding{kind, b.row.ID, entry, b.at, message})
+	b.findings = append(b.findings, Finding{Kind: kind, Bag: b.row.ID, Entry: entry, At: b.at, Message: message})
 }
 
 // open puts the judge's ruling on a bag as findings.
@@ -107,6 +107,6 @@ func (v *verification) sameMoment(column time.Time, b *examined) bool {
 	return off.Abs() < time.Minute || (off-time.Duration(zone)*time.Second).Abs() < time.Minute
 }
 
-func (v *verification) when(t time.Time) string {
-	return t.In(v.report.Started.Location()).Format(say.DateTime)
-}
+func (v *verification) when(t time.Time) string { return t.In(v.zone()).Format(say.DateTime) }
+
+func (v *verification) zone() *time.Location { return v.report.Started.Location() }

@@ -45,13 +45,14 @@ func (v *verification) examinePage(ctx context.Context, p *page) error {
 		return err
 	}
 	for _, b := range p.bags {
-		if !b.wanted || len(b.bag.Items) == 0 {
-			continue
+		id := b.row.ID
+		if b.wanted && len(b.bag.Items) > 0 {
+			b.mentions = mentions[id]
+			if err := errors.Join(v.checkEntries(ctx, b, hashes[id]), v.checkDerived(ctx, b, summaries[id]), v.checkRemains(ctx, b, mentions[id], summaries[id])); err != nil {
+				return err
+			}
 		}
-		b.mentions = mentions[b.row.ID]
-		if err := errors.Join(v.checkEntries(ctx, b, hashes[b.row.ID]), v.checkDerived(ctx, b, summaries[b.row.ID])); err != nil {
-			return err
-		}
+		b.markFindings(hashes[id])
 	}
 	return nil
 }
@@ -117,19 +118,32 @@ func (v *verification) checkEntries(ctx context.Context, b *examined, hashes []b
 // checkStrays reports the entries that belong to no period, because no bag's id is near theirs.
 func (v *verification) checkStrays(ctx context.Context) error {
 	strays, err := v.Archive.Strays(ctx, maxFindings)
+	if err != nil {
+		return err
+	}
 	reported := map[int64]bool{}
+	for _, s := range v.report.Settled {
+		reported[s.Finding.Entry] = s.Finding.Kind == EntryAdded || reported[s.Finding.Entry]
+	}
 	for _, f := range v.report.Findings {
 		reported[f.Entry] = f.Kind == EntryAdded || reported[f.Entry]
 	}
 	for _, e := range strays {
-		if _, gone := v.gone[e.Bag]; !gone && !reported[e.ID] {
-			v.add(stray(e))
+		if _, gone := v.gone[e.Bag]; gone || reported[e.ID] {
+			continue
+		}
+		whole, err := v.Archive.Entry(ctx, e.ID) // for the mark of its content
+		if e.Content = whole.Content; err != nil && !errors.Is(err, store.ErrNotFound) {
+			return err
+		}
+		if err := v.add(ctx, stray(e)); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
 func stray(e store.Entry) Finding {
-	return Finding{Kind: EntryAdded, Bag: e.Bag, Entry: e.ID,
+	return Finding{Kind: EntryAdded, Bag: e.Bag, Entry: e.ID, Mark: markOf("%q %x", e.Type, bag.Sum(e.Content)),
 		Message: say.T("Entry %d is filed under bag %d, which is not in the archive, so no stamp covers it.", e.ID, e.Bag)}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"time"
 
@@ -19,25 +20,49 @@ import (
 // longestGap bounds how many ids before a named bag are taken to have existed too.
 const longestGap = 100_000
 
-// noteGone reports a bag as missing or replaced, once. The authority's word takes the place of an earlier one.
+// noteGone notes a bag as missing or replaced, once. The authority's word takes the place of an earlier one.
 func (v *verification) noteGone(f Finding, byAuthority bool) {
-	place, known := v.gone[f.Bag]
-	if !known || f.Bag == 0 {
-		if len(v.gone) < 10*maxFindings {
-			v.gone[f.Bag] = len(v.report.Findings)
-		}
-		v.add(f)
-	} else if byAuthority && place < len(v.report.Findings) {
-		v.report.Findings[place] = f
+	known := v.gone[f.Bag]
+	switch i := slices.IndexFunc(known, func(have Finding) bool { return have.Key() == f.Key() }); {
+	case i >= 0 && byAuthority:
+		known[i] = f
+	case i >= 0:
+	case len(v.gone) < 10*maxFindings && len(known) < maxFindings:
+		v.gone[f.Bag] = append(known, f)
+	default: // far more than a report lists
+		v.counts[CheckComplete]++
 	}
+}
+
+func (v *verification) addGone(ctx context.Context) error {
+	for _, id := range slices.Sorted(maps.Keys(v.gone)) {
+		if err := v.add(ctx, v.gone[id]...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Unheld gives the finding about a bag that the authority stamped at some time, and that the archive does not hold.
+func Unheld(id int64, at time.Time, zone *time.Location) Finding {
+	return missing(id, at, say.T("The authority stamped bag %d on %s, and the archive does not hold it: it was deleted, or an old backup was put back.", id, at.In(zone).Format(say.DateTime)))
+}
+
+func missing(id int64, at time.Time, message say.Text) Finding {
+	return Finding{Kind: BagMissing, Bag: id, At: at, Message: message}
+}
+
+// replaced gives the finding about an id that two bags have had.
+func replaced(id int64, ours, theirs bag.Hash, at time.Time, message say.Text) Finding {
+	return Finding{Kind: BagReplaced, Bag: id, At: at, Mark: markOf("%x %x", ours, theirs), Message: message}
 }
 
 func (v *verification) noteVanished(ctx context.Context, s store.Summary) error {
 	if held, err := v.archived(ctx, s.Bag); held || err != nil || !v.Period.Contains(s.Stamped) {
 		return err
 	}
-	v.noteGone(Finding{BagMissing, s.Bag, 0, s.Stamped,
-		say.T("Bag %d, stamped on %s, is no longer in the archive: it was deleted.", s.Bag, v.when(s.Stamped))}, false)
+	v.noteGone(missing(s.Bag, s.Stamped,
+		say.T("Bag %d, stamped on %s, is no longer in the archive: it was deleted.", s.Bag, v.when(s.Stamped))), false)
 	return nil
 }
 
@@ -50,18 +75,21 @@ func (v *verification) checkLink(ctx context.Context, previous, b *examined) err
 	return v.checkNamed(ctx, previous, b.bag.Seal.Previous, b.at)
 }
 
-// checkTail holds the newest bag against the one that the buffer made last.
+// checkTail holds the newest bag against the one that the buffer made last, and the one that was archived last.
 func (v *verification) checkTail(ctx context.Context, last *examined) error {
+	var at time.Time
+	if last != nil {
+		at = last.at
+	}
 	if v.Buffer == nil {
 		return nil
 	}
 	link, err := v.Buffer.LastBag(ctx)
+	if v.Archived.ID > link.ID { // the buffer has gone back too
+		link = v.Archived
+	}
 	if err != nil {
 		return err
-	}
-	var at time.Time
-	if last != nil {
-		at = last.at
 	}
 	return v.checkNamed(ctx, last, link, at)
 }
@@ -71,55 +99,42 @@ func (v *verification) checkNamed(ctx context.Context, previous *examined, link 
 	first := int64(1)
 	if previous != nil {
 		if previous.row.ID == link.ID && previous.hash != link.Hash && previous.sound() {
-			v.noteGone(Finding{BagReplaced, link.ID, 0, previous.at,
-				say.T("Bag %d is not the bag that was made under that id: it was rewritten and stamped again.", link.ID)}, false)
+			v.noteGone(replaced(link.ID, previous.hash, link.Hash, previous.at,
+				say.T("Bag %d is not the bag that was made under that id: it was rewritten and stamped again.", link.ID)), false)
 		}
 		if previous.row.ID >= link.ID {
 			return nil
 		}
 		first = previous.row.ID + 1
 	}
-	first, err := v.skipUnused(ctx, max(first, link.ID-longestGap), link.ID)
-	if err != nil {
-		return err
-	}
-	for id := first; id >= first && id <= link.ID; id++ { // the highest id has no next
-		if elsewhere, err := v.accountedFor(ctx, id); err != nil {
+	// Ids are skipped after the old client and after an accident, so a bag that is there says which came before it.
+	for id := link.ID; id >= max(first, link.ID-longestGap); id-- {
+		content, err := v.elsewhere(ctx, id)
+		switch seal := bag.SealOf(content); {
+		case err != nil:
 			return err
-		} else if !elsewhere {
-			v.noteGone(Finding{BagMissing, id, 0, near, say.T("Bag %d was made, but is neither in the archive nor waiting in the buffer: it was deleted.", id)}, false)
+		case content == nil && v.Buffer == nil:
+			v.undecided = say.T("Bag %d is not in the archive, and the buffer could not be asked whether it is still waiting.", id)
+		case content == nil:
+			v.noteGone(missing(id, near, say.T("Bag %d was made, but is neither in the archive nor waiting in the buffer: it was deleted.", id)), false)
+		case seal != nil && seal.Previous.ID < id:
+			id = seal.Previous.ID + 1
 		}
 	}
 	return nil
 }
 
-// skipUnused gives the first id from first to last that a bag was made with. After the old client, tsdesk goes on from
-// the ids that it had used up, which may be far ahead of the archive's; the seal of the first pending bag tells so.
-func (v *verification) skipUnused(ctx context.Context, first, last int64) (int64, error) {
-	if v.Buffer == nil {
-		return first, nil
-	}
-	next, err := v.Buffer.NextPending(ctx, first-1)
-	if errors.Is(err, store.ErrNotFound) {
-		return first, nil
-	}
-	if seal := bag.SealOf(next.Content); seal != nil && seal.Previous.ID < first && next.ID <= last {
-		first = next.ID
-	}
-	return first, err
-}
-
-// accountedFor reports whether a bag that the walk did not meet is pending, or has been archived since.
-func (v *verification) accountedFor(ctx context.Context, id int64) (bool, error) {
-	if v.Buffer == nil {
-		v.undecided = say.T("Bag %d is not in the archive, and the buffer could not be asked whether it is still waiting.", id)
-		return true, nil
-	}
+// elsewhere gives the bytes of a bag that the walk did not meet, if it is pending or has been archived since.
+func (v *verification) elsewhere(ctx context.Context, id int64) ([]byte, error) {
 	// In this order, because a bag is archived before it leaves the buffer.
 	if content, err := v.pending(ctx, id); content != nil || err != nil {
-		return true, err
+		return content, err
 	}
-	return v.archived(ctx, id)
+	row, err := v.Archive.Bag(ctx, id)
+	if errors.Is(err, store.ErrNotFound) {
+		return nil, nil
+	}
+	return append([]byte{}, row.Content...), err
 }
 
 // pending gives the bytes of a bag that waits in the buffer with every entry that it lists, or nil. Its bytes alone
@@ -166,8 +181,8 @@ func (v *verification) judgeGap(ctx context.Context, gap consult.Gap) error {
 		if renewal, err := v.isRenewal(ctx, gap); renewal || err != nil {
 			return err
 		}
-		v.noteGone(Finding{BagMissing, 0, 0, at,
-			say.T("The authority gave this client stamp %.40s on %s, and the archive holds nothing with that stamp.", serial, v.when(at))}, true)
+		v.noteGone(Finding{Kind: BagMissing, At: at, Mark: markOf("%s", serial),
+			Message: say.T("The authority gave this client stamp %.40s on %s, and the archive holds nothing with that stamp.", serial, v.when(at))}, true)
 		return nil
 	}
 	pending, err := v.pending(ctx, theirs.ID) // first, because a bag is archived before it leaves the buffer
@@ -178,13 +193,12 @@ func (v *verification) judgeGap(ctx context.Context, gap consult.Gap) error {
 	case errors.Is(err, store.ErrNotFound) && bytes.Equal(pending, gap.Kept.Bag):
 		v.stillPending[theirs.ID] = true
 	case errors.Is(err, store.ErrNotFound):
-		v.noteGone(Finding{BagMissing, theirs.ID, 0, at,
-			say.T("The authority stamped bag %d on %s, and the archive does not hold it: it was deleted, or an old backup was put back.", theirs.ID, v.when(at))}, true)
+		v.noteGone(Unheld(theirs.ID, at, v.zone()), true)
 	case err != nil:
 		return err
 	case !bytes.Equal(ours.Content, gap.Kept.Bag):
-		v.noteGone(Finding{BagReplaced, theirs.ID, 0, at,
-			say.T("The authority stamped another bag %d on %s than the one in the archive: it was rewritten.", theirs.ID, v.when(at))}, true)
+		v.noteGone(replaced(theirs.ID, bag.Sum(ours.Content), bag.Sum(gap.Kept.Bag), at,
+			say.T("The authority stamped another bag %d on %s than the one in the archive: it was rewritten.", theirs.ID, v.when(at))), true)
 	default:
 		v.stampedToo = append(v.stampedToo, theirs.ID)
 	}
@@ -208,8 +222,11 @@ func (v *verification) examineStampedToo(ctx context.Context) error {
 			return err
 		}
 		for _, b := range p.bags {
-			if v.terms.want(b); len(b.findings) > 0 || v.Period.Contains(b.at) {
-				v.takeInBag(b)
+			if v.terms.want(b); len(b.findings) == 0 && !v.Period.Contains(b.at) {
+				continue
+			}
+			if err := v.takeInBag(ctx, b); err != nil {
+				return err
 			}
 		}
 	}

@@ -32,6 +32,8 @@ type Proof struct {
 	Chain   []*x509.Certificate // from the signer to the trust store, when step 1 passed
 	Sandbox bool                // the token is a sandbox's, and has no legal value
 	Remark  say.Text            // what of the evidence was recovered; whoever read it from the archive fills this in
+	// Accepted says that the custodians have settled the loss of this entry's proof. It is filled in like Remark.
+	Accepted say.Text
 }
 
 // Step compares two values.
@@ -73,7 +75,7 @@ func (p Proof) Time() time.Time {
 func (p Proof) Sentence(zone *time.Location) say.Text {
 	for i, step := range p.AllSteps() {
 		if step.Result == Failed {
-			return say.T("Entry %d is not proven: step %d failed.", p.EntryID, i+1)
+			return say.Join(" ", say.T("Entry %d is not proven: step %d failed.", p.EntryID, i+1), p.Accepted)
 		}
 	}
 	if !p.Holds() {

@@ -104,9 +104,12 @@ func (v *verification) checkWhole(ctx context.Context, rows []store.Renewal) err
 			continue
 		}
 		v.wholeChecked[row.ID] = true
-		if err := v.renewals.CheckWhole(ctx, row); renewed.IsDamage(err) {
-			v.add(Finding{Kind: RenewalBroken, At: row.Stamped, Message: say.T("The renewal of %s is damaged: %w.", v.when(row.Stamped), err)})
-		} else if err != nil {
+		err := v.renewals.CheckWhole(ctx, row)
+		if renewed.IsDamage(err) {
+			err = v.add(ctx, Finding{Kind: RenewalBroken, At: row.Stamped, Mark: markOf("%d %x %v", row.ID, row.Response, err),
+				Message: say.T("The renewal of %s is damaged: %w.", v.when(row.Stamped), err)})
+		}
+		if err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"slices"
 	"time"
 
 	"tsdesk/core/internal/outcome"
@@ -57,7 +58,7 @@ type Check struct {
 	Name     CheckName `json:"name"`
 	Result   Result    `json:"result"`
 	Findings int       `json:"findings"`
-	Reason   say.Text  `json:"reason,omitzero"` // why it was not checked
+	Reason   say.Text  `json:"reason,omitzero"` // why it was not checked, or what it passed without
 }
 
 // Kind is what a finding is about. Scripts may rely on the values.
@@ -80,7 +81,10 @@ const (
 	TokenUntrusted  Kind = "token-untrusted"
 	RenewalBroken   Kind = "renewal-broken" // the later tokens over a bag or an entry do not hold
 	BagMissing      Kind = "bag-missing"
-	BagReplaced     Kind = "bag-replaced" // another bag with its id was made or stamped first
+	BagReplaced     Kind = "bag-replaced"     // another bag with its id was made or stamped first
+	EntriesLost     Kind = "entries-lost"     // they waited in a buffer that was lost or put back
+	ArchivePutBack  Kind = "archive-put-back" // it stands until a verification has shown what the archive lacks
+	AuthorityUnkept Kind = "authority-unkept" // never a standing finding, but it can be settled: see Report.Unkept
 )
 
 // Check gives the check that a finding of this kind fails.
@@ -88,9 +92,9 @@ func (k Kind) Check() CheckName {
 	switch k {
 	case EntryAltered, EntryRelabelled:
 		return CheckHashes
-	case EntryMissing, EntryMoved, EntryAdded, SearchAltered:
+	case EntryMissing, EntryMoved, EntryAdded, SearchAltered, EntriesLost:
 		return CheckPresent
-	case BagMissing, BagReplaced:
+	case BagMissing, BagReplaced, ArchivePutBack, AuthorityUnkept:
 		return CheckComplete
 	}
 	return CheckTokens
@@ -103,6 +107,10 @@ type Finding struct {
 	Entry   int64     `json:"entry"`       // 0 when it is about a whole bag
 	At      time.Time `json:"at,omitzero"` // when the bag was stamped, as far as that is known
 	Message say.Text  `json:"message"`
+
+	Mark  string    `json:"mark,omitempty"`  // a digest of the state of what is damaged
+	Since time.Time `json:"since,omitzero"`  // when it was first found
+	Known bool      `json:"known,omitempty"` // it stood before this verification
 }
 
 // maxFindings is the number of findings that a report lists. Its checks count them all.
@@ -114,13 +122,18 @@ type Report struct {
 	Started   time.Time    `json:"started"`
 	Finished  time.Time    `json:"finished"`
 	Offline   bool         `json:"offline"`
-	Consulted bool         `json:"consulted"` // the authority answered for the whole period
+	Consulted bool         `json:"consulted"` // the authority answered for all of the period that it has online
 	Verdict   Verdict      `json:"verdict"`
 	Bags      int          `json:"bags"`
 	Entries   int          `json:"entries"`
 	Checks    []Check      `json:"checks"`
 	Findings  []Finding    `json:"findings"`
 	Notes     []say.Text   `json:"notes,omitempty"` // worth knowing, but nothing wrong
+
+	New     int       `json:"new,omitempty"`     // how many findings did not stand before
+	Settled []Settled `json:"settled,omitempty"` // findings that both custodians have accepted as lost
+	// Unkept says that the authority did not name a stamp which the archive holds, and so cannot confirm anything.
+	Unkept *Finding `json:"unkept,omitempty"`
 }
 
 // FindingCount gives the number of findings, also of those past maxFindings.
@@ -139,6 +152,14 @@ func (r Report) Sentence() say.Text {
 		return say.N(r.FindingCount(), "The archive is not intact: %d finding.", "The archive is not intact: %d findings.")
 	case r.Verdict != VerdictOK:
 		return say.T("Nothing wrong was found, but not everything could be checked.")
+	case len(r.Settled) > 0 && !r.Consulted:
+		return say.T("This period has an accepted loss. The rest of what the archive holds is intact; the authority did not confirm that it is complete.")
+	case len(r.Settled) > 0:
+		return say.T("This period has an accepted loss. Apart from that, the archive is intact and complete.")
+	case !r.Offline && !r.Consulted:
+		return say.T("What the archive holds is intact. The authority no longer has this period online, so it cannot say whether it is complete.")
+	case !r.Offline && slices.ContainsFunc(r.Checks, func(c Check) bool { return c.Result == NotChecked }):
+		return say.T("The archive is intact, and complete for the five years that the authority has online.")
 	case r.Bags == 0 && r.Offline:
 		return say.T("The archive holds nothing for this period. The authority was not asked whether it should.")
 	case r.Bags == 0:
@@ -147,4 +168,25 @@ func (r Report) Sentence() say.Text {
 		return say.T("What the archive holds is intact. The authority was not asked whether it is complete.")
 	}
 	return say.T("The archive is intact and complete for this period.")
+}
+
+var checkNames = []CheckName{CheckHashes, CheckPresent, CheckTokens, CheckComplete}
+
+// Noticed gives a report of findings that came to light without a verification. Its other checks are not checked.
+func Noticed(p store.Period, now time.Time, findings []Finding) Report {
+	r := Report{Period: p, Started: now, Finished: now, Verdict: VerdictFailed, Findings: slices.Clone(findings[:min(len(findings), maxFindings)])}
+	counts := map[CheckName]int{}
+	for i, f := range findings {
+		if counts[f.Kind.Check()]++; i < maxFindings && f.Since.IsZero() {
+			r.Findings[i].Since = now
+		}
+	}
+	for _, name := range checkNames {
+		check := Check{Name: name, Result: Failed, Findings: counts[name]}
+		if check.Findings == 0 {
+			check.Result, check.Reason = NotChecked, say.T("Verify the period to check this.")
+		}
+		r.Checks = append(r.Checks, check)
+	}
+	return r
 }

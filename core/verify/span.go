@@ -118,9 +118,13 @@ func (v *verification) firstDay(ctx context.Context) (time.Time, error) {
 	} else if !errors.Is(err, store.ErrNotFound) {
 		return start, err
 	}
+	// A machine whose clock was reset may have logged a run long before the authority existed.
+	online := v.report.Started.AddDate(-consult.OnlineYears, 0, 2)
+	if v.Since.After(online) {
+		consider(v.Since)
+	}
 	if v.Buffer != nil {
-		// A machine whose clock was reset may have logged a run long before the authority existed.
-		run, err := v.Buffer.RunFrom(ctx, v.report.Started.AddDate(-consult.OnlineYears, 0, 2))
+		run, err := v.Buffer.RunFrom(ctx, online)
 		if err != nil && !errors.Is(err, store.ErrNotFound) {
 			return start, err
 		}

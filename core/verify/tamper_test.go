@@ -210,11 +210,13 @@ func TestOldBackupPutBack(t *testing.T) {
 	putBack("archive.db")
 	want(true, "bag-missing 2/0, bag-missing 3/0")
 	putBack("buffer.db")
+	want(true, "bag-missing 2/0, bag-missing 3/0") // the settings folder still knows
+	putBack("continuity.json")
 	want(true, "")
 	want(false, "bag-missing 2/0, bag-missing 3/0")
 	h.Prescribe(1)
 	h.Run()
-	want(false, "bag-missing 3/0, bag-replaced 2/0")
+	want(true, "bag-missing 2/0, bag-missing 3/0") // no id was used again, and the new bag's seal names the lost one
 }
 
 // Erasing the start moves the archive's first day, which must not move what "everything" means.

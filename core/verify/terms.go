@@ -40,11 +40,11 @@ func (v *verification) checkTerms(ctx context.Context) error {
 	waiting := v.terms.waiting
 	v.terms.waiting = nil
 	parts := slices.Collect(slices.Chunk(slices.SortedFunc(maps.Keys(waiting), search.Key.Compare), 1024))
-	group, ctx := errgroup.WithContext(ctx)
+	group, reading := errgroup.WithContext(ctx)
 	group.SetLimit(workers())
 	for i, keys := range parts {
 		group.Go(func() error {
-			stored, err := v.Archive.Terms(ctx, keys)
+			stored, err := v.Archive.Terms(reading, keys)
 			parts[i] = slices.DeleteFunc(keys, func(key search.Key) bool { return search.KeyOf(stored[key]) == key })
 			return err
 		})
@@ -54,7 +54,9 @@ func (v *verification) checkTerms(ctx context.Context) error {
 	}
 	for _, altered := range slices.Concat(parts...) {
 		if m := waiting[altered]; !slices.ContainsFunc(v.report.Findings, func(f Finding) bool { return f.Entry == m.entry }) {
-			v.add(Finding{SearchAltered, m.bag, m.entry, time.UnixMilli(m.at).UTC(), hiddenEntry(m.entry)})
+			if err := v.add(ctx, Finding{Kind: SearchAltered, Bag: m.bag, Entry: m.entry, At: time.UnixMilli(m.at).UTC(), Message: hiddenEntry(m.entry)}); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -22,7 +22,9 @@ import (
 	"slices"
 	"time"
 
+	"tsdesk/core/bag"
 	"tsdesk/core/consult"
+	"tsdesk/core/internal/authority"
 	"tsdesk/core/internal/renewed"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
@@ -40,6 +42,15 @@ type Verifier struct {
 	// Authority is asked about completeness, unless a verification is offline. When it is nil, NoAuthority says why.
 	Authority   consult.Authority
 	NoAuthority error
+
+	// What follows may be left empty. Settlements have been checked by whoever gives them.
+	Settlements []Settlement
+	Standing    map[Key]time.Time // the findings that stand already, with when each was first found
+	Since       time.Time         // the site's first run, if the buffer's run log may not go back that far
+	Archived    bag.Link          // the newest bag that the archive is known to have held
+	Undecided   say.Text          // why completeness cannot be judged, whatever the authority says
+	// Losses gives the findings and notes about entries of a period that never reached the archive.
+	Losses func(context.Context, store.Period) ([]Finding, []say.Text, error)
 }
 
 // Request says what to verify.
@@ -61,7 +72,9 @@ type verification struct {
 	Request
 	report       Report
 	counts       map[CheckName]int
-	gone         map[int64]int // for a bag that is reported missing or replaced, its place in the findings
+	settled      map[CheckName]int
+	decisions    map[Key]Decision
+	gone         map[int64][]Finding // bags that are missing or replaced, by id; 0 for stamps that name no bag
 	terms        termCheck
 	comparison   *consult.Comparison // nil when the authority is not asked
 	indexed      int64               // bags up to this id must have search fields
@@ -73,10 +86,11 @@ type verification struct {
 	undecided    say.Text       // why a gap in the ids could not be judged
 
 	span         span
-	walked       int64          // the id of the last bag that the walk met
-	passedOver   map[int64]bool // the bags that it met and did not want
-	stampedToo   []int64        // bags of the archive that have a stamp in the period which the walk did not meet
-	stillPending map[int64]bool // bags of the buffer that have one
+	neighbour    authority.Stamp // of the last genuine bag that the walk met, in the period or beside it
+	walked       int64           // the id of the last bag that the walk met
+	passedOver   map[int64]bool  // the bags that it met and did not want
+	stampedToo   []int64         // bags of the archive that have a stamp in the period which the walk did not meet
+	stillPending map[int64]bool  // bags of the buffer that have one
 
 	lowest, highest int64 // the ids of the first and the last bag in the report
 }
@@ -84,12 +98,20 @@ type verification struct {
 // Verify does the four checks of guide §7.2.2. An error means that it could not finish; what it found wrong is in
 // the report.
 func (vr *Verifier) Verify(ctx context.Context, request Request) (Report, error) {
-	v := &verification{Verifier: vr, Request: request, counts: map[CheckName]int{}, gone: map[int64]int{}}
+	v := &verification{Verifier: vr, Request: request, counts: map[CheckName]int{}, settled: map[CheckName]int{}, gone: map[int64][]Finding{}}
+	v.undecided = vr.Undecided
+	v.decisions = map[Key]Decision{}
+	for _, s := range slices.Backward(vr.Settlements) {
+		for _, key := range s.Covers {
+			v.decisions[key] = s.Decision
+		}
+	}
 	v.renewals, v.wholeChecked = renewed.NewReader(vr.Archive, vr.Checker), map[int64]bool{}
 	v.walked, v.passedOver, v.stillPending = math.MinInt64, map[int64]bool{}, map[int64]bool{}
 	v.report = Report{Started: vr.Now(), Offline: request.Offline, Findings: []Finding{}}
 	for _, step := range []func(context.Context) error{
-		v.prepare, v.walk, v.finishComparison, v.examineStampedToo, v.checkTerms, v.checkStrays, v.checkRenewalsMade, v.noteRecovered,
+		v.prepare, v.walk, v.finishComparison, v.examineStampedToo, v.checkTerms, v.checkStrays, v.addGone,
+		v.checkRenewalsMade, v.checkLosses, v.noteRecovered,
 	} {
 		if err := step(ctx); err != nil {
 			return Report{}, say.Errorf("The verification could not finish: %w", cmp.Or(ctx.Err(), err))
@@ -126,6 +148,7 @@ func (v *verification) prepare(ctx context.Context) (err error) {
 		asked.End = v.Period.End
 	}
 	v.comparison = consult.Compare(v.Authority, asked, v.report.Started, func(gap consult.Gap) error { return v.judgeGap(ctx, gap) })
+	v.comparison.UseDecoys()
 	return nil
 }
 
@@ -133,33 +156,54 @@ func (v *verification) finishComparison(ctx context.Context) error {
 	if v.comparison == nil {
 		return nil
 	}
-	return v.comparison.AskUntil(ctx, v.report.Started.AddDate(1, 0, 0))
+	if err := v.comparison.AskUntil(ctx, v.report.Started.AddDate(1, 0, 0)); err != nil {
+		return err
+	}
+	if !v.comparison.Tested() && v.neighbour.Serial != "" && v.withinReach() {
+		v.comparison.Test(ctx, v.neighbour)
+	}
+	v.unkept()
+	return ctx.Err()
 }
 
-func (v *verification) add(findings ...Finding) {
-	for _, f := range findings {
-		v.counts[f.Kind.Check()]++
-		if len(v.report.Findings) < maxFindings {
-			v.report.Findings = append(v.report.Findings, f)
-		}
+// withinReach reports whether the authority still has some of the period online.
+func (v *verification) withinReach() bool {
+	return v.report.Period.End.After(v.report.Started.AddDate(-consult.OnlineYears, 0, 0))
+}
+
+func (v *verification) checkLosses(ctx context.Context) error {
+	if v.Losses == nil {
+		return nil
 	}
+	findings, notes, err := v.Losses(ctx, v.Period)
+	if v.report.Notes = append(v.report.Notes, notes...); err != nil {
+		return err
+	}
+	return v.add(ctx, findings...)
 }
 
 func (v *verification) conclude() {
 	r := &v.report
-	r.Verdict, r.Finished, r.Consulted = VerdictOK, v.Now(), v.whyNotChecked(CheckComplete).IsZero()
-	for _, name := range []CheckName{CheckHashes, CheckPresent, CheckTokens, CheckComplete} {
+	r.Verdict, r.Finished, r.Consulted = VerdictOK, v.Now(), v.whyNotChecked(CheckComplete).IsZero() && v.withinReach()
+	for _, name := range checkNames {
 		check := Check{Name: name, Result: Passed, Findings: v.counts[name]}
-		if reason := v.whyNotChecked(name); check.Findings > 0 {
+		switch reason := v.whyNotChecked(name); {
+		case check.Findings > 0:
 			check.Result, r.Verdict = Failed, VerdictFailed
 			if !reason.IsZero() && name == CheckComplete {
 				r.Notes = append(r.Notes, reason)
 			}
-		} else if !reason.IsZero() {
+		case !reason.IsZero():
 			check.Result, check.Reason = NotChecked, reason
 			if r.Verdict == VerdictOK && !v.Offline {
 				r.Verdict = VerdictIncomplete
 			}
+		case name == CheckComplete && !v.comparison.Limit().IsZero(): // nobody can do anything about that
+			check.Result, check.Reason = NotChecked, v.comparison.Limit()
+		case name == CheckComplete && slices.ContainsFunc(r.Settled, func(s Settled) bool { return s.Finding.Kind == AuthorityUnkept }):
+			check.Result, check.Reason = NotChecked, say.T("The authority has not kept its stamps, and the custodians have accepted that.")
+		case v.settled[name] > 0:
+			check.Reason = say.N(v.settled[name], "Apart from %d finding that was accepted as lost.", "Apart from %d findings that were accepted as lost.")
 		}
 		r.Checks = append(r.Checks, check)
 	}
@@ -168,7 +212,12 @@ func (v *verification) conclude() {
 	}
 	v.noteLostRenewals()
 	v.noteStillPending()
-	slices.SortStableFunc(r.Findings, func(a, b Finding) int { return cmp.Compare(a.Bag, b.Bag) })
+	slices.SortStableFunc(r.Findings, func(a, b Finding) int {
+		if a.Known != b.Known { // what is new goes first
+			return b.Since.Compare(a.Since)
+		}
+		return cmp.Compare(a.Bag, b.Bag)
+	})
 }
 
 func (v *verification) whyNotChecked(name CheckName) say.Text {
@@ -182,8 +231,11 @@ func (v *verification) whyNotChecked(name CheckName) say.Text {
 	case v.comparison == nil:
 		return say.T("The authority could not be consulted: %w", v.NoAuthority)
 	}
-	if checked, reason := v.comparison.Checked(); !checked {
+	if answered, reason := v.comparison.Answered(); !answered {
 		return reason
+	}
+	if f := v.report.Unkept; f != nil {
+		return say.Join(" ", f.Message, say.T("Ask eHealth whether it archives for this client and profile."))
 	}
 	return v.undecided
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -38,7 +40,7 @@ func TestWhatCouldNotRunIsNotChecked(t *testing.T) {
 	want("all is well", verify.Request{}, "ok: passed passed passed passed", "")
 	want("offline", verify.Request{Offline: true}, "ok: passed passed passed not-checked", "offline")
 	old := store.Period{Start: monday.AddDate(-6, 0, 0), End: monday.AddDate(-5, 0, 5)}
-	want("over five years ago", verify.Request{Period: old}, "incomplete: passed passed passed not-checked", "five years")
+	want("over five years ago", verify.Request{Period: old}, "ok: passed passed passed not-checked", "five years")
 	for _, f := range []sandbox.Fault{sandbox.Down, sandbox.ConsultError, sandbox.ProxyPage, "SOA-01002"} {
 		h.Misbehave(f)
 		want(string(f), verify.Request{}, "incomplete: passed passed passed not-checked", "could not be consulted")
@@ -59,11 +61,13 @@ func TestDaysOf23And25Hours(t *testing.T) {
 		if report := testkit.Must(h.Verify(t.Context(), verify.Request{Period: day})); report.Verdict != verify.VerdictOK || report.Bags != 2 {
 			t.Errorf("%s: %+v", date, report)
 		}
-		// With the buffer in on it, only consult can tell that the day's last bag is gone.
+		// With the buffer and the marks in on it, only consult can tell that the day's last bag is gone.
 		erase("3, 4")(t, h)
-		if err := hospital.Tamper(h.Config.Buffer.Source, `DELETE FROM TSDESK_META WHERE Name = 'buffer.last-bag'`); err != nil {
+		if err := hospital.Tamper(h.Config.Buffer.Source, `DELETE FROM TSDESK_META WHERE Name IN ('buffer.last-bag', 'buffer.continuity')`); err != nil {
 			t.Fatal(err)
 		}
+		h.Tamper(`DELETE FROM TSDESK_META WHERE Name = 'archive.continuity'`)
+		testkit.Check(t, os.Remove(filepath.Join(h.Dir, "continuity.json")))
 		if got := names(testkit.Must(h.Verify(t.Context(), verify.Request{Period: day})).Findings); got != "bag-missing 3/0" {
 			t.Errorf("%s: got %q", date, got)
 		}

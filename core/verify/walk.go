@@ -114,8 +114,11 @@ func (v *verification) takeIn(ctx context.Context, p *page, previous *examined) 
 		// The signer may have archived that bag since the page was read.
 		if held, err := v.archived(ctx, f.Bag); err != nil {
 			return nil, err
-		} else if !held {
-			v.add(f)
+		} else if held {
+			continue
+		}
+		if err := v.add(ctx, f); err != nil {
+			return nil, err
 		}
 	}
 	for _, b := range p.bags {
@@ -124,13 +127,16 @@ func (v *verification) takeIn(ctx context.Context, p *page, previous *examined) 
 		}
 		previous, v.walked = b, b.row.ID
 		if v.comparison != nil && b.genuine {
-			v.comparison.Hold(authority.Stamp{Serial: b.token.Serial.String(), Time: b.at})
+			v.neighbour = authority.Stamp{Serial: b.token.Serial.String(), Time: b.at}
+			v.comparison.Hold(v.neighbour)
 		}
-		if b.wanted {
-			v.terms.want(b)
-			v.takeInBag(b)
-		} else {
+		if !b.wanted {
 			v.passedOver[b.row.ID] = true
+			continue
+		}
+		v.terms.want(b)
+		if err := v.takeInBag(ctx, b); err != nil {
+			return nil, err
 		}
 	}
 	if v.terms.full() {
@@ -144,17 +150,25 @@ func (v *verification) takeIn(ctx context.Context, p *page, previous *examined) 
 	return previous, v.comparison.AskUntil(ctx, slices.MinFunc(p.bags, func(a, b *examined) int { return a.at.Compare(b.at) }).at)
 }
 
-func (v *verification) takeInBag(b *examined) {
+func (v *verification) takeInBag(ctx context.Context, b *examined) error {
 	if v.report.Bags++; v.report.Bags == 1 {
 		v.lowest, v.highest = b.row.ID, b.row.ID
 	}
 	v.lowest, v.highest = min(v.lowest, b.row.ID), max(v.highest, b.row.ID)
 	v.report.Entries += len(b.entries)
-	v.add(b.findings...)
-	if !b.proven {
-		v.unproven++
-	}
 	if b.unindexed {
 		v.unindexed++
 	}
+	open := false
+	for _, f := range b.findings {
+		stands, err := v.take(ctx, f)
+		if err != nil {
+			return err
+		}
+		open = open || stands && f.Entry == 0
+	}
+	if !b.proven && open {
+		v.unproven++
+	}
+	return nil
 }

@@ -46,7 +46,7 @@ func (s *Screen) remedy(p review.Problem) kit.Object {
 		return setup.SettingLink(func() { s.host.OpenSetting(key) })
 	case p.Kind == "renewal":
 		return kit.Link("", say.T("Renewal"), func() { setup.VisitUpkeep(s.host) })
-	case p.Kind == review.KindFailed:
+	case p.Kind == review.KindFailed || p.Kind == review.KindKnownFailure:
 		return kit.Link("", say.T("Findings"), s.showFindings)
 	case p.Kind == review.KindCustody || p.Kind == review.KindTrail:
 		return visit(say.T("Audit"), shell.Audit)
@@ -54,7 +54,7 @@ func (s *Screen) remedy(p review.Problem) kit.Object {
 		return visit(say.T("Archives"), shell.Archives)
 	case p.Kind == review.KindDifference:
 		return s.differenceRemedy(p)
-	case p.Kind == review.KindUnverified:
+	case p.Kind == review.KindUnverified || p.Kind == review.KindUnwitnessed:
 		return visit(say.T("Verify"), shell.Verify)
 	case p.Who == review.IT && (p.Kind == review.KindSilent || p.Kind == review.KindCertificate || p.Kind == review.KindIncident):
 		return visit(say.T("Set-up"), shell.Setup)
@@ -63,8 +63,8 @@ func (s *Screen) remedy(p review.Problem) kit.Object {
 }
 
 func (s *Screen) showFindings() {
-	if failures := s.today.Value.Failures; len(failures) > 0 {
-		verification.VisitEarlier(s.host, failures[0].Found)
+	if t := s.today.Value; len(t.Failures) > 0 {
+		verification.VisitReport(s.host, t.Report())
 	} else {
 		verification.VisitReport(s.host, s.check.Value)
 	}

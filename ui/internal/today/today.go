@@ -3,14 +3,17 @@ package today
 
 import (
 	"context"
+	"errors"
 	"time"
 
+	"tsdesk/core/desk"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
+	"tsdesk/ui/internal/verification"
 )
 
 const (
@@ -90,14 +93,14 @@ func unreviewed(t review.Today) time.Time {
 }
 
 func (s *Screen) verify(from time.Time) {
-	c, h, desk := &s.check, s.host, s.host.Desk
+	c, h, d := &s.check, s.host, s.host.Desk
 	c.started, c.fraction = h.Now(), 0
 	progress := kit.Throttled(h.Stage, func(p verify.Progress) { c.fraction = p.Fraction; c.bar.Redraw() })
 	var after review.Today
 	c.Start(h.Stage, func(ctx context.Context) (verify.Report, error) {
-		report, err := desk.Verify(ctx, verify.Request{Period: store.Period{Start: from}, Progress: progress})
+		report, err := d.Verify(ctx, verify.Request{Period: store.Period{Start: from}, Progress: progress})
 		if err == nil {
-			after, err = desk.Today(ctx) // so that the verdict from before the check never shows as its result
+			after, err = d.Today(ctx) // so that the verdict from before the check never shows as its result
 		}
 		return report, err
 	}, func(verify.Report) {
@@ -117,6 +120,9 @@ func (s *Screen) checkAgain() {
 func (s *Screen) View() kit.Object {
 	header := kit.Header(say.T("Today"), kit.LongDate(s.host.Local(s.host.Now())),
 		kit.Secondary(kit.IconRetry, say.T("Check again"), s.checkAgain).Enabled(!s.check.Busy))
+	if errors.Is(s.today.Err, desk.ErrStoresGone) {
+		return kit.Page(&s.at, header, verification.Gone(s.host, s.today.Err, s.checkAgain))
+	}
 	return kit.Page(&s.at, header, s.today.View(say.T("Reading the state of the archive…"), s.Refresh, func(t review.Today) kit.Object {
 		return kit.Grow(kit.Column(s.verdict(t), s.tiles(t),
 			kit.Grow(kit.Row(kit.Grow(kit.Column(s.problems(t), s.chart.view(s.host)).Gap(14)), kit.Width(352, s.reviewCard(t))).Gap(14).Stretch()),
@@ -150,7 +156,8 @@ func (s *Screen) verdict(t review.Today) kit.Object {
 	case t.Verdict == review.Empty:
 		return kit.Verdict(kit.Info, t.Sentence, say.T("Entries appear here after the hospital system has handed them in and the service has run."))
 	case c.Value.Verdict == verify.VerdictIncomplete && !t.LastVerification.Finished.After(c.Value.Finished):
-		return kit.Verdict(kit.Warn, c.Value.Sentence(), leftOut(c.Value), kit.Secondary(kit.IconRetry, say.T("Try again"), s.checkAgain))
+		return kit.Verdict(kit.Warn, c.Value.Sentence(), leftOut(c.Value), kit.Secondary(kit.IconRetry, say.T("Try again"), s.checkAgain),
+			kit.If(c.Value.Unkept != nil, kit.Secondary("", say.T("See the report"), s.showFindings)))
 	case t.Verdict == review.Good:
 		return kit.Verdict(kit.Good, t.Sentence, since)
 	}

@@ -49,6 +49,7 @@ func (c *changes) View() kit.Object {
 		for _, change := range custody.Changes {
 			cards = append(cards, kit.Card(kit.Row(
 				kit.Grow(kit.Column(kit.Small(c.host.Moment(change.At)), kit.Strong(change.What), kit.Text(change.Next)).Gap(4)),
+				kit.If(change.MayWithdraw, kit.Secondary("", refusalOf(change), func() { c.withdraw(change) })),
 				kit.If(change.Mine, kit.Primary(kit.IconTick, say.T("Acknowledge"), func() { c.acknowledge(change) })),
 			)))
 		}
@@ -57,9 +58,29 @@ func (c *changes) View() kit.Object {
 }
 
 func (c *changes) acknowledge(change audit.Pending) {
-	d := c.host.Desk
-	c.host.Confirm(say.T("Do you agree with this change?"), change.What, say.T("Acknowledge"), func() {
-		c.host.Go(func(ctx context.Context) error { return d.Acknowledge(ctx, change.ID) }, func(err error) {
+	d, question := c.host.Desk, say.T("Do you agree with this change?")
+	if change.Proposal {
+		question = say.T("Do you agree? This cannot be undone.")
+	}
+	c.decide(question, change.What, say.T("Acknowledge"), func(ctx context.Context) error { return d.Acknowledge(ctx, change.ID) })
+}
+
+// refusalOf names the button that takes a proposal away.
+func refusalOf(change audit.Pending) say.Text {
+	if change.Mine {
+		return say.T("Decline")
+	}
+	return say.T("Withdraw")
+}
+
+func (c *changes) withdraw(change audit.Pending) {
+	trail := c.host.Desk.Trail()
+	c.decide(say.T("Take this proposal away?"), change.What, refusalOf(change), func(ctx context.Context) error { return trail.Withdraw(ctx, change.ID) })
+}
+
+func (c *changes) decide(question, what, yes say.Text, do func(context.Context) error) {
+	c.host.Confirm(question, what, yes, func() {
+		c.host.Go(do, func(err error) {
 			c.refusal = err
 			c.Refresh()
 		})

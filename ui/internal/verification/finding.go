@@ -19,7 +19,8 @@ func (s *Screen) openFinding(f verify.Finding) {
 				kit.If(hasEntry, kit.Secondary(kit.IconEntry, say.T("Entry %d", f.Entry), func() { h.CloseDialog(); h.OpenEntry(f.Entry) })),
 				kit.If(hasBag, kit.Secondary(kit.IconBag, say.T("Bag %d", f.Bag), func() { h.CloseDialog(); h.OpenBag(f.Bag) })),
 			),
-			kit.Buttons(kit.Secondary("", say.T("Close"), h.CloseDialog), kit.Primary(kit.IconRetry, say.T("Recover…"), s.offerRecovery)),
+			kit.Buttons(kit.Secondary("", say.T("Close"), h.CloseDialog), kit.Secondary("", say.T("Accept as lost…"), func() { s.offerSettling(selectionOf(f)) }),
+				kit.Primary(kit.IconRetry, say.T("Recover…"), s.offerRecovery)),
 		)
 	})
 }

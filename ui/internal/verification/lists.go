@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"tsdesk/core/desk"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
@@ -21,22 +22,21 @@ const (
 )
 
 const (
-	mostRuns        = 50
-	mostOverlapping = 500
-	mostDays        = 92 // the Timeline says it of any day
+	mostRuns = 50
+	mostDays = 92 // the Timeline says it of any day
 )
 
 // Refresh loads the list in sight.
 func (s *Screen) Refresh() {
-	desk, period := s.host.Desk, s.daysShown()
+	d, period := s.host.Desk, s.daysShown()
 	switch s.tab {
 	case historyTab:
 		s.history.Renew(s.host.Stage, func(ctx context.Context) ([]verify.Report, error) {
-			return desk.Verifications(ctx, store.Period{}, mostRuns)
+			return d.Verifications(ctx, store.Period{}, mostRuns)
 		})
 	case daysTab:
 		s.days.Renew(s.host.Stage, func(ctx context.Context) ([]review.Day, error) {
-			days, err := desk.Calendar(ctx, period)
+			days, err := d.Calendar(ctx, period)
 			slices.Reverse(days)
 			return days, err
 		})
@@ -71,7 +71,8 @@ func (s *Screen) lists() kit.Object {
 	tabs := kit.Segments(int(s.tab), choose, say.T("Findings"), say.T("Earlier runs"), say.T("When each day was checked"))
 	body := []func() kit.Object{findingsTab: s.findings, historyTab: s.earlierRuns, daysTab: s.dayTable}[s.tab]
 	repair := kit.If(len(s.report.Value.Findings) > 0, kit.Secondary(kit.IconRetry, say.T("Recover…"), s.offerRecovery))
-	return kit.Card(kit.Row(tabs, kit.Spring(), repair), kit.Grow(body())).Gap(4).Pad(14, 10)
+	settle := kit.If(len(s.report.Value.Findings) > 0 || s.report.Value.Unkept != nil, kit.Secondary("", say.T("Accept as lost…"), func() { s.offerSettling(desk.Selection{}) }))
+	return kit.Card(kit.Row(tabs, kit.Spring(), repair, settle).Gap(8), kit.Grow(body())).Gap(4).Pad(14, 10)
 }
 
 func (s *Screen) findings() kit.Object {
@@ -82,7 +83,7 @@ func (s *Screen) findings() kit.Object {
 	if len(all) == 0 {
 		return kit.Empty(kit.IconVerify, say.T("This verification has no findings"), say.Text{})
 	}
-	columns := []kit.Col{{Title: say.T("Stamped"), Width: 140}, {Title: say.T("Bag"), Width: 60}, {Title: say.T("Entry"), Width: 100}, {Title: say.T("Finding")}}
+	columns := []kit.Col{{Title: say.T("Stamped"), Width: 140}, {Title: say.T("Bag"), Width: 60}, {Title: say.T("Entry"), Width: 100}, {Title: say.T("Finding")}, {Title: say.T("Known since"), Width: 110}}
 	rows := kit.Rows{At: &s.listAt, Count: len(all), Height: 46, Open: func(i int) { s.openFinding(all[i]) }}
 	id := func(id int64) kit.Object { return kit.If(id != 0, kit.Cell(kit.ID(id))) }
 	var cut say.Text
@@ -91,7 +92,11 @@ func (s *Screen) findings() kit.Object {
 	}
 	return kit.Column(kit.Grow(kit.Table(columns, rows, func(i int) []kit.Object {
 		f := all[i]
-		return []kit.Object{kit.Cell(s.host.Moment(f.At)), id(f.Bag), id(f.Entry), kit.Text(f.Message).Points(13).Lines(2)}
+		age := kit.Object(kit.Status(kit.Bad, say.T("New")))
+		if f.Known {
+			age = kit.Cell(say.Verbatim(s.host.Local(f.Since).Format(say.Date)))
+		}
+		return []kit.Object{kit.Cell(s.host.Moment(f.At)), id(f.Bag), id(f.Entry), kit.Text(f.Message).Points(13).Lines(2), age}
 	})), kit.Small(cut)).Gap(4)
 }
 

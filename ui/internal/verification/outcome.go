@@ -3,6 +3,7 @@ package verification
 import (
 	"context"
 	"io"
+	"slices"
 
 	"tsdesk/core/report"
 	"tsdesk/core/store"
@@ -17,7 +18,9 @@ func judge(r verify.Report) (kit.Tone, say.Text) {
 	switch {
 	case r.Verdict == verify.VerdictFailed:
 		return kit.Bad, say.N(r.FindingCount(), "%d finding", "%d findings")
-	case r.Verdict == verify.VerdictOK && !r.Offline:
+	case r.Verdict == verify.VerdictOK && r.Consulted && len(r.Settled) > 0:
+		return kit.Info, say.T("Loss accepted")
+	case r.Verdict == verify.VerdictOK && r.Consulted:
 		return kit.Good, say.T("Passed")
 	}
 	return kit.Warn, say.T("Only partly verified")
@@ -40,7 +43,7 @@ func (s *Screen) outcome() kit.Object {
 	if s.report.Ready {
 		tone, _ := judge(r)
 		detail := say.Join(" · ", s.span(r.Period), counts(r.Bags, r.Entries), say.T("run %s", s.host.Recent(r.Finished)))
-		verdict = kit.Verdict(tone, r.Sentence(), say.Join("\n", append([]say.Text{detail}, r.Notes...)...)).Pad(20, 10)
+		verdict = kit.Verdict(tone, r.Sentence(), say.Join("\n", slices.Concat(r.Losses(s.host.Config.Zone), []say.Text{detail}, r.Notes)...)).Pad(20, 10)
 	}
 	var cards []kit.Object
 	for _, name := range []verify.CheckName{verify.CheckHashes, verify.CheckPresent, verify.CheckTokens, verify.CheckComplete} {

@@ -52,7 +52,7 @@ func (r *recovering) view() kit.Object {
 	r.status = kit.NewSlot(func() kit.Object { return kit.Column(kit.If(r.result.Busy, kit.Remark(kit.Busy, r.doing))) })
 	browse := kit.Secondary(kit.IconFolder, say.T("Browse…"), func() { h.PickFolder(func(path string) { r.backup = path }) })
 	return kit.Column(
-		kit.Text(say.T("Bags and tokens are fetched from the authority. It never saw the entries, so those have to come from the buffer or a backup. Everything is checked first, and nothing is overwritten.")),
+		kit.Text(say.T("Bags and tokens are fetched from the authority. It never saw the entries, so those have to come from a backup, or be handed in again by the hospital system. Everything is checked first, and nothing is overwritten.")),
 		kit.Fact(say.T("Period"), r.screen.span(r.period)),
 		kit.Field(say.T("Backup (optional)"), kit.Row(kit.Grow(kit.NewInput(&r.backup, say.Text{}).OnEnter(r.start)), browse).Gap(8),
 			say.T("A folder that tsdesk backup wrote, or a copy of archive.db.")),
@@ -71,7 +71,7 @@ func (r *recovering) outcome(result recovery.Result) kit.Object {
 		lines = append(lines[:mostLines], say.Verbatim("…"))
 	}
 	tone, _ := judge(result.Report)
-	again := kit.If(tone != kit.Good, kit.Secondary("", say.T("Try a backup"), func() { r.result.Reset(); h.Redraw() }))
+	again := kit.If(len(result.Report.Findings) > 0, kit.Secondary("", say.T("Try a backup"), func() { r.result.Reset(); h.Redraw() }))
 	return kit.Column(kit.Notice(tone, result.Sentence(), say.Text{}), kit.Muted(say.Join("\n", lines...)).Points(13),
 		kit.Buttons(again, kit.Primary("", say.T("Close"), h.CloseDialog)))
 }

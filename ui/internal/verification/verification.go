@@ -2,7 +2,6 @@
 package verification
 
 import (
-	"cmp"
 	"context"
 	"time"
 
@@ -47,27 +46,6 @@ func VisitReport(h *shell.Host, r verify.Report) {
 		s.show(r)
 		h.Visit(shell.Verify)
 	}
-}
-
-// VisitEarlier is VisitReport for a verification in the history.
-func VisitEarlier(h *shell.Host, v review.Verification) {
-	s, ok := h.Screen(shell.Verify).(*Screen)
-	if !ok {
-		return
-	}
-	if desk := h.Desk; !s.busy() {
-		s.running, s.again = false, func() { VisitEarlier(h, v) }
-		s.report.Start(h.Stage, func(ctx context.Context) (verify.Report, error) {
-			all, err := desk.Verifications(ctx, v.Period, mostOverlapping)
-			for _, r := range all {
-				if r.Finished.UnixMilli() == v.Finished.UnixMilli() {
-					return r, nil
-				}
-			}
-			return verify.Report{}, cmp.Or(err, say.Errorf("That report is no longer in the history. Verify its period again."))
-		}, s.show)
-	}
-	h.Visit(shell.Verify)
 }
 
 func (s *Screen) busy() bool { return s.running && s.report.Busy }

@@ -1,0 +1,98 @@
+package desk
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"tsdesk/core/internal/continuity"
+	"tsdesk/core/review"
+	"tsdesk/core/store"
+	"tsdesk/core/verify"
+	"tsdesk/internal/say"
+)
+
+// site gives the stores as package continuity watches them. Either may be nil.
+func (d *Desk) site(buffer *store.Buffer, archive *store.Archive) *continuity.Site {
+	return &continuity.Site{
+		File: continuity.FileOf(d.Config), Owner: d.owner(), Buffer: buffer, Archive: archive, Now: d.Now,
+		Stand: func(ctx context.Context, r verify.Report) error { return d.history(buffer, archive, nil).Keep(ctx, r) },
+	}
+}
+
+// history gives the verification history of two stores, of which the buffer may be nil.
+func (d *Desk) history(buffer *store.Buffer, archive *store.Archive, settlements []verify.Settlement) review.Source {
+	return review.Source{Buffer: buffer, Archive: archive, Zone: d.Config.Zone, Interval: d.Config.Sign.Interval, Now: d.Now(),
+		Known: &review.Known{Settlements: settlements}}
+}
+
+// known gives a review what the stores' marks and the custodians' decisions say.
+func (d *Desk) known(ctx context.Context, buffer *store.Buffer, archive *store.Archive) (*review.Known, error) {
+	state, err := d.site(buffer, archive).Look(ctx)
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	k := &review.Known{Since: state.Since(), Witnessed: state.Witnessed()}
+	if k.Findings, err = state.Unmended(ctx); err == nil {
+		k.Settlements, _, err = d.settlements(ctx, archive)
+	}
+	return k, unreadable(err)
+}
+
+// witness gives the authority as a run asks it. The question comes with every run and changes nothing, so it leaves no
+// evidence in the audit trail; what it brings to light is stamped.
+func (d *Desk) witness() continuity.Witness {
+	w := continuity.Witness{Skew: d.Config.Sign.MaxClockSkew}
+	if client, err := d.Authority(); err == nil {
+		w.Authority = client.Unobserved()
+	}
+	return w
+}
+
+// lock makes the caller the only signer, unless the options say not to.
+func (d *Desk) lock(ctx context.Context, buffer *store.Buffer) (release func(), err error) {
+	if d.options.NoLock {
+		return func() {}, nil
+	}
+	release, err = buffer.Lock(ctx)
+	if errors.Is(err, store.ErrLocked) {
+		return nil, say.Errorf("Another signer is at work on this buffer (%w). It will stamp what is waiting.", err)
+	} else if err != nil {
+		return nil, say.Errorf("Cannot make sure that no other signer is at work: %w", err)
+	}
+	return release, nil
+}
+
+// mend deals with a store that has gone back, for work other than signing. While a signer is at work it gives
+// store.ErrLocked: that signer does the same.
+func (d *Desk) mend(ctx context.Context, site *continuity.Site) error {
+	if state, err := site.Look(ctx); err != nil || !state.BufferBack && !state.ArchiveBack {
+		return err
+	}
+	if !d.signing.TryLock() {
+		return store.ErrLocked
+	}
+	defer d.signing.Unlock()
+	release, err := d.lock(ctx, site.Buffer)
+	if err != nil {
+		return err
+	}
+	defer release()
+	_, err = site.Mend(ctx)
+	return err
+}
+
+// logAccidents puts each accident in the run log, as an incident that ends with the run which follows it.
+func logAccidents(ctx context.Context, buffer *store.Buffer, at time.Time, accidents []continuity.Accident) error {
+	if len(accidents) == 0 {
+		return nil
+	}
+	return buffer.LogRun(ctx, store.Run{Started: at, Finished: at, Code: accidents[0].Code, Cause: say.Join(" ", textsOf(accidents)...)})
+}
+
+func textsOf(accidents []continuity.Accident) (texts []say.Text) {
+	for _, a := range accidents {
+		texts = append(texts, a.Text)
+	}
+	return texts
+}

@@ -1,0 +1,66 @@
+package desk
+
+import (
+	"context"
+	"slices"
+
+	"tsdesk/core/entry"
+	"tsdesk/core/internal/continuity"
+	"tsdesk/core/internal/loss"
+	"tsdesk/core/store"
+	"tsdesk/core/verify"
+	"tsdesk/internal/fault"
+	"tsdesk/internal/say"
+)
+
+// accepted gives the newest decision that covers a finding for which about is true, in words, or nothing.
+func (d *Desk) accepted(settlements []verify.Settlement, about func(verify.Key) bool) say.Text {
+	for _, s := range slices.Backward(settlements) {
+		if slices.ContainsFunc(s.Covers, about) {
+			return s.Text(d.Config.Zone)
+		}
+	}
+	return say.Text{}
+}
+
+// acceptedFor says whether the custodians have settled a finding about an entry, or about its whole bag.
+func (d *Desk) acceptedFor(ctx context.Context, e store.Entry) (say.Text, error) {
+	archive, err := d.Archive(ctx)
+	if err != nil {
+		return say.Text{}, err
+	}
+	settlements, _, err := d.settlements(ctx, archive)
+	return d.accepted(settlements, func(k verify.Key) bool { return k.Entry == e.ID || k.Entry == 0 && k.Bag != 0 && k.Bag == e.Bag }), err
+}
+
+// explainLoss turns "not in the archive" into a proof that fails, for an entry that is known to have existed.
+func (d *Desk) explainLoss(ctx context.Context, id int64, absence error) error {
+	source, err := d.reviewSource(ctx)
+	if err != nil {
+		return absence
+	}
+	settlements, _, _ := d.settlements(ctx, source.Archive) // without them it is only not called accepted
+	about := func(k verify.Key) bool { return k.Entry == id }
+	standing, _ := d.history(source.Buffer, source.Archive, nil).Standing(ctx)
+	lost := !d.accepted(settlements, about).IsZero()
+	for _, f := range standing {
+		lost = lost || f.Entry == id
+	}
+	if state, err := d.site(source.Buffer, source.Archive).Look(ctx); err == nil && !lost {
+		losses, _ := state.Losses(ctx)
+		if i := slices.IndexFunc(losses, func(l loss.Loss) bool { return l.Entries.Has(id) }); i >= 0 {
+			lost, about = true, func(k verify.Key) bool { return k == continuity.KeyOf(losses[i]) }
+		}
+	}
+	if !lost {
+		return absence
+	}
+	return fault.Failed(say.Errorf("%s", say.Join(" ", say.T("Entry %d is not proven: it existed, and is lost.", id), d.accepted(settlements, about))))
+}
+
+// lossRecord gives a store.TypeLoss entry as people read it.
+func (d *Desk) lossRecord(content []byte) (entry.Record, bool) {
+	l, ok := loss.Parse(content)
+	return entry.Record{Format: "loss", Title: say.T("Record of a loss"), Time: l.Found.In(d.Config.Zone), Signature: entry.Signature{Status: entry.None},
+		Sections: []entry.Section{{Title: say.T("What went wrong"), Fields: []entry.Field{{Label: say.T("Cause"), Value: l.Text(l.Entries, d.Config.Zone)}}}}}, ok
+}

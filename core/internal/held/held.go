@@ -1,0 +1,108 @@
+// Package held finds entries by what they are, where their id is not known: by the hash of their bytes, or by one of
+// tsdesk's own types.
+package held
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"tsdesk/core/bag"
+	"tsdesk/core/store"
+)
+
+// Wanted counts how many entries are still looked for with each hash.
+type Wanted map[bag.Hash]int
+
+// Take counts one off, and reports whether one was wanted.
+func (w Wanted) Take(h bag.Hash) bool {
+	n := w[h]
+	if n > 1 {
+		w[h]--
+	} else {
+		delete(w, h)
+	}
+	return n > 0
+}
+
+// InArchive visits the intact entries with a wanted hash in the bags with ids from first to last, until none is wanted
+// any more. It reads the bags' lists, and only those entries that they lead to.
+func InArchive(ctx context.Context, archive *store.Archive, first, last int64, wanted Wanted, visit func(store.Bag, store.Entry)) error {
+	for len(wanted) > 0 {
+		rows, err := archive.Bags(ctx, first, last, 50)
+		if err != nil || len(rows) == 0 {
+			return err
+		}
+		for _, row := range rows {
+			if err := inBag(ctx, archive, row, wanted, visit); err != nil {
+				return err
+			}
+		}
+		if first = rows[len(rows)-1].ID; first == last {
+			break
+		}
+		first++
+	}
+	return nil
+}
+
+func inBag(ctx context.Context, archive *store.Archive, row store.Bag, wanted Wanted, visit func(store.Bag, store.Entry)) error {
+	listed, _ := bag.Parse(row.Content) // what is no bag lists no entry
+	for _, item := range listed.Items {
+		if wanted[item.Hash] == 0 {
+			continue
+		}
+		e, err := archive.Entry(ctx, item.ID)
+		if err != nil && !errors.Is(err, store.ErrNotFound) {
+			return err
+		}
+		if err == nil && bag.Sum(e.Content) == item.Hash {
+			visit(row, e)
+		}
+	}
+	return nil
+}
+
+// InBuffer visits the entries with a wanted hash that wait in a buffer, until none is wanted any more.
+func InBuffer(ctx context.Context, buffer *store.Buffer, wanted Wanted, visit func(store.Entry)) error {
+	if len(wanted) == 0 {
+		return nil
+	}
+	var ids []int64
+	err := store.NumberingOf(buffer).EachRow(ctx, func(r store.Row) {
+		if !r.Oversized {
+			ids = append(ids, r.ID)
+		}
+	})
+	for i := 0; err == nil && i < len(ids) && len(wanted) > 0; i++ {
+		var e store.Entry
+		if e, err = buffer.Staged(ctx, ids[i]); errors.Is(err, store.ErrNotFound) {
+			err = nil // it has been archived meanwhile
+		} else if err == nil && wanted[bag.Sum(e.Content)] > 0 {
+			visit(e)
+		}
+	}
+	return err
+}
+
+// mostOfType bounds the entries of one type that are read. The types that are asked for record rare events.
+const mostOfType = 10_000
+
+// OfType gives the entries of one of tsdesk's own types that the archive holds, in order of id. Nothing about them has
+// been checked.
+func OfType(ctx context.Context, archive *store.Archive, ownType string) ([]store.Entry, error) {
+	entries, err := archive.Newest(ctx, ownType, mostOfType)
+	slices.SortFunc(entries, func(a, b store.Entry) int { return int(a.ID - b.ID) })
+	return entries, err
+}
+
+// Anywhere is OfType with those that still wait in the buffer, which may be nil.
+func Anywhere(ctx context.Context, buffer *store.Buffer, archive *store.Archive, ownType string) (entries []store.Entry, err error) {
+	if buffer != nil { // first, because an entry is archived before it leaves the buffer
+		if entries, err = buffer.WaitingOfType(ctx, ownType, mostOfType); err != nil {
+			return nil, err
+		}
+	}
+	archived, err := OfType(ctx, archive, ownType)
+	return append(archived, entries...), err
+}

@@ -1,0 +1,69 @@
+package verification
+
+import (
+	"context"
+	"strings"
+
+	"tsdesk/core/recovery"
+	"tsdesk/internal/fault"
+	"tsdesk/internal/say"
+	"tsdesk/ui/internal/kit"
+	"tsdesk/ui/internal/shell"
+)
+
+// Gone is what a screen shows in place of databases that cannot be found, with the three ways on.
+func Gone(h *shell.Host, cause error, retry func()) kit.Object {
+	offer := func(title say.Text, empty bool) func() {
+		return func() {
+			r := &reviving{host: h, empty: empty}
+			h.OpenDialog(title, r.view).OnClose(func() { r.result.Cancel(); retry() })
+		}
+	}
+	return kit.Column(
+		kit.Verdict(kit.Bad, say.T("The archive cannot be found, so nothing is stamped."), say.Explain(cause)),
+		kit.Flow(kit.Primary(kit.IconRetry, say.T("Try again"), retry),
+			kit.Secondary(kit.IconFolder, say.T("Restore a backup…"), offer(say.T("Restore a backup"), false)),
+			kit.Secondary("", say.T("There is no backup…"), offer(say.T("Go on with empty databases"), true))),
+	).Gap(14)
+}
+
+// reviving is the state of the dialog that puts databases back, or makes them empty.
+type reviving struct {
+	host   *shell.Host
+	empty  bool
+	backup string
+	result kit.Load[recovery.Result]
+}
+
+func (r *reviving) start() {
+	if r.result.Busy {
+		return
+	}
+	desk, empty, backup := r.host.Desk, r.empty, strings.TrimSpace(r.backup)
+	r.result.Start(r.host.Stage, func(ctx context.Context) (result recovery.Result, err error) {
+		switch {
+		case empty:
+			return desk.Recover(ctx, recovery.Request{StartEmpty: true})
+		case backup == "":
+			return result, fault.Usage(say.Errorf("Choose the folder with the backups."))
+		}
+		_, result, err = desk.Restore(ctx, backup, nil)
+		return result, err
+	})
+}
+
+func (r *reviving) view() kit.Object {
+	h := r.host
+	if r.result.Ready {
+		tone, _ := judge(r.result.Value.Report)
+		return kit.Column(kit.Notice(tone, r.result.Value.Sentence(), say.Text{}), kit.Buttons(kit.Primary("", say.T("Close"), h.CloseDialog)))
+	}
+	browse := kit.Secondary(kit.IconFolder, say.T("Browse…"), func() { h.PickFolder(func(path string) { r.backup = path }) })
+	question, action := kit.Column(kit.Text(say.T("The databases that are not there are put back. The bags that were stamped since the backup then come from the authority.")),
+		kit.Field(say.T("Folder with the backups"), kit.Row(kit.Grow(kit.NewInput(&r.backup, say.Text{}).OnEnter(r.start)), browse).Gap(8), say.Text{})), say.T("Restore")
+	if r.empty {
+		question, action = kit.Column(kit.Text(say.T("Do this only when the files are lost for good. Stamping goes on under new ids, and the authority gives its bags back. Every entry in them then stands as lost, until it is handed in again or both custodians accept the loss."))), say.T("Make empty databases")
+	}
+	return kit.Column(question, kit.Objection(r.result.Err),
+		kit.Row(kit.Grow(kit.Column(kit.If(r.result.Busy, kit.Remark(kit.Busy, say.T("Verifying…"))))), h.CancelButton(), kit.Primary(kit.IconRetry, action, r.start).Enabled(!r.result.Busy)).Gap(8))
+}
