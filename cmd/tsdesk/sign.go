@@ -74,4 +74,5 @@ func indexAWhile(ctx context.Context, c *cobra.Command, d *desk.Desk) {
 	} else if bags > 0 {
 		fmt.Fprintf(c.ErrOrStderr(), "Made %s searchable.\n", count(bags, "older bag", "older bags"))
 	}
+	catalogueAWhile(ctx, c, d)
 }

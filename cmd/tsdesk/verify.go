@@ -22,6 +22,7 @@ func init() { register(verifyCommand) }
 type verifyFlags struct {
 	periodFlags
 	all, offline, json bool
+	thorough           bool
 	rolling            time.Duration
 }
 
@@ -47,6 +48,7 @@ Exit codes: 0 ok; 1 there are findings; 3 incomplete, because a check could not 
 	f.add(c)
 	c.Flags().BoolVar(&f.all, "all", false, "verify the whole archive")
 	c.Flags().BoolVar(&f.offline, "offline", false, "do not ask the authority, and so leave completeness unchecked")
+	c.Flags().BoolVar(&f.thorough, "thorough", false, "read every entry again to check the catalogue of medicines and words; ten times as slow")
 	c.Flags().BoolVar(&f.json, "json", false, "print JSON")
 	c.Flags().DurationVar(&f.rolling, "rolling", 0, "go on with re-checking the whole archive for this `long`, such as 10m")
 	c.MarkFlagsMutuallyExclusive("all", "start", "rolling")
@@ -68,7 +70,7 @@ func (f verifyFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) er
 	debug.SetGCPercent(400)
 	debug.SetMemoryLimit(80 << 20)
 	bar := newProgress()
-	report, err := d.Verify(ctx, verify.Request{Period: period, Offline: f.offline, Progress: func(p verify.Progress) {
+	report, err := d.Verify(ctx, verify.Request{Period: period, Offline: f.offline, Thorough: f.thorough, Progress: func(p verify.Progress) {
 		bar.show("Verified %d bags and %d entries (%.0f%%)", p.Bags, p.Entries, 100*p.Fraction)
 	}})
 	bar.done()

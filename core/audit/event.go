@@ -21,6 +21,7 @@ const (
 	View         Kind = "view"
 	Proof        Kind = "proof"
 	Export       Kind = "export"
+	Inspection   Kind = "inspection" // its start with its scope, a wrong PIN, and its end
 	Verification Kind = "verification"
 	SignOff      Kind = "sign-off"
 	Service      Kind = "service"
@@ -59,6 +60,7 @@ var codings = map[Kind]coding{
 	View:            {"110110", "Patient Record", "R", say.T("Viewed")},
 	Proof:           {"110110", "Patient Record", "R", say.T("Proof shown")},
 	Export:          {"110106", "Export", "R", say.T("Exported")},
+	Inspection:      {"110100", "Application Activity", "E", say.T("Inspection mode")},
 	Verification:    {"110100", "Application Activity", "E", say.T("Archive verified")},
 	SignOff:         {"110100", "Application Activity", "C", say.T("Days signed off")},
 	Service:         {"110100", "Application Activity", "E", say.T("Service controlled")},

@@ -64,7 +64,7 @@ func (d *Desk) VerifyRolling(ctx context.Context, budget time.Duration) (reports
 
 // verifyWeek leaves the start of the first week open, so that a false date on the oldest bag leaves no bag out.
 func (d *Desk) verifyWeek(ctx context.Context, week store.Period, today time.Time) (verify.Report, error) {
-	request := verify.Request{Period: week, Offline: week.Start.Before(today.AddDate(-consult.OnlineYears, 0, 2))}
+	request := verify.Request{Period: week, Thorough: true, Offline: week.Start.Before(today.AddDate(-consult.OnlineYears, 0, 2))}
 	first, err := d.rollingFirst(ctx, today)
 	if err != nil {
 		return verify.Report{}, err

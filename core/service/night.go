@@ -30,6 +30,7 @@ func (s *session) upkeep(ctx context.Context) {
 		if !s.desk.Now().Before(indexAt) && s.index(ctx) {
 			indexAt = s.desk.Now().Add(retryAfter)
 		}
+		s.catalogue(ctx)
 		s.night(ctx)
 		select {
 		case <-ctx.Done():
@@ -71,7 +72,7 @@ func (s *session) night(ctx context.Context) {
 	}
 	defer debug.FreeOSMemory()
 	s.retryAt = now.Add(retryAfter)
-	report, err := s.desk.Verify(ctx, verify.Request{Period: period})
+	report, err := s.desk.Verify(ctx, verify.Request{Period: period, Thorough: true})
 	if s.Verified(ctx, report, err); err != nil {
 		return
 	}

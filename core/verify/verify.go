@@ -58,6 +58,9 @@ type Request struct {
 	Period   store.Period // of the stamps; an open start is the day of the archive's first bag
 	Offline  bool         // leave the comparison with the authority out
 	Progress func(Progress)
+	// Thorough reads every entry again to check the catalogue of medicines and words, and not only a sample. That takes
+	// about ten times as long.
+	Thorough bool
 }
 
 // Progress is how far a verification has come.
@@ -76,6 +79,7 @@ type verification struct {
 	decisions    map[Key]Decision
 	gone         map[int64][]Finding // bags that are missing or replaced, by id; 0 for stamps that name no bag
 	terms        termCheck
+	catalogue    catalogueCheck
 	comparison   *consult.Comparison // nil when the authority is not asked
 	indexed      int64               // bags up to this id must have search fields
 	unproven     int                 // bags whose lists of hashes cannot be relied on
@@ -108,9 +112,10 @@ func (vr *Verifier) Verify(ctx context.Context, request Request) (Report, error)
 	}
 	v.renewals, v.wholeChecked = renewed.NewReader(vr.Archive, vr.Checker), map[int64]bool{}
 	v.walked, v.passedOver, v.stillPending = math.MinInt64, map[int64]bool{}, map[int64]bool{}
+	v.catalogue = vr.newCatalogueCheck(request.Thorough)
 	v.report = Report{Started: vr.Now(), Offline: request.Offline, Findings: []Finding{}}
 	for _, step := range []func(context.Context) error{
-		v.prepare, v.walk, v.finishComparison, v.examineStampedToo, v.checkTerms, v.checkStrays, v.addGone,
+		v.prepare, v.walk, v.finishComparison, v.examineStampedToo, v.checkTerms, v.checkCatalogue, v.checkStrays, v.addGone,
 		v.checkRenewalsMade, v.checkLosses, v.noteRecovered,
 	} {
 		if err := step(ctx); err != nil {
@@ -150,6 +155,14 @@ func (v *verification) prepare(ctx context.Context) (err error) {
 	v.comparison = consult.Compare(v.Authority, asked, v.report.Started, func(gap consult.Gap) error { return v.judgeGap(ctx, gap) })
 	v.comparison.UseDecoys()
 	return nil
+}
+
+func (v *verification) checkCatalogue(ctx context.Context) error {
+	findings, err := v.catalogue.finish(ctx)
+	if err != nil {
+		return err
+	}
+	return v.add(ctx, findings...)
 }
 
 func (v *verification) finishComparison(ctx context.Context) error {

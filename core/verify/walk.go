@@ -135,6 +135,9 @@ func (v *verification) takeIn(ctx context.Context, p *page, previous *examined) 
 			continue
 		}
 		v.terms.want(b)
+		if err := v.catalogue.add(ctx, b); err != nil {
+			return nil, err
+		}
 		if err := v.takeInBag(ctx, b); err != nil {
 			return nil, err
 		}
