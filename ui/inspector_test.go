@@ -3,6 +3,7 @@ package ui
 import (
 	"bytes"
 	"slices"
+	"strings"
 	"testing"
 
 	"fyne.io/fyne/v2"
@@ -13,10 +14,31 @@ import (
 	"tsdesk/ui/internal/shell"
 )
 
+const pin = "2468"
+
+// begin fills in the PIN, and starts an inspection with the scope that is in the form.
+func (w window) begin() {
+	w.t.Helper()
+	w.Fill("Choose a PIN", pin)
+	w.Fill("The PIN again", pin)
+	w.Key(fyne.KeyReturn)
+}
+
+func (w window) givePIN(typed string) {
+	w.t.Helper()
+	w.Fill("The pharmacist's PIN", typed)
+	w.Key(fyne.KeyReturn)
+}
+
+// lookUp starts an inspection about a patient, after leaving the scope before.
 func (w window) lookUp(patient string) {
 	w.t.Helper()
+	if strings.Contains(w.Text(), "Change the scope…") {
+		w.Click("Change the scope…")
+		w.givePIN(pin)
+	}
 	w.Fill("The patient's full name or national number", patient)
-	w.Key(fyne.KeyReturn)
+	w.begin()
 }
 
 func TestTheInspectorGoesFromANameToABundle(t *testing.T) {
@@ -29,7 +51,7 @@ func TestTheInspectorGoesFromANameToABundle(t *testing.T) {
 	noOthers := func() { t.Helper(); w.SeesNo("Example1x", "Example3x", "Example4x", "Prescriptions") }
 	noOthers()
 	w.Type("example2x, PAT")
-	w.Key(fyne.KeyReturn)
+	w.begin()
 	w.Sees("Pat Example2x", "1 entry")
 	noOthers()
 	w.Key(fyne.KeyReturn)
@@ -53,7 +75,7 @@ func TestTheInspectorGoesFromANameToABundle(t *testing.T) {
 	w.Key(fyne.KeyEscape, fyne.KeyEscape, fyne.KeyEscape)
 	noOthers()
 	w.Click("End inspection")
-	w.Click("End inspection")
+	w.givePIN(pin)
 	w.Sees("Daily review")
 }
 
@@ -71,10 +93,10 @@ func TestInspectionShowsNoOtherPatient(t *testing.T) {
 
 	for _, vague := range []string{"Pat", "Pat Example2", "Example2x", "0099000000", "2", "%", "Doc Placeholder"} {
 		w.lookUp(vague)
-		w.Sees("No entries for this patient")
+		w.Sees("No entries for this person")
 	}
 	w.lookUp("Pat Example1x")
-	w.Sees("Give the national number instead.")
+	w.Sees("That fits more than one person.")
 	w.SeesNo("0099")
 	w.lookUp("00.99.00-000.01")
 	w.Sees("Pat Example1x", "1 entry")

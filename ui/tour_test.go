@@ -124,6 +124,8 @@ func (w tour) inspector(e desk.EntryView) {
 	w.click("Inspection mode")
 	w.shot("inspection-empty")
 	w.Type(e.Record.Patients[0].Name)
+	w.Fill(kit.Words(say.T("Choose a PIN")), "2468")
+	w.Fill(kit.Words(say.T("The PIN again")), "2468")
 	w.Key(fyne.KeyReturn)
 	w.shot("inspection")
 	w.Key(fyne.KeyReturn)

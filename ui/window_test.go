@@ -99,7 +99,7 @@ func (w window) save(button string) string {
 func (w window) find(text string) {
 	w.t.Helper()
 	w.Click("Prescriptions")
-	w.Fill("Patient, national number, prescriber, RIZIV/INAMI number or entry id", text)
+	w.Fill("Patient, prescriber, medicine, text or number", text)
 	w.Click("Search")
 }
 

@@ -17,6 +17,7 @@ type PatientFile struct {
 	Ambiguous bool        // the text fits several patients, so none is given
 	Cut       bool        // older entries were not looked at; a shorter period reaches them
 	Unindexed bool        // as in Found
+	Unread    bool        // as in Found
 }
 
 // maxPatientHits bounds the entries that one question about a patient reads.
@@ -25,7 +26,7 @@ const maxPatientHits = 2000
 // Patient gives the entries of the patient whose whole name or whole number is text. Unlike Find it takes no part of
 // a name, which could bring up somebody else.
 func (d *Desk) Patient(ctx context.Context, text string, period store.Period) (PatientFile, error) {
-	_, file, err := d.identify(ctx, asPatient, text, period)
+	_, file, err := d.identify(ctx, asPatient, text, Search{Period: period})
 	if err := cmp.Or(err, d.recordSearch(ctx, Search{Patient: text, Period: period}, file.Entries, err)); err != nil {
 		return PatientFile{}, err
 	}
@@ -58,9 +59,10 @@ type sighting struct {
 	who entry.Person
 }
 
-// identify gives the one person whose whole name or number is text, and their entries.
-func (d *Desk) identify(ctx context.Context, as capacity, text string, period store.Period) (who entry.Person, file PatientFile, err error) {
-	seen, err := d.sightings(ctx, as, text, period, &file)
+// identify gives the one person whose whole name or number is text, and their entries. Within gives the period, and
+// how far to look.
+func (d *Desk) identify(ctx context.Context, as capacity, text string, within Search) (who entry.Person, file PatientFile, err error) {
+	seen, err := d.sightings(ctx, as, text, within, &file)
 	if err != nil || len(seen) == 0 {
 		return who, file, err
 	}
@@ -71,7 +73,7 @@ func (d *Desk) identify(ctx context.Context, as capacity, text string, period st
 	// The number also finds the entries that spell the name in another way, and the name those without the number.
 	for _, also := range []string{who.ID, who.Name} {
 		if search.Plain(also) != search.Plain(text) {
-			more, err := d.sightings(ctx, as, also, period, &file)
+			more, err := d.sightings(ctx, as, also, within, &file)
 			if err != nil {
 				return entry.Person{}, PatientFile{}, err
 			}
@@ -92,14 +94,14 @@ func (d *Desk) identify(ctx context.Context, as capacity, text string, period st
 }
 
 // sightings gives an entry for each person whom text names exactly. It notes in file what it could not see.
-func (d *Desk) sightings(ctx context.Context, as capacity, text string, period store.Period, file *PatientFile) (seen []sighting, err error) {
+func (d *Desk) sightings(ctx context.Context, as capacity, text string, within Search, file *PatientFile) (seen []sighting, err error) {
 	if search.Plain(text) == "" {
 		return nil, nil
 	}
 	q := as.search(text)
-	q.Period, q.Limit = period, maxPatientHits
+	q.Period, q.Exhaustive, q.Limit = within.Period, within.Exhaustive, maxPatientHits
 	found, err := d.find(ctx, q)
-	file.Cut, file.Unindexed = file.Cut || found.Next != nil, found.Unindexed
+	file.Cut, file.Unindexed, file.Unread = file.Cut || found.Next != nil, found.Unindexed, file.Unread || found.Unread
 	for _, whole := range found.Entries {
 		for _, p := range as.people(whole.Record) {
 			if view := whole; search.IsExactly(text, p.Name, p.ID, p.OtherID) {

@@ -15,9 +15,9 @@ func What(r entry.Record) say.Text {
 	case 0:
 		return r.Title
 	case 1:
-		return say.Verbatim(r.Medicines[0].Name)
+		return r.Medicines[0].Label()
 	}
-	return say.T("%s and %d more", r.Medicines[0].Name, len(r.Medicines)-1)
+	return say.T("%s and %d more", r.Medicines[0].Label(), len(r.Medicines)-1)
 }
 
 // Table lists entries.

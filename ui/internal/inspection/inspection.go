@@ -1,12 +1,12 @@
-// Package inspection is what an inspector sees: one patient's entries and their proofs, and nobody else's.
+// Package inspection is what an inspector sees: the entries of one patient, prescriber or medicine in a period, their
+// proofs, and nothing else. The pharmacist chooses that scope first, and the PIN that it takes to leave it.
 package inspection
 
 import (
 	"context"
-	"strings"
 
 	"tsdesk/core/desk"
-	"tsdesk/core/store"
+	"tsdesk/core/entry"
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/evidence"
 	"tsdesk/ui/internal/kit"
@@ -15,80 +15,113 @@ import (
 )
 
 type screen struct {
-	host       *shell.Host
-	text       string
-	period     kit.Period
-	problem    error // with the period
-	asked      bool
-	file       kit.Load[desk.PatientFile]
-	at, listAt kit.Place
+	host    *shell.Host
+	form    form
+	begun   kit.Load[*desk.Inspection] // ready for as long as the inspection lasts
+	lock    lock
+	results evidence.Results
+	at      kit.Place
 }
 
 // New makes the screen. It suggests nothing and completes nothing, since any suggestion names a patient.
 func New(h *shell.Host) shell.Screen { return &screen{host: h} }
 
 func (s *screen) Focus() {
-	if len(s.file.Value.Entries) > 0 {
+	if s.begun.Ready {
 		kit.Focus[*kit.List]()
 	} else {
-		kit.Focus[*kit.Input]()
+		kit.FocusInput()
 	}
 }
 
-func (s *screen) Stop() { s.file.Cancel() }
+// Stop ends the inspection, if one has begun.
+func (s *screen) Stop() {
+	s.results.Stop()
+	if s.begun.Ready {
+		s.host.Window.SetCloseIntercept(nil)
+		s.record(s.begun.Value.RecordEnd)
+	}
+	s.begun.Reset()
+}
 
-func (s *screen) ask() {
-	var period store.Period
-	period.Start, period.End, s.problem = s.period.Range(s.host.Config.Zone)
-	if s.problem != nil || strings.TrimSpace(s.text) == "" {
+// record writes to the audit trail in the background. A trail that fails must not lock the pharmacist in, and Today
+// tells of it.
+func (s *screen) record(write func(context.Context) error) {
+	s.host.Go(func(ctx context.Context) error { return write(context.WithoutCancel(ctx)) }, func(error) {})
+}
+
+func (s *screen) begin() {
+	scope, ok := s.form.scope(s.host.Config.Zone)
+	if !ok {
+		s.begun.Reset()
 		s.host.Redraw()
 		return
 	}
-	d, text := s.host.Desk, s.text
-	s.asked, s.listAt = true, kit.Place{}
-	s.file.Start(s.host.Stage, func(ctx context.Context) (desk.PatientFile, error) { return d.Patient(ctx, text, period) },
-		func(desk.PatientFile) { s.host.Redraw(); s.Focus() })
+	d, pin := s.host.Desk, s.form.pin
+	s.begun.Start(s.host.Stage, func(ctx context.Context) (*desk.Inspection, error) { return d.Inspect(ctx, scope) }, func(i *desk.Inspection) {
+		s.lock = lock{pin: pin}
+		// Closing the window and opening it again would be a way out without the PIN.
+		s.host.Window.SetCloseIntercept(s.host.AskToEndInspection)
+		s.results = evidence.Results{Host: s.host, Open: s.open, Shown: s.Focus}
+		s.results.Search(i.Search)
+	})
 }
 
-func (s *screen) clear() {
-	s.file.Reset()
-	s.text, s.asked = "", false
-	s.host.Redraw()
-	s.Focus()
+func (s *screen) open(e desk.EntryView) {
+	var patient entry.Person
+	if len(e.Record.Patients) > 0 {
+		patient = e.Record.Patients[0]
+	}
+	s.host.Push(evidence.EntryAbout(s.host, e.ID, patient))
+}
+
+// AskToLeave calls leave once the PIN has been given. Before an inspection has begun there is none.
+func (s *screen) AskToLeave(leave func()) {
+	if !s.begun.Ready {
+		leave()
+		return
+	}
+	s.askPIN(say.T("End the inspection?"), say.T("End inspection"), leave)
+}
+
+func (s *screen) changeScope() {
+	s.askPIN(say.T("Change the scope?"), say.T("Change the scope"), func() {
+		s.Stop()
+		s.form.text, s.form.pin, s.form.again = "", "", ""
+		s.host.Redraw()
+		s.Focus()
+	})
 }
 
 func (s *screen) View() kit.Object {
-	box := kit.NewInput(&s.text, say.T("The patient's full name or national number")).OnEnter(s.ask)
-	controls := kit.Card(
-		kit.Row(kit.Grow(box), kit.Primary(kit.IconSearch, say.T("Look up"), s.ask)).Gap(8),
-		s.period.Picker(s.host.Local(s.host.Now()), s.ask),
-	).Pad(14, 12).Gap(8)
-	return kit.Page(&s.at, nil, controls, kit.Objection(s.problem), evidence.Unindexed(s.file.Value.Unindexed),
-		kit.If(s.file.Value.Cut, kit.Notice(kit.Warn, say.T("Only the newest entries were looked at. Choose a shorter period to see older ones."), say.Text{})),
-		kit.Grow(kit.Card(kit.Grow(s.answer())).Pad(14, 10)))
+	if !s.begun.Ready {
+		return kit.Page(&s.at, nil, s.formView())
+	}
+	i := s.begun.Value
+	subject := kit.Object(kit.Heading(say.Verbatim(kit.Printable(i.Text, 80))))
+	if i.Kind != desk.MedicineScope {
+		subject = record.Person(i.Who)
+	}
+	scope := kit.Card(kit.Row(
+		kit.Tag(kindName(i.Kind)), kit.Grow(subject), kit.Text(s.period(i)),
+		kit.Secondary(kit.IconSearch, say.T("Change the scope…"), s.changeScope),
+	).Gap(14)).Pad(14, 10)
+	unlinked := kit.If(i.Unlinked > 0, kit.Remark(kit.Info, say.N(i.Unlinked,
+		"%d more entry bears this name but not this number, so it may be a namesake's. The head pharmacist can look it up.",
+		"%d more entries bear this name but not this number, so they may be a namesake's. The head pharmacist can look them up.")).Pad(10, 0))
+	return kit.Page(&s.at, nil, scope, s.results.Gaps(),
+		kit.Grow(kit.Card(kit.Grow(s.results.View(say.T("No entry that was stamped in this period is in the scope."))), unlinked).Pad(14, 10).Gap(4)))
 }
 
-func (s *screen) answer() kit.Object {
-	if !s.asked {
-		return kit.Empty(kit.IconEye, say.T("Which patient is the inspection about?"), say.T("Only the patient whom you name in full is shown. Nothing can be changed here."))
+func (s *screen) period(i *desk.Inspection) say.Text {
+	from, to := s.host.Local(i.Period.Start).Format(say.Date), s.host.Local(i.Period.End).AddDate(0, 0, -1).Format(say.Date)
+	switch open, endless := i.Period.Start.IsZero(), i.Period.End.IsZero(); {
+	case open && endless:
+		return say.T("The whole archive")
+	case open:
+		from = "…"
+	case endless:
+		to = "…"
 	}
-	return s.file.Inside(say.T("Searching…"), s.ask, func(file desk.PatientFile) kit.Object {
-		switch {
-		case file.Ambiguous:
-			return kit.Empty(kit.IconPerson, say.T("That is not enough to be sure of the patient"), say.T("Give the national number instead."))
-		case len(file.Entries) == 0:
-			return kit.Empty(kit.IconPerson, say.T("No entries for this patient in this period"), say.T("Give the first name and the surname in full, or the whole national number."))
-		}
-		patient := file.Entries[0].Record.Patients[0]
-		return kit.Column(
-			kit.Row(kit.Grow(record.Person(patient)), kit.Muted(say.N(len(file.Entries), "%d entry", "%d entries")),
-				kit.Secondary(kit.IconPerson, say.T("Another patient"), s.clear)).Pad(10, 0),
-			kit.Grow(evidence.Table(s.host, &s.listAt, file.Entries, func(e desk.EntryView) {
-				s.host.Push(evidence.EntryAbout(s.host, e.ID, e.Record.Patients[0]))
-			})),
-			kit.If(file.Unlinked > 0, kit.Remark(kit.Info, say.N(file.Unlinked,
-				"%d more entry bears this name but not this number, so it may be a namesake's. The head pharmacist can look it up.",
-				"%d more entries bear this name but not this number, so they may be a namesake's. The head pharmacist can look them up.")).Pad(10, 0)),
-		).Gap(4)
-	})
+	return say.Verbatim(from + " – " + to)
 }

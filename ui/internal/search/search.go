@@ -1,10 +1,7 @@
-// Package search finds prescriptions by patient, prescriber or number.
+// Package search finds prescriptions by patient, prescriber, medicine, text or number.
 package search
 
 import (
-	"context"
-	"slices"
-
 	"tsdesk/core/desk"
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/evidence"
@@ -12,74 +9,49 @@ import (
 	"tsdesk/ui/internal/shell"
 )
 
-const pageSize = 100
-
 type screen struct {
-	host       *shell.Host
-	text       string
-	period     kit.Period
-	problem    error // with the period
-	asked      *desk.Search
-	found      kit.Load[desk.Found]
-	at, listAt kit.Place
+	host    *shell.Host
+	text    string
+	period  kit.Period
+	problem error // with the period
+	results evidence.Results
+	at      kit.Place
 }
 
 // New makes the Prescriptions screen. It searches only when asked to, because each search is an access to patient
 // data that the audit trail records.
-func New(h *shell.Host) shell.Screen { return &screen{host: h} }
+func New(h *shell.Host) shell.Screen {
+	return &screen{host: h, results: evidence.Results{Host: h, Open: func(e desk.EntryView) { h.OpenEntry(e.ID) }}}
+}
 
 func (s *screen) Focus() { kit.FocusInput() }
 
+func (s *screen) Stop() { s.results.Stop() }
+
 func (s *screen) search() {
-	q := desk.Search{Text: s.text, Limit: pageSize}
+	q := desk.Search{Any: s.text}
 	if q.Period.Start, q.Period.End, s.problem = s.period.Range(s.host.Config.Zone); s.problem != nil {
 		s.host.Redraw()
 		return
 	}
-	d := s.host.Desk
-	s.asked, s.listAt = &q, kit.Place{}
-	s.found.Start(s.host.Stage, func(ctx context.Context) (desk.Found, error) { return d.Find(ctx, q) })
-}
-
-func (s *screen) more() {
-	d, q, before := s.host.Desk, *s.asked, s.found.Value
-	q.After = before.Next
-	s.found.Renew(s.host.Stage, func(ctx context.Context) (desk.Found, error) {
-		found, err := d.Find(ctx, q)
-		found.Entries = slices.Concat(before.Entries, found.Entries)
-		return found, err
-	})
-	s.host.Redraw()
+	s.results.Search(q)
 }
 
 func (s *screen) View() kit.Object {
-	box := kit.NewInput(&s.text, say.T("Patient, national number, prescriber, RIZIV/INAMI number or entry id")).OnEnter(s.search)
+	box := kit.NewInput(&s.text, say.T("Patient, prescriber, medicine, text or number")).OnEnter(s.search)
 	controls := kit.Card(
 		kit.Row(kit.Grow(box), kit.Primary(kit.IconSearch, say.T("Search"), s.search)).Gap(8),
 		s.period.Picker(s.host.Local(s.host.Now()), s.search),
 	).Pad(14, 12).Gap(8)
 	return kit.Page(&s.at, kit.Header(say.T("Prescriptions"), say.Text{}), controls, kit.Objection(s.problem),
-		evidence.Unindexed(s.found.Value.Unindexed), kit.Grow(kit.Card(kit.Grow(s.results())).Pad(10, 6)))
+		s.results.Gaps(), kit.Grow(kit.Card(kit.Grow(s.answer())).Pad(10, 6)))
 }
 
-func (s *screen) results() kit.Object {
-	if s.asked == nil {
+func (s *screen) answer() kit.Object {
+	if !s.results.Asked() {
 		return kit.Empty(kit.IconSearch, say.T("Find a prescription"),
-			say.T("The start of a name or number is enough. Case, accents, dots and dashes do not matter."),
+			say.T("The start of a name is enough, and case and accents do not matter. Type a person and a medicine together to get only what has both."),
 			kit.Secondary("", say.T("Show the latest"), func() { s.text = ""; s.search() }))
 	}
-	return s.found.Inside(say.T("Searching…"), s.search, func(found desk.Found) kit.Object {
-		n := len(found.Entries)
-		if n == 0 {
-			return kit.Empty(kit.IconSearch, say.T("Nothing was found"), say.T("Try fewer letters or a longer period. An entry can be found once it has been stamped."))
-		}
-		count := say.N(n, "%d entry", "%d entries")
-		if found.Next != nil {
-			count = say.T("The newest %d entries", n)
-		}
-		return kit.Column(
-			kit.Grow(evidence.Table(s.host, &s.listAt, found.Entries, func(e desk.EntryView) { s.host.OpenEntry(e.ID) })),
-			kit.Row(kit.Small(count), kit.If(found.Next != nil, kit.Link(kit.IconPlus, say.T("Show more"), s.more).Enabled(!s.found.Busy))).Pad(10, 3),
-		).Gap(2)
-	})
+	return s.results.View(say.T("Try fewer letters or a longer period. An entry can be found once it has been stamped."))
 }
