@@ -37,7 +37,7 @@ Exit codes: 0 nobody has to act; 1 somebody has to; 2 wrong settings; 3 a databa
 			} else if err := writeJSON(c.OutOrStdout(), statusAsJSON(today, d.Config)); err != nil {
 				return err
 			}
-			if today.Verdict == review.Damaged || today.Verdict == review.Attention {
+			if today.NeedsAction() {
 				return fault.Failed(errReported)
 			}
 			return nil

@@ -2,12 +2,8 @@ package desk
 
 import (
 	"context"
-	"errors"
-	"math"
 
 	"tsdesk/core/review"
-	"tsdesk/core/store"
-	"tsdesk/core/token"
 	"tsdesk/core/trust"
 	"tsdesk/internal/say"
 )
@@ -30,9 +26,7 @@ func (d *Desk) today(ctx context.Context, source review.Source) (review.Today, e
 		}
 	}
 	d.addHospitalCertificate(&facts)
-	if err := d.addAuthorityCertificate(ctx, source.Archive, &facts); err != nil {
-		return review.Today{}, unreadable(err)
-	}
+	d.AuthoritySigners().addTo(ctx, &facts)
 	if err := d.addRenewalDue(ctx, &facts); err != nil {
 		return review.Today{}, unreadable(err)
 	}
@@ -53,30 +47,6 @@ func (d *Desk) addHospitalCertificate(facts *review.Facts) {
 	}
 	c := identity.Certificate
 	facts.Certificates = append(facts.Certificates, review.Certificate{Subject: trust.Name(c), Expires: c.NotAfter})
-}
-
-func (d *Desk) addAuthorityCertificate(ctx context.Context, archive *store.Archive, facts *review.Facts) error {
-	checker, err := d.checker()
-	if err != nil {
-		facts.Problems = append(facts.Problems, review.Problem{
-			Kind: review.KindCertificate, Severity: review.Warning, Who: review.IT,
-			What: say.T("The trust store cannot be read, so no token can be checked."), Do: say.Explain(err),
-		})
-		return nil
-	}
-	newest, err := archive.BagBefore(ctx, math.MaxInt64)
-	if errors.Is(err, store.ErrNotFound) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	// A token that is not valid is for a verification to report.
-	if t, err := token.Parse(newest.Response); err == nil {
-		if check := checker.Check(t); check.Status == token.Valid {
-			facts.Certificates = append(facts.Certificates, review.Certificate{Authority: true, Subject: trust.Name(check.Signer), Expires: check.Signer.NotAfter})
-		}
-	}
-	return nil
 }
 
 func (d *Desk) addCustody(ctx context.Context, facts *review.Facts) {

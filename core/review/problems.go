@@ -118,7 +118,7 @@ func (c Certificate) problem() Problem {
 	p, date := Problem{Kind: KindCertificate, Who: IT}, c.Expires.Format(say.Date)
 	if c.Authority {
 		// Only eHealth can replace it, and the tokens that it signed stay valid.
-		p.What = say.T("The certificate of the authority is valid until %s.", date)
+		p.What = say.T("The authority's certificate %s, which signs this hospital's bags, is valid until %s.", c.Subject, date)
 		p.Do = say.T("Add the authority's new certificate to the trust store as soon as eHealth publishes it.")
 		return p
 	}

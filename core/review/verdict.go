@@ -65,7 +65,7 @@ type Heartbeat struct {
 
 // Certificate is one that signing depends on.
 type Certificate struct {
-	Authority bool // the one that signed the newest token; otherwise the hospital's own
+	Authority bool // one that signed the newest bags; otherwise the hospital's own
 	Subject   string
 	Expires   time.Time
 	DaysLeft  int // whole days; negative once it has expired

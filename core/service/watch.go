@@ -57,8 +57,8 @@ func (w *Watch) Signed(ctx context.Context, result sign.Result, err error) {
 		w.log.Info("sign run", "bags", result.Bags, "entries", result.Entries, "waiting", result.Waiting)
 	}
 	if w.desk.Config.Mail.Host != "" && w.mailed(w.mail.Signed(ctx, err)) {
-		hospital, authority := w.certificates()
-		w.mailed(w.mail.Expiring(ctx, hospital, authority))
+		hospital, authority := w.certificates(ctx)
+		w.mailed(w.mail.Expiring(ctx, hospital, authority...))
 	}
 }
 
@@ -69,13 +69,11 @@ func (w *Watch) tell(ctx context.Context, headline, what, advice say.Text) {
 }
 
 // certificates gives nil for one that cannot be read: the run has failed over that already.
-func (w *Watch) certificates() (hospital, authority *x509.Certificate) {
+func (w *Watch) certificates(ctx context.Context) (hospital *x509.Certificate, authority []*x509.Certificate) {
 	if identity, err := w.desk.Identity(); err == nil {
 		hospital = identity.Certificate
 	}
-	if trusted, err := w.desk.Trust(); err == nil && len(trusted.Certificates()) > 0 {
-		authority = slices.MaxFunc(trusted.Certificates(), func(a, b *x509.Certificate) int { return a.NotAfter.Compare(b.NotAfter) })
-	}
+	authority, _ = w.desk.AuthoritySigners().InUse(ctx)
 	return hospital, authority
 }
 

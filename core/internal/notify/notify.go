@@ -79,8 +79,8 @@ func (n *Notifier) Verified(ctx context.Context, v Verification) error {
 	})
 }
 
-// Expiring warns of the end of the hospital's certificate, and of the authority's newest. Either may be nil.
-func (n *Notifier) Expiring(ctx context.Context, hospital, authority *x509.Certificate) error {
+// Expiring warns of the end of the hospital's certificate, and of those that sign its bags. Any may be nil.
+func (n *Notifier) Expiring(ctx context.Context, hospital *x509.Certificate, signers ...*x509.Certificate) error {
 	return n.update(ctx, func(s *state) {
 		earlier := s.Certificates
 		s.Certificates = map[string]int{}
@@ -101,7 +101,9 @@ func (n *Notifier) Expiring(ctx context.Context, hospital, authority *x509.Certi
 			n.post(s, subject, say.Verbatim(c.Subject.String()), fix)
 		}
 		warn(hospital, say.T("The hospital's certificate"), say.T("Ask eHealth for a new certificate, and enter it in the set-up. Nothing can be stamped without a valid one."))
-		warn(authority, say.T("The authority's newest certificate"), say.T("Get the authority's new certificate from the eHealth portal, and add it in the set-up or with tsdesk trust add."))
+		for _, signer := range signers {
+			warn(signer, say.T("A certificate that the authority signs with"), say.T("Get the authority's new certificate from the eHealth portal, and add it in the set-up or with tsdesk trust add."))
+		}
 	})
 }
 
