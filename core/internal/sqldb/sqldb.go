@@ -62,6 +62,9 @@ type Dialect interface {
 type DB struct {
 	Dialect
 	Pool *sql.DB
+	// Turn, if it is not nil, has room for one, and lets this process's transactions go in order of arrival. SQLite
+	// has a writer that must wait sleep and try again, so that one which writes without pause can starve it.
+	Turn chan struct{}
 }
 
 // Close closes every connection.
@@ -83,6 +86,15 @@ func (db *DB) Session() Session { return Session{db.Dialect, db.Pool} }
 // Transact runs work in one transaction, which is durable when it returns nil. Work is run again after a transient
 // error, so it must not change anything outside the database that a second run would trip over.
 func (db *DB) Transact(ctx context.Context, work func(Session) error) error {
+	if db.Turn != nil {
+		select {
+		case db.Turn <- struct{}{}:
+			defer func() { <-db.Turn }()
+		case <-time.After(turnPatience): // the database has its own lock, and its own words for a wait that is too long
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
 	return db.Session().retry(ctx, func() (again bool, err error) {
 		tx, err := db.Pool.BeginTx(ctx, nil)
 		if err != nil {
@@ -100,6 +112,8 @@ func (db *DB) Transact(ctx context.Context, work func(Session) error) error {
 		return false, tx.Commit()
 	})
 }
+
+const turnPatience = time.Second
 
 // attempts, with the pauses between them, last the quarter of a minute that a failover takes.
 const attempts = 8

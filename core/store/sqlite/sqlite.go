@@ -73,7 +73,7 @@ func Open(ctx context.Context, path string, schema Schema, access Access) (*sqld
 	}
 	pool.SetMaxIdleConns(8)
 	pool.SetConnMaxIdleTime(15 * time.Second) // gives their caches back while the service waits
-	db := &sqldb.DB{Dialect: dialect{path, file, schema, access}, Pool: pool}
+	db := &sqldb.DB{Dialect: dialect{path, file, schema, access}, Pool: pool, Turn: make(chan struct{}, 1)}
 	if err := migrate(ctx, db, schema, access == ReadOnly || inBackup(path)); err != nil {
 		return nil, errors.Join(say.Errorf("opening %s: %w", path, err), pool.Close())
 	}
