@@ -60,7 +60,11 @@ func Fill(ctx context.Context, dir string, options Options) (err error) {
 	if err := h.desk.CreateStores(ctx); err != nil {
 		return err
 	}
-	return h.live(ctx)
+	if err := h.live(ctx); err != nil {
+		return err
+	}
+	_, err = h.desk.Catalogue(ctx, nil) // as the service would have done
+	return err
 }
 
 func (h *hospital) prepare(dir string) (*config.Config, error) {
