@@ -84,7 +84,9 @@ func (s *session) run(ctx context.Context, seen string) {
 	defer runs.Stop()
 	s.record(ctx, say.T("The service started."))
 	background.Go(func() { ways.Run(ctx, s.desk, c, s.log) }) // before the first run, which may have a backlog to work off
+	background.Go(func() { s.serveMonitoring(ctx) })
 	s.sign(ctx)
+	background.Go(func() { s.followRevocations(ctx) })
 	background.Go(func() { s.upkeep(ctx) }) // apart, so that a long verification delays no stamp
 	for {
 		now := awaitChange(ctx, s.options, seen, runs.C)

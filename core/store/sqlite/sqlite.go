@@ -3,7 +3,6 @@ package sqlite
 
 import (
 	"context"
-	"database/sql"
 	"embed"
 	"errors"
 	"io/fs"
@@ -67,7 +66,7 @@ func Open(ctx context.Context, path string, schema Schema, access Access) (*sqld
 	if err != nil {
 		return nil, err
 	}
-	pool, err := sql.Open("sqlite", source(path, access))
+	pool, err := connect(path, access)
 	if err != nil {
 		return nil, err
 	}
