@@ -27,6 +27,8 @@ func styleOf(s review.State) style {
 		return toned(kit.Warn, kit.IconWarning)
 	case review.Broken:
 		return toned(kit.Bad, kit.IconFailed)
+	case review.Settled:
+		return toned(kit.Info, kit.IconInfo)
 	case review.Silent:
 		return style{kit.IconPause, p.Silence, kit.Tint(p.Silence, 0.13)}
 	case review.Quiet:
@@ -44,7 +46,7 @@ func State(s review.State) kit.Object {
 // legend explains the states that occur.
 func legend(states []review.State, more ...kit.Object) kit.Object {
 	var keys []kit.Object
-	for _, s := range []review.State{review.Verified, review.Stamping, review.Quiet, review.Outage, review.Silent, review.Broken, review.NoRecord} {
+	for _, s := range []review.State{review.Verified, review.Stamping, review.Quiet, review.Outage, review.Silent, review.Broken, review.Settled, review.NoRecord} {
 		if slices.Contains(states, s) {
 			keys = append(keys, kit.Row(State(s), kit.Width(4, nil)).Gap(6))
 		}
