@@ -18,6 +18,7 @@ type finish struct {
 	takenOver bool
 	warning   say.Text
 	stamped   kit.Load[firstStamp]
+	kept      trial
 	service   serviceControl
 }
 
@@ -35,7 +36,7 @@ func (f *finish) stamp() {
 			return err
 		})
 		return result, err
-	})
+	}, f.askBack)
 }
 
 func (f *finish) view() kit.Object {
@@ -46,7 +47,7 @@ func (f *finish) view() kit.Object {
 			kit.Row(kit.Grow(kit.Column(kit.Heading(say.T("A real stamp")),
 				kit.Muted(say.T("Stamps the audit trail, and whatever waits in the buffer. No test data goes into the archive.")).Points(13)).Gap(2)),
 				kit.Secondary(kit.IconToken, say.T("Stamp now"), f.stamp).Enabled(!f.stamped.Busy)),
-			f.outcome()),
+			f.outcome(), f.keptView()),
 		f.service.view(),
 	).Gap(14)
 }
