@@ -81,7 +81,7 @@ func (d *Desk) createStores(ctx context.Context) error {
 			return err
 		}
 	}
-	if noBuffer && !d.options.Trial {
+	if !d.options.Trial {
 		_ = continuity.FileOf(d.Config).Begin(d.Now()) // in a read-only settings folder the databases watch each other
 	}
 	return nil

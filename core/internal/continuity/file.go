@@ -1,6 +1,7 @@
 package continuity
 
 import (
+	"cmp"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -48,7 +49,7 @@ func (f File) write(m mark) error {
 	if marks[f.place].Tick > m.Tick {
 		return nil
 	}
-	m.Untold = nil
+	m.Untold, m.Witnessed = nil, cmp.Or(m.Witnessed, marks[f.place].Witnessed)
 	marks[f.place] = m
 	data, err := json.Marshal(marks)
 	if err != nil {
@@ -57,7 +58,7 @@ func (f File) write(m mark) error {
 	return private.WriteFile(f.path, data)
 }
 
-// Begin notes that the databases have just been made, unless the file knows of earlier ones.
+// Begin notes that the databases exist, unless the file knows that already.
 func (f File) Begin(now time.Time) error {
 	if f.Past().Existed {
 		return nil

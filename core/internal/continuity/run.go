@@ -96,6 +96,11 @@ func (r *Run) Finish(ctx context.Context, archived bool) error {
 	return st.write(ctx, gained, func(m *mark) {
 		m.takeIn(v)
 		m.Untold, m.Since = m.Untold[min(r.reported, len(m.Untold)):], earlier(m.Since, r.started)
+		for i, l := range m.Losses {
+			if r.started.Sub(l.Found) > loss.Patience { // its hashes are of no more use, and take room
+				m.Losses[i].Hashes = nil
+			}
+		}
 		m.Witnessed = cmp.Or(r.witnessed, m.Witnessed)
 		if m.Clear = cmp.Or(m.Clear, st.file.Clear, store.Day(r.started).Start); len(m.Waiting) == 0 {
 			m.Clear = r.started

@@ -42,7 +42,7 @@ type unknown struct {
 	pending       loss.IDs // bags that it has: their replies were lost
 	newest        bag.Link
 	told          time.Time // of the newest stamp that was reported before
-	last          time.Time // of the newest stamp
+	first, last   time.Time // of the oldest stamp, and the newest
 	untold        loss.IDs  // bags that were not reported before
 	findings      []verify.Finding
 	filed         bool // the archive has gained a bag
@@ -52,7 +52,8 @@ type unknown struct {
 // time up to which it has answered, which is zero if that has not moved. An authority that fails is no error: the next run asks again.
 func (st State) ask(ctx context.Context, w Witness) (until time.Time, err error) {
 	s, now := st.site, st.site.Now()
-	start, err := st.askFrom(ctx)
+	margin := w.Skew + time.Minute
+	start, err := st.askFrom(ctx, margin)
 	if err != nil {
 		return until, err
 	}
@@ -62,7 +63,6 @@ func (st State) ask(ctx context.Context, w Witness) (until time.Time, err error)
 	} else if backlog.Entries == 0 {
 		days = 1
 	}
-	margin := w.Skew + time.Minute
 	asked := store.Period{Start: later(start.Add(-margin), now.AddDate(-consult.OnlineYears, 0, 1)), End: now.Add(margin)}
 	u := &unknown{told: st.known().Told}
 	for from := asked.Start; from.Before(asked.End) && (days > 0 || len(u.bags) > 0); days-- {
@@ -83,14 +83,14 @@ func (st State) ask(ctx context.Context, w Witness) (until time.Time, err error)
 }
 
 // askFrom gives the time up to which nothing has to be asked again.
-func (st State) askFrom(ctx context.Context) (time.Time, error) {
+func (st State) askFrom(ctx context.Context, margin time.Duration) (time.Time, error) {
 	now := st.site.Now()
 	if at := st.buffer.Witnessed; at.After(now.AddDate(-consult.OnlineYears, 0, 2)) && !at.After(now) { // or else a clock was wrong
 		return at, nil
 	}
 	newest, err := st.site.Archive.BagBefore(ctx, math.MaxInt64)
-	if errors.Is(err, store.ErrNotFound) {
-		return earlier(cmp.Or(st.file.Witnessed, store.Day(now).Start), now), nil
+	if errors.Is(err, store.ErrNotFound) { // a site that remembers nothing still asks about as much as one question holds
+		return earlier(st.file.Witnessed, now.Add(2*margin-day)), nil
 	}
 	return earlier(verify.ClaimedTime(newest), now), err
 }
@@ -171,7 +171,7 @@ func (s *Site) takeGap(ctx context.Context, gap consult.Gap, u *unknown) error {
 	for _, item := range theirs.Bag.Items {
 		u.entries.Add(item.ID)
 	}
-	if u.last = later(u.last, gap.Stamp.Time); id >= u.newest.ID {
+	if u.first, u.last = earlier(u.first, gap.Stamp.Time), later(u.last, gap.Stamp.Time); id >= u.newest.ID {
 		u.newest = bag.Link{ID: id, Hash: bag.Sum(gap.Kept.Bag)}
 	}
 	whole := false
@@ -249,6 +249,7 @@ func (st State) catchUp(ctx context.Context, from time.Time, u *unknown) error {
 		m.Spent.AddAll(u.entries)
 		m.takeIn(v)
 		m.Entries, m.Bags = max(m.Entries, highest), max(m.Bags, u.newest.ID)
+		m.Since = earlier(m.Since, u.first) // so that a verification of the whole archive reaches them
 		m.Told, m.Untold = later(m.Told, u.last), append(m.Untold, accidents...)
 	})
 }

@@ -25,7 +25,7 @@ type Loss struct {
 	From    time.Time `xml:"from,attr" json:"from"`   // the last time that nothing was waiting
 	Found   time.Time `xml:"found,attr" json:"found"` // when the loss was noticed
 	Entries IDs       `xml:"Entries" json:"entries"`
-	Hashes  Hashes    `xml:"Hashes,omitempty" json:"-"` // of those entries, as far as they are known
+	Hashes  Hashes    `xml:"Hashes,omitempty" json:"hashes,omitempty"` // of those entries, as far as they are known
 }
 
 // Entry gives the record as an entry for the buffer.
@@ -58,8 +58,8 @@ func HandInAgain(p store.Period, zone *time.Location) say.Text {
 	return say.T("The period to hand in again is from %s to %s.", p.Start.In(zone).Format(say.DateTime), p.End.In(zone).Format(say.DateTime))
 }
 
-// patience is how long after a loss the same bytes count as the lost entry, handed in again.
-const patience = 90 * 24 * time.Hour
+// Patience is how long after a loss the same bytes count as the lost entry, handed in again.
+const Patience = 90 * 24 * time.Hour
 
 // Outstanding gives the entries that are still lost: those that no proven bag holds, under their own id or, with the
 // same bytes, under a later one.
@@ -76,7 +76,7 @@ func (l Loss) Outstanding(ctx context.Context, archive *store.Archive, checker *
 			wanted[hash]++
 		}
 	}
-	bags, err := archive.Totals(ctx, store.Period{Start: l.From.Add(-time.Hour), End: l.Found.Add(patience)})
+	bags, err := archive.Totals(ctx, store.Period{Start: l.From.Add(-time.Hour), End: l.Found.Add(Patience)})
 	if err == nil && bags.Bags > 0 {
 		var ruled int64
 		var ruling judge.Ruling
