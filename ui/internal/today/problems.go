@@ -59,7 +59,7 @@ func (s *Screen) remedy(p review.Problem) kit.Object {
 	case p.Who == review.IT && (p.Kind == review.KindSilent || p.Kind == review.KindCertificate || p.Kind == review.KindIncident):
 		return visit(say.T("Set-up"), shell.Setup)
 	}
-	return nil
+	return s.sources.Remedy(s.host, p, s.Refresh)
 }
 
 func (s *Screen) showFindings() {

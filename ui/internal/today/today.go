@@ -13,6 +13,7 @@ import (
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
+	"tsdesk/ui/internal/sources"
 	"tsdesk/ui/internal/verification"
 )
 
@@ -29,6 +30,7 @@ type Screen struct {
 	host       *shell.Host
 	today      kit.Load[review.Today]
 	chart      chart
+	sources    sources.Card
 	check      check
 	traced     []string
 	at, daysAt kit.Place
@@ -48,6 +50,7 @@ func New(h *shell.Host) shell.Screen { return &Screen{host: h} }
 
 // Refresh reads the state of things, and verifies what needs it.
 func (s *Screen) Refresh() {
+	s.sources.Refresh(s.host)
 	s.today.Renew(s.host.Stage, s.host.Desk.Today, s.checkIfDue, func(t review.Today) {
 		s.chart.follow(s.host, t.Period)
 		s.trace("verdict")
@@ -125,7 +128,7 @@ func (s *Screen) View() kit.Object {
 	}
 	return kit.Page(&s.at, header, s.today.View(say.T("Reading the state of the archive…"), s.Refresh, func(t review.Today) kit.Object {
 		return kit.Grow(kit.Column(s.verdict(t), s.tiles(t),
-			kit.Grow(kit.Row(kit.Grow(kit.Column(s.problems(t), s.chart.view(s.host)).Gap(14)), kit.Width(352, s.reviewCard(t))).Gap(14).Stretch()),
+			kit.Grow(kit.Row(kit.Grow(kit.Column(s.problems(t), s.sources.View(s.host), s.chart.view(s.host)).Gap(14)), kit.Width(352, s.reviewCard(t))).Gap(14).Stretch()),
 		).Gap(14))
 	}))
 }
