@@ -2,7 +2,9 @@ package bundle
 
 import (
 	"archive/zip"
+	"bufio"
 	"bytes"
+	"compress/flate"
 	"crypto/sha256"
 	"crypto/x509"
 	_ "embed"
@@ -75,7 +77,14 @@ type DossierWriter struct {
 
 // NewDossier starts a dossier.
 func NewDossier(w io.Writer, now time.Time) *DossierWriter {
-	return &DossierWriter{zip: zip.NewWriter(w), now: now, bags: map[int64]bool{}}
+	out := zip.NewWriter(bufio.NewWriterSize(w, 256<<10)) // which Close flushes
+	// For thousands of small files, the usual level spends most of its time on starting afresh.
+	packer, _ := flate.NewWriter(nil, flate.BestSpeed) // fails only for a level that does not exist
+	out.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) {
+		packer.Reset(w)
+		return packer, nil
+	})
+	return &DossierWriter{zip: out, now: now, bags: map[int64]bool{}}
 }
 
 // Add adds an entry with its evidence, whether or not its proof holds, and gives the name of its file.

@@ -3,7 +3,6 @@ package desk
 import (
 	"cmp"
 	"context"
-	"errors"
 	"io"
 	"maps"
 	"slices"
@@ -13,7 +12,6 @@ import (
 	"tsdesk/core/entry"
 	"tsdesk/core/report"
 	"tsdesk/core/store"
-	"tsdesk/core/token"
 	"tsdesk/core/verify"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/say"
@@ -66,13 +64,9 @@ type dossierMaker struct {
 	heading report.Heading
 	made    Dossier
 
-	archive *store.Archive
-	checker *token.Checker
 	options entry.Options
 	zip     *bundle.DossierWriter
 	listing *report.Listing
-	lists   bundle.Lists
-	bag     *verify.Evidence // of the last entry, without the entry itself
 
 	entries  []int64
 	patients map[string]entry.Person // by identityOf
@@ -113,6 +107,7 @@ func (m *dossierMaker) verifyPeriod(ctx context.Context) (err error) {
 		request.Offline = fault.KindOf(noKey) == fault.KindUsage
 	}
 	m.made.Verification, err = m.desk.Verify(ctx, request)
+	m.made.Losses = m.made.Verification.Losses(m.heading.Zone)
 	if request.Offline && noKey != nil {
 		m.made.Verification.Notes = append(m.made.Verification.Notes, say.T("The authority could not be consulted: %w", noKey))
 	}
@@ -120,51 +115,56 @@ func (m *dossierMaker) verifyPeriod(ctx context.Context) (err error) {
 }
 
 func (m *dossierMaker) write(ctx context.Context, w io.Writer, hits []store.Hit) (err error) {
-	if m.archive, err = m.desk.Archive(ctx); err != nil {
+	g := &gatherer{desk: m.desk}
+	if g.archive, err = m.desk.Archive(ctx); err != nil {
 		return err
 	}
-	if m.checker, err = m.desk.checker(); err != nil {
+	if g.checker, err = m.desk.checker(); err != nil {
 		return err
 	}
 	m.options, m.zip, m.listing = m.desk.recordOptions(), bundle.NewDossier(w, m.heading.Made), report.NewListing(m.heading)
-	for i, hit := range hits {
-		m.Progress(say.T("Collecting the evidence…"), 0.5+0.45*float64(i)/float64(len(hits)))
-		if err := m.add(ctx, hit); err != nil {
-			return err
+
+	// Fetching and proving takes about as long as reading and packing, so the two go side by side.
+	fetching, stop := context.WithCancel(ctx)
+	defer stop()
+	queue := make(chan gathered, 8)
+	var fetchErr error
+	go func() {
+		defer close(queue)
+		fetchErr = g.gather(fetching, hits, queue)
+	}()
+	done := 0
+	for one := range queue {
+		m.Progress(say.T("Collecting the evidence…"), 0.5+0.4*float64(done)/float64(len(hits)))
+		if done++; err == nil {
+			err = m.add(one)
+		} else {
+			stop()
 		}
 	}
-	m.Progress(say.T("Writing the PDF…"), 0.95)
-	m.made.Patients, m.made.Revocation = len(m.patients), m.lists.Reasons()
+	if err := cmp.Or(err, ctx.Err(), fetchErr); err != nil {
+		return err
+	}
+
+	m.Progress(say.T("Writing the PDF…"), 0.9)
+	m.made.Patients, m.made.Revocation = len(m.patients), g.lists.Reasons()
 	cover := bundle.Cover{Hospital: m.heading.Hospital, Made: m.heading.Made, Question: m.made.Question, Statements: m.made.Statements()}
-	m.made.Fingerprint, err = m.zip.Finish(cover, &m.lists, func(w io.Writer) error { return m.listing.PDF(w, m.made.Answer) }, m.listing.CSV)
+	m.made.Fingerprint, err = m.zip.Finish(cover, &g.lists, func(w io.Writer) error { return m.listing.PDF(w, m.made.Answer) }, m.listing.CSV)
 	return cmp.Or(err, ctx.Err())
 }
 
 // add puts one hit in the dossier.
-func (m *dossierMaker) add(ctx context.Context, hit store.Hit) error {
-	e, err := m.archive.Entry(ctx, hit.ID)
-	lost := errors.Is(err, store.ErrNotFound)
-	if lost {
-		e, err = store.Entry{ID: hit.ID, Bag: hit.Bag}, nil
-	}
-	if err != nil {
-		return err
-	}
-	p, err := m.prove(ctx, e)
-	if err != nil {
-		return err
-	}
-	item := bundle.ItemOf(p)
+func (m *dossierMaker) add(hit gathered) (err error) {
+	p, item := hit.proof, bundle.ItemOf(hit.proof)
 	if item.Stamped.IsZero() {
-		item.Stamped = hit.Stamped
+		item.Stamped = hit.stamped
 	}
-	if lost {
+	if hit.lost {
 		m.zip.AddLost(p)
 		m.list(item.Lost(), entry.Record{})
 		return nil
 	}
-
-	record := m.desk.view(e, item.Stamped, m.options).Record
+	record := m.desk.view(hit.entry, item.Stamped, m.options).Record
 	patients, fits := fitting(m.Search, record)
 	leadWithMatch(m.Search, record.Medicines)
 	switch {
@@ -183,28 +183,6 @@ func (m *dossierMaker) add(ctx context.Context, hit store.Hit) error {
 		m.list(item, record)
 	}
 	return err
-}
-
-// prove reads a bag and its renewals once for all its entries.
-func (m *dossierMaker) prove(ctx context.Context, e store.Entry) (p verify.Proof, err error) {
-	first := m.bag == nil || m.bag.BagID != e.Bag
-	if first {
-		row, err := m.archive.Bag(ctx, e.Bag)
-		if err != nil && !errors.Is(err, store.ErrNotFound) {
-			return p, err
-		}
-		m.bag = &verify.Evidence{BagID: e.Bag, Bag: row.Content, Response: row.Response}
-		if err := m.desk.addRenewals(ctx, m.bag, m.checker); err != nil {
-			return p, err
-		}
-	}
-	evidence := *m.bag
-	evidence.EntryID, evidence.Entry = e.ID, e.Content
-	if p = verify.Prove(evidence, m.checker); first {
-		m.lists.Note(p, m.checker)
-	}
-	p.Remark, err = m.desk.recovered(ctx, e)
-	return p, err
 }
 
 func (m *dossierMaker) list(item bundle.Item, record entry.Record) {

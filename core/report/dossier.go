@@ -18,6 +18,7 @@ type Answer struct {
 	Patients     int           // how many the entries are about
 	Verification verify.Report // of the question's period
 	Revocation   []say.Text    // for each signer of a token, whether it is revoked or that this was not checked
+	Losses       []say.Text    // of that period, which the custodians have accepted
 	Unindexed    bool          // some bags were not searchable yet, so entries may be missing
 }
 
@@ -36,8 +37,12 @@ func (a Answer) Result() verify.Result {
 
 // Statements gives what the reader has to know about the period before relying on the entries.
 func (a Answer) Statements() []say.Text {
+	return append(a.limits(), a.Losses...)
+}
+
+func (a Answer) limits() []say.Text {
 	all := []say.Text{a.Verification.Sentence()}
-	if a.Verification.Verdict == verify.VerdictFailed {
+	if a.Verification.Verdict == verify.VerdictFailed || len(a.Losses) > 0 {
 		all = append(all, say.T("Entries that answer the question may be missing from this dossier: see the findings in its PDF."))
 	}
 	if a.Unindexed {
@@ -72,7 +77,7 @@ func (l *Listing) Add(item bundle.Item, r entry.Record) {
 		row.dated = r.Time.Format(time.DateOnly)
 	}
 	for _, m := range r.Medicines {
-		row.medicines = append(row.medicines, listedMedicine{words(medicineName(r, m)), words(m.Dosage)})
+		row.medicines = append(row.medicines, listedMedicine{words(medicineName(r, m)), strings.ReplaceAll(words(m.Dosage), "\n", "; ")})
 	}
 	l.rows = append(l.rows, row)
 }
@@ -89,7 +94,7 @@ func (l *Listing) CSV(w io.Writer) error {
 			row := l.rows[i]
 			var names, dosages []string
 			for _, m := range row.medicines {
-				names, dosages = append(names, m.name), append(dosages, strings.ReplaceAll(m.dosage, "\n", ", "))
+				names, dosages = append(names, m.name), append(dosages, m.dosage)
 			}
 			more = yield([]say.Text{
 				id(row.Entry), id(row.Bag), h.cellTime(row.Stamped), say.Verbatim(string(row.Result)), row.Word(), say.Verbatim(row.kind), say.Verbatim(row.dated),

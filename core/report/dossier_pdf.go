@@ -21,7 +21,7 @@ const mostMedicines = 8
 func (l *Listing) PDF(w io.Writer, a Answer) error {
 	p := start(l.heading, say.T("Dossier"))
 	p.answer(a)
-	p.question(a)
+	p.keep(func() { p.question(a) })
 	p.periodVerification(a.Verification)
 	p.keep(func() { p.line(small, 8, say.Join("\n", a.Revocation...)) })
 	p.completeness()
@@ -43,12 +43,18 @@ func (p page) answer(a Answer) {
 		word = say.T("NOT PROVEN")
 	case t == bad:
 		word = say.T("THE ARCHIVE IS NOT INTACT")
+	case len(a.Losses) > 0:
+		word = say.T("ACCEPTED LOSS")
 	case a.Total() == 0:
 		t, word = unknown, say.T("NOTHING WAS FOUND")
 	case t == good:
 		word = say.T("PROVEN")
 	}
-	p.verdict(t, word, say.Join(" ", append([]say.Text{a.Sentence()}, a.Statements()...)...))
+	p.verdict(t, word, say.Join(" ", append([]say.Text{a.Sentence()}, a.limits()...)...))
+	for _, loss := range a.Losses {
+		p.Y += 2
+		p.keep(func() { p.Box(unknown.pale, unknown.dark, func() { p.inside(body, 14, loss) }) })
+	}
 }
 
 func (p page) question(a Answer) {
@@ -59,9 +65,14 @@ func (p page) question(a Answer) {
 }
 
 func (p page) periodVerification(r verify.Report) {
-	p.section(say.T("The verification of the period"))
-	for _, fact := range facts(p.Heading, r) {
-		p.keep(func() { p.line(body, 4, fact) })
+	r.Settled = nil // the first page opens with those
+	for i, fact := range facts(p.Heading, r) {
+		p.keep(func() {
+			if i == 0 {
+				p.section(say.T("The verification of the period"))
+			}
+			p.line(body, 6, fact)
+		})
 	}
 	p.Y += 1.5
 	p.keep(func() { p.checks(r.Checks) })
@@ -86,14 +97,20 @@ func (p page) completeness() {
 // losses lists what is wrong in the period, whether or not it bears on the question: of a lost entry nobody can tell.
 func (p page) losses(l *Listing, r verify.Report) {
 	var rows [][]say.Text
-	found := map[int64]bool{}
+	named := map[int64]bool{}
+	add := func(f verify.Finding, meaning say.Text) {
+		named[f.Entry] = true
+		rows = append(rows, []say.Text{id(f.Bag), id(f.Entry), say.Verbatim(p.time(f.At)), meaning})
+	}
 	for _, f := range r.Findings {
-		found[f.Entry] = true
-		rows = append(rows, []say.Text{id(f.Bag), id(f.Entry), say.Verbatim(p.time(f.At)), f.Message})
+		add(f, f.Message)
+	}
+	for _, s := range r.Settled {
+		add(s.Finding, say.Join(": ", say.T("Accepted as lost"), s.Finding.Message))
 	}
 	for _, row := range l.rows {
-		if row.Result == verify.Failed && !found[row.Entry] {
-			rows = append(rows, []say.Text{id(row.Bag), id(row.Entry), say.Verbatim(p.time(row.Stamped)), row.Why})
+		if row.Result == verify.Failed && !named[row.Entry] {
+			add(verify.Finding{Bag: row.Bag, Entry: row.Entry, At: row.Stamped}, row.Why)
 		}
 	}
 	p.keep(func() {
@@ -109,7 +126,7 @@ func (p page) losses(l *Listing, r verify.Report) {
 }
 
 func (p page) entries(rows []listed) {
-	columns := []column{{say.T("Stamped on"), 19}, {say.T("Patient"), 35}, {say.T("Prescriber"), 33}, {say.T("Content"), 62}, {say.T("Entry"), 25}}
+	columns := []column{{say.T("Stamped on"), 19}, {say.T("Patient"), 33}, {say.T("Prescriber"), 31}, {say.T("Content"), 66}, {say.T("Entry"), 25}}
 	p.tableOf(columns, tableStrong, len(rows), func(i, column int, x, width float64) {
 		switch row := rows[i]; column {
 		case 0:

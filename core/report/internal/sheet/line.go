@@ -107,9 +107,13 @@ func fit(text []rune, widths []float64, width float64) int {
 func (s *Sheet) drawLine(x, y float64, style Style, line []rune) {
 	if s.set.Face != style.Face || s.set.Points != style.Points {
 		s.pdf.SetFont(string(style.Face), "", style.Points)
-		s.set = style
 	}
-	s.pdf.SetTextColor(style.Colour[0], style.Colour[1], style.Colour[2])
+	if s.set == (Style{}) || s.set.Colour != style.Colour {
+		// Unless the two are equal, the library writes the colour again with every line.
+		s.pdf.SetFillColor(style.Colour[0], style.Colour[1], style.Colour[2])
+		s.pdf.SetTextColor(style.Colour[0], style.Colour[1], style.Colour[2])
+	}
+	s.set = style
 	for piece, shaped := range s.pieces(line, style.Face) {
 		if shaped {
 			x += s.drawShaped(x, y, style, piece)

@@ -18,8 +18,7 @@ func (s *Sheet) drawShaped(x, y float64, style Style, piece []rune) float64 {
 	points := s.pdf.GetConversionRatio()
 	_, height := s.pdf.GetPageSize()
 	var out strings.Builder
-	red, green, blue := float64(style.Colour[0])/255, float64(style.Colour[1])/255, float64(style.Colour[2])/255
-	fmt.Fprintf(&out, "q %.3f %.3f %.3f rg %.2[4]f 0 0 %.2[4]f %.2f %.2f cm\n", red, green, blue, style.Points, x*points, (height-y)*points)
+	fmt.Fprintf(&out, "q %.2[1]f 0 0 %.2[1]f %.2f %.2f cm\n", style.Points, x*points, (height-y)*points)
 	width := 0.0
 	for _, g := range s.shaper().shape(piece) {
 		fmt.Fprintf(&out, "q 1 0 0 1 %.3f %.3f cm %s Do Q\n", width+g.x, g.y, s.form(g.glyphKey))

@@ -48,7 +48,7 @@ type Sheet struct {
 
 	pdf       *fpdf.Fpdf
 	measuring bool
-	set       Style // the style whose font is set on this page
+	set       Style // the font and the fill colour that are set on this page; zero when not known
 	advances  map[letter]float64
 	shaper    func() *shaper // made when first needed, since it looks through the computer's fonts
 	glyphs    map[glyphKey]string
@@ -126,6 +126,7 @@ func (s *Sheet) Box(fill, border Colour, content func()) {
 		s.pdf.SetDrawColor(border[0], border[1], border[2])
 		s.pdf.SetLineWidth(0.35)
 		s.pdf.RoundedRect(Left, s.Y, Width, s.Measure(content)+2*padding, 1.2, "1234", "FD")
+		s.set = Style{}
 	}
 	s.Y += padding
 	content()
@@ -146,7 +147,6 @@ func (s *Sheet) Write(w io.Writer, footer func(page, pages int)) error {
 	pages := s.pdf.PageCount()
 	for page := 1; page <= pages; page++ {
 		s.pdf.SetPage(page)
-		s.pdf.SetFillColor(0, 0, 0) // the library leaves out a text colour that equals the fill colour that it last set
 		s.Y, s.set = Bottom+3, Style{}
 		footer(page, pages)
 	}
