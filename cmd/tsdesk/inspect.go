@@ -17,8 +17,9 @@ func inspectCommand(*app) *cobra.Command {
 	c := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "Read a health record, and check its own signature",
-		Long: `Shows what a KMEHR, HL7 v2, AORTA, FHIR or audit record says, with a note for each broken rule. It needs no
-settings, and says nothing about timestamps.
+		Long: `Shows what a KMEHR, HL7 v2, FHIR, CDA, AORTA or audit record or a PDF says, also inside an envelope, with a note
+for each broken rule. Values that it does not put in words are listed under "Not interpreted". It needs no settings,
+and says nothing about timestamps.
 
 The signature is none, valid, invalid or untrusted. The exit code is 1 for the last two; notes do not affect it.`,
 		Example: `  tsdesk inspect prescription.xml
@@ -38,9 +39,12 @@ The signature is none, valid, invalid or untrusted. The exit code is 1 for the l
 				return err
 			}
 			r := entry.Read(content, options)
+			if c.Flags().Changed("document") {
+				return writeDocument(c.OutOrStdout(), r, flags.document)
+			}
 			if !flags.json {
 				printRecord(c.OutOrStdout(), r, brussels)
-			} else if err := writeJSON(c.OutOrStdout(), inspectionOf(r)); err != nil {
+			} else if err := writeJSON(c.OutOrStdout(), inspectionOf(entry.WithText(r), brussels)); err != nil {
 				return err
 			}
 			if r.Signature.Status == entry.Invalid || r.Signature.Status == entry.Untrusted {
@@ -53,13 +57,16 @@ The signature is none, valid, invalid or untrusted. The exit code is 1 for the l
 	c.Flags().StringVar(&flags.crl, "crl", "", "a `file` or folder with revocation lists, in PEM or DER")
 	c.Flags().StringVar(&flags.at, "at", "", "judge certificates at this `time`, when the record was stamped (default now)")
 	c.Flags().BoolVar(&flags.json, "json", false, "print JSON")
+	c.Flags().IntVar(&flags.document, "document", 0, documentUsage)
+	c.MarkFlagsMutuallyExclusive("json", "document")
 	return c
 }
 
 type inspectFlags struct {
-	trusted trustFlags
-	crl, at string
-	json    bool
+	trusted  trustFlags
+	crl, at  string
+	json     bool
+	document int
 }
 
 func (f inspectFlags) options(zone *time.Location) (o entry.Options, err error) {
@@ -90,26 +97,21 @@ type inspection struct {
 	Fault      string         `json:"fault,omitempty"`
 	Notes      []string       `json:"notes"`
 	Problems   []string       `json:"problems"` // the codes of the broken rules
+	contentJSON
 }
 
-type medicineJSON struct {
-	Name     string `json:"name"`
-	Dosage   string `json:"dosage"`
-	Unsigned bool   `json:"outsideSignature,omitempty"`
-}
-
-func inspectionOf(r entry.Record) inspection {
+func inspectionOf(r entry.Record, zone *time.Location) inspection {
 	s := r.Signature
 	out := inspection{
 		Format: r.Format, Patient: personAsJSON(leading(r.Patients)), Author: personAsJSON(leading(r.Authors)),
 		Signature: s.Status, Signer: s.Signer, Fault: s.Fault,
-		Medicines: []medicineJSON{}, Notes: []string{}, Problems: []string{},
+		Medicines: []medicineJSON{}, Notes: []string{}, Problems: []string{}, contentJSON: contentAsJSON(r, zone),
 	}
 	if s.Certificate != nil {
 		out.Revocation = s.Revocation
 	}
 	for _, m := range r.Medicines {
-		out.Medicines = append(out.Medicines, medicineJSON{m.Name, m.Dosage.String(), m.Unsigned})
+		out.Medicines = append(out.Medicines, medicineAsJSON(m))
 	}
 	if s.Status != entry.None || !s.Reason.IsZero() {
 		out.Notes = append(out.Notes, strings.Join(strings.Fields(s.Fault+" "+s.Summary().String()+" "+s.Scope.String()), " "))
@@ -121,6 +123,9 @@ func inspectionOf(r entry.Record) inspection {
 	}
 	if len(r.Patients) > 1 {
 		out.Notes = append(out.Notes, "The record is about "+count(len(r.Patients), "patient", "patients")+"; only the first is given here.")
+	}
+	if caveat := r.Caveat(); !caveat.IsZero() {
+		out.Notes = append(out.Notes, caveat.String())
 	}
 	for _, note := range r.Notes {
 		out.Notes = append(out.Notes, note.Text.String())

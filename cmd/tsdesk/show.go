@@ -15,6 +15,7 @@ func init() { register(showCommand) }
 
 func showCommand(a *app) *cobra.Command {
 	var raw bool
+	var document int
 	member := func(name, what string, show func(context.Context, io.Writer, *desk.Desk, int64, bool) error) *cobra.Command {
 		return &cobra.Command{
 			Use:     name + " ID [--raw]",
@@ -26,11 +27,20 @@ func showCommand(a *app) *cobra.Command {
 				if err != nil {
 					return err
 				}
+				if c.Flags().Changed("document") {
+					e, err := d.Entry(ctx, id)
+					if err != nil {
+						return err
+					}
+					return writeDocument(c.OutOrStdout(), e.Record, document)
+				}
 				return show(ctx, c.OutOrStdout(), d, id, raw)
 			}),
 		}
 	}
-	c := group("show", "Show a bag or an entry", member("bag", "a bag", showBag), member("entry", "an entry", showEntry))
+	entry := member("entry", "an entry", showEntry)
+	entry.Flags().IntVar(&document, "document", 0, documentUsage)
+	c := group("show", "Show a bag or an entry", member("bag", "a bag", showBag), entry)
 	c.Example = "  tsdesk show bag 1\n  tsdesk show entry 41 --raw > entry.xml"
 	c.PersistentFlags().BoolVar(&raw, "raw", false, "write the exact bytes")
 	return c

@@ -156,7 +156,9 @@ func (o opened) describeEnvelope(r *Record) {
 		return
 	}
 	name := "base64"
-	if o.Root != nil {
+	if o.Root != nil && o.Root.Tag == "Envelope" {
+		name = "SOAP"
+	} else if o.Root != nil {
 		name = say.Excerpt(o.Root.Tag, 60)
 	} else if bytes.HasPrefix(o.Bytes, []byte{0x1f, 0x8b}) {
 		name = "gzip"
@@ -205,11 +207,15 @@ func merge(records []Record) Record {
 			}
 			all.Sections = append(all.Sections, s)
 		}
+		for _, f := range r.Files {
+			f.Unsigned = f.Unsigned || outside
+			all.Files = append(all.Files, f)
+		}
 		if outside {
 			r.Note(Problem, "outside-signature", say.T("One of the messages in this entry has no signature."))
 		}
 		all.Patients, all.Authors = append(all.Patients, r.Patients...), append(all.Authors, r.Authors...)
-		all.Notes, all.Files = append(all.Notes, r.Notes...), append(all.Files, r.Files...)
+		all.Notes = append(all.Notes, r.Notes...)
 	}
 	all.Patients, all.Authors = record.Distinct(all.Patients), record.Distinct(all.Authors)
 	return all

@@ -3,9 +3,11 @@ package entry
 import (
 	"tsdesk/core/entry/internal/aorta"
 	"tsdesk/core/entry/internal/audit"
+	"tsdesk/core/entry/internal/cda"
 	"tsdesk/core/entry/internal/fhir"
 	"tsdesk/core/entry/internal/hl7v2"
 	"tsdesk/core/entry/internal/kmehr"
+	"tsdesk/core/entry/internal/pdf"
 	"tsdesk/core/entry/internal/record"
 )
 
@@ -21,4 +23,6 @@ var sealedFormats = []record.Sealed{
 // furtherFormats are asked next. A new format is one package and one line here.
 var furtherFormats = []record.Format{
 	hl7v2.Mended{},
+	cda.Format{},
+	pdf.Format{},
 }

@@ -16,7 +16,10 @@ type Summary struct {
 	Medicines         []Product // prescribed, dispensed or given; one that a patient is allergic to is in Text
 	Text              []string  // free text, in pieces
 	IDs               []ID
-	Sealed            Fields // what Index gives
+	// Prose says that the entry may prescribe a medicine that only Text names, as a PDF does, or the form in the
+	// guide's §5. A record of an allergy does not.
+	Prose  bool
+	Sealed Fields // what Index gives
 	// Unfinished says that the text of a PDF could not be had in time. Only then can the same bytes give another
 	// summary on another try.
 	Unfinished bool
@@ -39,13 +42,17 @@ func summariseInFull(content []byte) Summary {
 	s := summaryOf(o.parts)
 	s.Sealed = sealedFields(o.sealed, o.Input)
 	s.Text = append(s.Text, o.ownText()...)
+	s.Prose = s.Prose || len(o.parts) == 0 && len(s.Text) > 0
 	return s
 }
 
 func summaryOf(parts []part) Summary {
 	s := Summary{Format: Unknown}
+	var files []File
+	prose := false
 	for i, p := range parts {
 		found := p.Summarise(p.in)
+		files, prose = append(files, found.Files...), prose || found.Prose
 		if i == 0 {
 			s = Summary{Format: p.Name(), Patients: found.Patients, Authors: found.Authors, Medicines: found.Medicines, Text: found.Text, IDs: found.IDs}
 		} else {
@@ -53,6 +60,8 @@ func summaryOf(parts []part) Summary {
 			s.Medicines, s.Text, s.IDs = append(s.Medicines, found.Medicines...), append(s.Text, found.Text...), append(s.IDs, found.IDs...)
 		}
 	}
+	s.Prose = prose
+	s.addTextOf(files)
 	s.Patients, s.Authors = record.Distinct(s.Patients), record.Distinct(s.Authors)
 	return s
 }

@@ -66,13 +66,14 @@ func VerifyEnveloped(root *etree.Element) (Result, error) {
 		return Result{}, errPartial
 	}
 	r, err := Verify(signature)
-	if err == nil && !r.Covers(root) {
+	if (err == nil || errors.Is(err, ErrBareKey)) && !r.Covers(root) {
 		err = errPartial
 	}
 	return r, err
 }
 
 // Verify checks one ds:Signature, with the certificate that it carries or points to. Use Result.Covers next.
+// A signature that holds under a bare key gives ErrBareKey, with its references.
 func Verify(signature *etree.Element) (Result, error) {
 	info, value := only(signature, "SignedInfo"), Binary(only(signature, "SignatureValue"))
 	references := safexml.Children(info, "Reference")
@@ -80,22 +81,27 @@ func Verify(signature *etree.Element) (Result, error) {
 	if value == nil || len(references) == 0 || len(references) > maxReferences {
 		return r, errMalformed
 	}
-	certs, err := certificates(only(signature, "KeyInfo"))
-	if err != nil {
+	keyInfo := only(signature, "KeyInfo")
+	certs, err := certificates(keyInfo)
+	key := bareKey(keyInfo)
+	if err == nil {
+		r.Certificate = certs[0]
+	} else if key == nil {
 		return r, err
 	}
-	r.Certificate = certs[0]
 	data, a, err := signedInfo(info)
 	if err != nil {
 		return r, err
 	}
 	// A chain may come in any order.
 	signer := slices.IndexFunc(certs, func(cert *x509.Certificate) bool { return a.holds(cert.PublicKey, data, value) })
-	if signer < 0 {
+	if signer >= 0 {
+		r.Certificate = certs[signer]
+		r.Others = slices.Delete(certs, signer, signer+1)
+	} else if r.Certificate != nil || !a.holds(key, data, value) {
 		return r, say.Errorf("the signature value was not made with the certificate's key, or was changed")
 	}
-	r.Certificate, r.Hash = certs[signer], a.hash
-	r.Others = slices.Delete(certs, signer, signer+1)
+	r.Hash = a.hash
 	var covered []Reference
 	for _, reference := range references {
 		ref, got, err := digest(reference, signature)
@@ -108,6 +114,9 @@ func Verify(signature *etree.Element) (Result, error) {
 		covered = append(covered, ref)
 	}
 	r.References = covered
+	if r.Certificate == nil {
+		return r, ErrBareKey
+	}
 	return r, nil
 }
 

@@ -3,6 +3,7 @@ package evidence
 
 import (
 	"context"
+	"slices"
 
 	"tsdesk/core/desk"
 	"tsdesk/core/entry"
@@ -19,6 +20,7 @@ type entryScreen struct {
 	only         *entry.Person // the one patient who may be shown; nil for all
 	entry        kit.Load[loadedEntry]
 	proof        kit.Load[desk.Proof]
+	sheet        record.Sheet
 	showSource   bool
 	at, sourceAt kit.Place
 }
@@ -42,7 +44,8 @@ func (s *entryScreen) Refresh() {
 	s.proof.Reset()
 	s.entry.Renew(s.host.Stage, func(ctx context.Context) (loadedEntry, error) {
 		view, err := d.Entry(ctx, s.id)
-		if s.only != nil && (len(view.Record.Patients) != 1 || view.Record.Patients[0] != *s.only) {
+		view.Record = entry.WithText(view.Record)
+		if s.only != nil && slices.ContainsFunc(view.Record.Patients, func(p entry.Person) bool { return p != *s.only }) {
 			view.Record, view.Content = view.Record.About(*s.only), nil
 			return loadedEntry{EntryView: view, shared: true}, err
 		}
@@ -65,7 +68,7 @@ func (s *entryScreen) View() kit.Object {
 		}
 		withheld := kit.If(e.shared, kit.Notice(kit.Info, say.T("This entry is also about other patients."), say.T("Their parts and the exact source are not shown.")))
 		return kit.Row(
-			kit.Grow(kit.Column(withheld, record.View(e.Record, s.host.Config.Zone))),
+			kit.Grow(kit.Column(withheld, s.sheet.View(s.host.Stage, s.id, e.Record, s.host.Config.Zone))),
 			kit.Width(340, kit.Column(s.timestamp(e), record.Signature(e.Record.Signature)).Gap(14)),
 		).Top().Gap(14)
 	}))

@@ -2,6 +2,7 @@
 package record
 
 import (
+	"slices"
 	"time"
 
 	"tsdesk/core/entry"
@@ -12,22 +13,36 @@ import (
 // most bounds each list of a record, so that an enormous entry cannot stall the window.
 const most = 60
 
-// View lays a record out like a prescription: the people, then the medicines, then the rest.
+// View lays a record out like a prescription: the people, then the medicines, then the rest. A Sheet does the same
+// with buttons.
 func View(r entry.Record, zone *time.Location) kit.Object {
+	return layOut(r, zone, nil, kit.Column(sections(r, entry.Technical)...))
+}
+
+func layOut(r entry.Record, zone *time.Location, documents, technical kit.Object) kit.Object {
 	parts := []kit.Object{kit.Row(kit.Grow(kit.Heading(r.Title)), kit.Muted(written(r, zone)).Points(13))}
 	if len(r.Patients)+len(r.Authors) > 0 {
 		author := say.T("Author")
-		if len(r.Medicines) > 0 {
+		if slices.ContainsFunc(r.Medicines, func(m entry.Medicine) bool { return m.Role.IsZero() }) {
 			author = say.T("Prescriber")
 		}
 		parts = append(parts, kit.Columns(people(say.T("Patient"), r.Patients), people(author, r.Authors)))
 	}
+	if caveat := r.Caveat(); !caveat.IsZero() {
+		parts = append(parts, kit.Remark(kit.Info, caveat))
+	}
+	parts = append(parts, documents)
 	parts = append(parts, each(r.Medicines, func(m entry.Medicine) kit.Object { return medicine(m, r) })...)
-	parts = append(parts, each(r.Sections, func(s entry.Section) kit.Object { return section(s, r) })...)
+	parts = append(parts, sections(r, entry.Content)...)
 	if len(r.Notes) > 0 {
 		parts = append(parts, kit.Rule(), kit.Strong(say.T("Remarks on the content")), kit.Column(each(r.Notes, note)...).Gap(6))
 	}
-	return kit.Card(parts...).Gap(12)
+	return kit.Card(append(append(parts, sections(r, entry.Uninterpreted)...), technical)...).Gap(12)
+}
+
+func sections(r entry.Record, kind entry.SectionKind) []kit.Object {
+	those := slices.DeleteFunc(slices.Clone(r.Sections), func(s entry.Section) bool { return s.Kind != kind })
+	return each(those, func(s entry.Section) kit.Object { return section(s, r) })
 }
 
 func each[T any](items []T, show func(T) kit.Object) (shown []kit.Object) {
@@ -103,7 +118,8 @@ func fields(all []entry.Field) kit.Object {
 
 func medicine(m entry.Medicine, r entry.Record) kit.Object {
 	return kit.Column(kit.Rule(), kit.Row(kit.Glyph(kit.IconPill, kit.Colours().Accent, 22), kit.Grow(kit.Column(
-		kit.Row(kit.Grow(kit.Strong(say.Verbatim(m.Name)).Points(16)), unsigned(m.Unsigned)),
+		kit.Row(kit.Grow(kit.Strong(m.Title()).Points(16)), kit.If(!m.Role.IsZero(), kit.Tag(m.Role)), unsigned(m.Unsigned)),
+		kit.If(!m.Warning.IsZero(), kit.Notice(kit.Warn, m.Warning, say.Text{})),
 		kit.Text(m.Dosage).Points(15),
 		whose(say.T("Patient"), m.Patient, r.Patients), whose(say.T("Prescriber"), m.Author, r.Authors),
 		fields(m.Details),

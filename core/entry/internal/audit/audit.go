@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/beevik/etree"
+
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/core/internal/safexml"
 	"tsdesk/internal/say"
@@ -43,7 +45,7 @@ func (f Format) Summarise(in *record.Input) (s record.Summary) {
 
 // Read implements record.Format.
 func (Format) Read(in *record.Input, options record.Options) record.Record {
-	var r reader
+	r := reader{shown: record.Marks{}}
 	r.CheckEnveloped(in.Root, options)
 	if r.Signature.Status == record.None {
 		r.Note(record.Problem, "missing-signature", say.T("The audit trail profile requires a signature on each record, and this one has none."))
@@ -55,10 +57,27 @@ func (Format) Read(in *record.Input, options record.Options) record.Record {
 	} else {
 		r.evidence(in.Root)
 	}
+	r.shown.SkipSignature(in.Root)
+	r.AddUninterpreted(say.Text{}, record.Person{}, r.shown.Rest(in.Root, r.isTechnical))
+	r.AddTechnical(r.technical)
 	return r.Record
 }
 
-type reader struct{ record.Record }
+type reader struct {
+	record.Record
+	shown     record.Marks
+	technical record.Technicalities
+}
+
+// isTechnical takes the names of code systems, and the codes that only say what kind of thing an element is.
+func (r *reader) isTechnical(e *etree.Element, attribute, value string) bool {
+	is := strings.HasPrefix(attribute, "codeSystem") || strings.Contains(attribute, "TypeCode") ||
+		slices.Contains([]string{"schemaLocation", "noNamespaceSchemaLocation", "version", "Version", "Id", "Algorithm", "isNotification"}, attribute)
+	if is {
+		r.technical.Add(attribute, e.Tag+" "+value)
+	}
+	return is
+}
 
 // The rules name elements and attributes as the profile does, since they are for whoever builds the sending system.
 

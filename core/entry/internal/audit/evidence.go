@@ -31,10 +31,11 @@ func (r *reader) evidence(root *etree.Element) {
 	r.expectOneOf("version", cmp.Or(safexml.Attr(root, "version"), safexml.Attr(root, "Version")), version)
 
 	// ETSI's own codes are addresses that end in the profile's words.
-	event := safexml.Text(root, "EventCode")
+	event := r.shown.Text(root, "EventCode")
+	r.technical.Add("EventCode", event)
 	event = event[strings.LastIndex(event, "#")+1:]
 	r.expectOneOf("EventCode", event, "Acceptance", "Rejection")
-	id, policy := safexml.Text(root, "EvidenceIdentifier"), safexml.Text(root, "EvidenceIssuerPolicyID", "PolicyID")
+	id, policy := r.shown.Text(root, "EvidenceIdentifier"), r.shown.Text(root, "EvidenceIssuerPolicyID", "PolicyID")
 	r.expect("EvidenceIdentifier", id, uuid.MatchString(id), "UUID")
 	r.expect("PolicyID", policy, oid.MatchString(policy) || strings.HasPrefix(policy, "urn:oid:"), "OID")
 	method := safexml.Text(root, "SenderAuthenticationDetails", "AuthenticationMethod")
@@ -46,12 +47,12 @@ func (r *reader) evidence(root *etree.Element) {
 	fields.Add(say.T("Outcome"), event)
 	fields.Add(say.T("Identifier"), id)
 	fields.Add(say.T("Policy"), policy)
-	fields.Add(say.T("Date"), safexml.Text(root, "EventTime"))
+	fields.Add(say.T("Date"), r.shown.Text(root, "EventTime"))
 	fields.Add(say.T("Issuer of the evidence"), r.holder(root, "EvidenceIssuerDetails"))
 	fields.Add(say.T("Sender"), r.holder(root, "SenderDetails"))
 	fields.Add(say.T("Recipient"), r.holder(root, "RecipientDetails", "RecipientsDetails"))
 	r.section(say.T("Event"), fields, record.Person{})
-	r.messageDetails(safexml.Child(root, "SenderMessageDetails"), safexml.Text(root, "SubmissionTime"))
+	r.messageDetails(safexml.Child(root, "SenderMessageDetails"), r.shown.Text(root, "SubmissionTime"))
 }
 
 // holder gives the name in a party's certificate. The profile and ETSI's schema name and nest the parties differently.
@@ -67,11 +68,13 @@ func (r *reader) holder(root *etree.Element, names ...string) string {
 	if err != nil {
 		return ""
 	}
+	r.shown.Text(stated)
+	r.technical.Add(names[0], record.Fingerprint(cert.Raw))
 	return trust.Name(cert)
 }
 
 func (r *reader) messageDetails(details *etree.Element, sent string) {
-	subject, id := safexml.Text(details, "MessageSubject"), safexml.Text(details, "UAMessageIdentifier")
+	subject, id := r.shown.Text(details, "MessageSubject"), r.shown.Text(details, "UAMessageIdentifier")
 	r.expectOneOf("isNotification", safexml.Attr(details, "isNotification"), "false")
 	r.require("MessageSubject", subject)
 	r.expect("UAMessageIdentifier", id, uuid.MatchString(id), "UUID")
@@ -86,6 +89,6 @@ func (r *reader) messageDetails(details *etree.Element, sent string) {
 	fields.Add(say.T("Kind of message"), subject)
 	fields.Add(say.T("Identifier"), id)
 	fields.Add(say.T("Date"), sent)
-	fields.Add(say.Verbatim("SHA-256"), safexml.Text(digest))
+	fields.Add(say.Verbatim("SHA-256"), r.shown.Text(digest))
 	r.section(say.T("Message"), fields, record.Person{})
 }

@@ -148,25 +148,44 @@ func inWords(table map[string]say.Text, code string) say.Text {
 	return say.Verbatim(code)
 }
 
+// words gives a coded value, and marks what of it is shown.
+func (r *reader) words(e *etree.Element) string {
+	c := codedOf(e)
+	r.markEqual(e, []string{"code", "csd-code", "displayName", "originalText"}, c.code, c.name)
+	return c.String()
+}
+
+// markEqual marks those of the attributes that have one of the values.
+func (r *reader) markEqual(e *etree.Element, attributes []string, values ...string) {
+	for _, name := range attributes {
+		if slices.Contains(values, safexml.Attr(e, name)) {
+			r.shown.Attr(e, name)
+		}
+	}
+}
+
 func (r *reader) show(m message) {
 	r.Title = say.T("Audit record")
 	var event, participants record.Fields
-	event.Add(say.T("Event"), m.id.String())
+	event.Add(say.T("Event"), r.words(safexml.Child(m.event, "EventID")))
 	for _, e := range safexml.Children(m.event, "EventTypeCode") {
-		event.Add(say.T("Event"), codedOf(e).String())
+		event.Add(say.T("Event"), r.words(e))
 	}
-	event.AddText(say.T("Kind of action"), inWords(actions, safexml.Attr(m.event, "EventActionCode")))
-	event.Add(say.T("Date"), safexml.Attr(m.event, "EventDateTime"))
-	event.AddText(say.T("Outcome"), inWords(outcomes, safexml.Attr(m.event, "EventOutcomeIndicator")))
-	event.Add(say.T("Audit source"), m.source())
+	event.AddText(say.T("Kind of action"), inWords(actions, r.shown.Attr(m.event, "EventActionCode")))
+	event.Add(say.T("Date"), r.shown.Attr(m.event, "EventDateTime"))
+	event.AddText(say.T("Outcome"), inWords(outcomes, r.shown.Attr(m.event, "EventOutcomeIndicator")))
+	event.Add(say.T("Audit source"), r.shown.Attr(safexml.Child(m.root, "AuditSourceIdentification"), "AuditSourceID"))
 	if s, ok := m.schema(); ok {
 		event.Add(say.T("eHDSI schema"), s.name)
 	}
 	r.section(say.T("Event"), event, record.Person{})
 
 	for _, p := range m.participants {
-		participants.AddText(say.Verbatim(cmp.Or(p.code.name, p.code.code, string(p.role))),
-			say.Join(", ", p.person().Label(), say.Verbatim(p.attr("NetworkAccessPointID"))))
+		label, who := cmp.Or(p.code.name, p.code.code, string(p.role)), p.person()
+		r.technical.Add("RoleIDCode", r.words(safexml.Child(p.Element, "RoleIDCode")))
+		r.technical.Add("UserIsRequestor", record.Words(label, r.shown.Attr(p.Element, "UserIsRequestor")))
+		r.markEqual(p.Element, []string{"UserID", "UserName", "AlternativeUserID"}, who.ID, who.Name)
+		participants.AddText(say.Verbatim(label), say.Join(", ", who.Label(), say.Verbatim(r.shown.Attr(p.Element, "NetworkAccessPointID"))))
 	}
 	r.section(say.T("Participants"), participants, record.Person{})
 
@@ -176,12 +195,14 @@ func (r *reader) show(m message) {
 		if o.isPatient() {
 			patient = o.person()
 		}
-		fields.Add(say.T("Identifier"), o.attr("ID"))
-		fields.Add(say.T("Name"), safexml.Text(o.Element, "ParticipantObjectName"))
+		fields.Add(say.T("Identifier"), r.shown.Attr(o.Element, "ParticipantObjectID"))
+		fields.Add(say.T("Name"), r.shown.Text(o.Element, "ParticipantObjectName"))
 		for _, detail := range safexml.Children(o.Element, "ParticipantObjectDetail") {
-			fields.Add(say.Verbatim(safexml.Attr(detail, "type")), record.Shorten(decoded(safexml.Attr(detail, "value")), 300))
+			fields.Add(say.Verbatim(r.shown.Attr(detail, "type")), cmp.Or(record.Abridge(decoded(r.shown.Attr(detail, "value")), 300), "–"))
 		}
-		r.section(say.Verbatim(cmp.Or(o.kind.String(), o.Tag)), fields, patient)
+		if len(fields) > 0 {
+			r.section(say.Verbatim(cmp.Or(r.words(safexml.Child(o.Element, "ParticipantObjectIDTypeCode")), o.Tag)), fields, patient)
+		}
 	}
 }
 

@@ -54,15 +54,34 @@ var eventActions = map[string]string{
 
 const anyAction = "C R U D E"
 
+// dicomEvent matches DICOM's codes for kinds of event, such as 110112 for a query.
+var dicomEvent = regexp.MustCompile(`^1101(0\d|1[0-4])$`)
+
+// laterNames turns the codes of later editions into those of the profile.
+var laterNames = strings.NewReplacer("EHDSI-CF", "epSOS-00", "EHDSI-19", "ehealth-19", "EHDSI-", "epSOS-")
+
+// isDICOM reports whether a message names its event as OpenNCP now does: by DICOM's code, with the transaction as its type.
+func (m message) isDICOM() bool { return dicomEvent.MatchString(m.id.code) }
+
+// eventCode gives the event as the profile names it.
+func (m message) eventCode() string {
+	kind := codedOf(safexml.Child(m.event, "EventTypeCode")).code
+	// Any IHE system writes such messages, so a transaction alone does not make one a contact point's.
+	if m.isDICOM() && (strings.HasPrefix(kind, "EHDSI-") || kind != "" && len(m.withRole(consumer, provider)) > 0) {
+		return laterNames.Replace(kind)
+	}
+	return laterNames.Replace(m.id.code)
+}
+
 // schema tells which one a message follows; nothing in it names one. tsdesk's own events follow none: they have no
 // contact points.
 func (m message) schema() (schema, bool) {
-	if s, ok := internal[m.id.code]; ok {
+	if s, ok := internal[m.eventCode()]; ok {
 		return s, true
 	}
 	switch {
 	case strings.Contains(strings.ToLower(m.id.system), "tsdesk"),
-		eventActions[m.id.code] == "" && len(m.withRole(consumer, provider)) == 0 && !m.has("PIN"):
+		eventActions[m.eventCode()] == "" && len(m.withRole(consumer, provider)) == 0 && !m.has("PIN"):
 		return schema{}, false
 	case m.has("PIN"):
 		return notice, true
@@ -111,17 +130,21 @@ func (r *reader) checkMessage(m message) {
 	r.expectOneOf("EventOutcomeIndicator", outcome, "0", "1", "4", "8")
 	r.expect("AuditSourceID", source, region.MatchString(source) || oid.MatchString(source), "ISO 3166-2 | OID")
 	r.checkEvent(m)
+	if m.isDICOM() {
+		r.Note(record.Info, "later-edition", say.T("The message has DICOM's event codes, as later editions of the profile do. It was held to edition 2.2.0, so what is noted here may be allowed now."))
+	}
 	r.checkRoles(m, s)
 	r.checkObjects(m, s, outcome == "0")
 }
 
 func (r *reader) checkEvent(m message) {
-	allowed := eventActions[m.id.code]
-	if allowed == "" {
+	event := m.eventCode()
+	allowed := eventActions[event]
+	if allowed == "" && event != "" && !dicomEvent.MatchString(event) && !m.has("PIN") { // the profile gives that activity no event id
+		r.Note(record.Problem, "unknown-event", say.T("The event %.40q is not in the profile's list.", event))
+	}
+	if allowed == "" || m.isDICOM() { // the action then follows DICOM's event
 		allowed = anyAction
-		if m.id.code != "" && !m.has("PIN") { // the profile gives that activity no event id
-			r.Note(record.Problem, "unknown-event", say.T("The event %.40q is not in the profile's list.", m.id.code))
-		}
 	}
 	r.expectOneOf("EventActionCode", safexml.Attr(m.event, "EventActionCode"), strings.Fields(allowed)...)
 }

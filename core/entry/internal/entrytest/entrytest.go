@@ -9,12 +9,16 @@ import (
 	"time"
 
 	"tsdesk/core/entry"
+	"tsdesk/core/entry/internal/record"
 	"tsdesk/core/trust"
 	"tsdesk/internal/testkit/signer"
 )
 
 // Stamped is when the records in tests were stamped.
 var Stamped = time.Date(2026, 3, 2, 12, 0, 0, 0, time.UTC)
+
+// Brussels is the zone in which times are shown.
+var Brussels = record.Belgium
 
 // Read reads a record as of Stamped, and trusts these signers.
 func Read(content string, trusted ...signer.Signer) entry.Record {
@@ -72,7 +76,7 @@ func Shown(r entry.Record) string {
 		fmt.Fprintln(&b, p.Label())
 	}
 	for _, m := range r.Medicines {
-		part(m.Unsigned, m.Name, m.Dosage.String(), m.Details)
+		part(m.Unsigned, m.Label().String(), m.Dosage.String(), m.Details)
 	}
 	for _, s := range r.Sections {
 		part(s.Unsigned, s.Title.String(), s.Text, s.Fields)

@@ -6,8 +6,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"time"
 
+	"tsdesk/core/entry/internal/codes"
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/internal/say"
 )
@@ -69,19 +69,30 @@ func (Format) Read(in *record.Input, _ record.Options) record.Record {
 	r.Title = say.T("FHIR resource %s", record.Shorten(root.resource, 40))
 	for _, resource := range r.resources {
 		r.patient = r.patientOf(resource)
-		if resource.resource == "MedicationRequest" {
-			r.Title = say.T("Prescription")
+		r.markReference(cmp.Or(resource.first("subject"), resource.first("patient")), r.patient)
+		if isUse(resource) {
+			if len(r.Medicines) == 0 || resource.resource == "MedicationRequest" {
+				r.Title = uses[resource.resource].title
+			}
 			r.Medicines = append(r.Medicines, r.medicine(resource))
-			r.dateFrom(resource.raw("authoredOn"))
+			for _, date := range uses[resource.resource].dates {
+				r.dateFrom(resource.raw(date))
+			}
+			r.dateFrom(resource.raw("effectivePeriod", "start"))
 		}
 		if resource.first("signature") != nil {
 			r.Signature = record.Signature{Unread: true, Reason: say.T("It holds a FHIR signature, which tsdesk does not check.")}
 		}
+	}
+	// Only now is it known what the medicines took from the resources that they refer to.
+	for _, resource := range r.resources {
 		if resource.owner() == resource {
+			r.patient = r.patientOf(resource)
 			r.resource(resource)
 		}
 	}
 	r.dateFrom(cmp.Or(root.raw("timestamp"), root.raw("meta", "lastUpdated")))
+	r.AddTechnical(r.technical)
 	return r.Record
 }
 
@@ -89,7 +100,8 @@ func (Format) Read(in *record.Input, _ record.Options) record.Record {
 type reader struct {
 	record.Record
 	*document
-	patient record.Person // whom the current resource is about
+	patient   record.Person // whom the current resource is about
+	technical record.Technicalities
 }
 
 func (r *reader) problem(code string, text say.Text) {
@@ -97,24 +109,17 @@ func (r *reader) problem(code string, text say.Text) {
 }
 
 func (r *reader) dateFrom(value string) {
-	if !r.Time.IsZero() {
-		return
-	}
-	if t, err := time.Parse(time.RFC3339, value); err == nil {
-		r.Time = t
-	} else if t, err := time.ParseInLocation(time.DateOnly, value, record.Belgium); err == nil {
-		r.Time, r.DateOnly = t, true
+	if t, dateOnly, ok := parseTime(value); ok && r.Time.IsZero() {
+		r.Time, r.DateOnly = t, dateOnly
 	}
 }
 
 // resource checks a resource with all that it contains, and gives it a section.
 func (r *reader) resource(resource *node) {
-	var fields record.Fields
-	fields.AddText(say.T("Identifier"), shown(cmp.Or(resource.first("identifier", "value"), resource.first("id"))))
-	if resource.resource == "Patient" || resource.resource == "Practitioner" {
-		fields = nil // its number is shown with the person
+	fields := r.describe(resource)
+	for _, contained := range resource.all("contained") {
+		fields = append(fields, r.describe(contained)...)
 	}
-	fields.Add(say.T("Kind of bundle"), resource.raw("type"))
 	fields = append(fields, r.checkProfile(resource)...)
 	keys := r.checkKeys(resource)
 	var visit func(*node)
@@ -122,6 +127,14 @@ func (r *reader) resource(resource *node) {
 		if n.isPseudonym() {
 			fields.AddText(say.Verbatim(n.path()), say.T("pseudonym %s", n.value))
 			r.checkPseudonym(n, keys)
+			n.marked = true
+			for _, mark := range n.extensions(extPseudonym) {
+				r.technicalExtension(mark)
+			}
+		} else if file, ok := attachment(n); ok {
+			file.Patient, file.MediaType, n.marked = r.patient, n.parent.take("contentType"), true
+			r.Files = append(r.Files, file)
+			fields.Add(say.T("Attachment"), file.Describe())
 		} else {
 			r.checkValue(n)
 		}
@@ -132,9 +145,69 @@ func (r *reader) resource(resource *node) {
 		}
 	}
 	visit(resource)
-	if len(fields) > 0 {
-		r.Sections = append(r.Sections, record.Section{Title: say.Verbatim(resource.resource), Fields: fields, Patient: r.patient})
+	narrative := resource.first("text")
+	if narrative != nil {
+		narrative.marked = true
+		narrative.first("div").markAll()
 	}
+	if text := narrative.story(); len(fields) > 0 || text != "" {
+		r.Sections = append(r.Sections, record.Section{Title: say.Verbatim(resource.resource), Fields: fields, Text: text, Patient: r.patient})
+	}
+	r.AddUninterpreted(say.Verbatim(record.Words(resource.resource, record.Shorten(resource.raw("id"), 40))), r.patient, r.rest(resource))
+}
+
+// describe gives what a resource says beside its medicine.
+func (r *reader) describe(resource *node) (fields record.Fields) {
+	switch resource.resource {
+	case "Patient":
+		r.markPerson(resource, r.person(resource, ssin))
+		fields.AddText(say.T("Sex"), codes.Sex.Words(resource.take("gender")))
+		return fields
+	case "Practitioner":
+		p := r.person(resource, nihdi)
+		r.markPerson(resource, p)
+		fields.AddText(say.T("Care provider"), say.Join(" ", p.Label(), codes.Aside(say.Verbatim(record.Words(p.OtherID, p.Born)))))
+		return fields
+	case "AllergyIntolerance":
+		fields.AddText(codes.Item.Words("allergy"), say.Join("; ", r.concept(resource.first("code")),
+			r.concept(resource.first("clinicalStatus")), r.concept(resource.first("verificationStatus"))))
+	case "Bundle":
+		fields.Add(say.T("Kind of bundle"), resource.take("type"))
+		fields.Add(say.T("Date"), moment(resource.first("timestamp")))
+	}
+	for _, value := range slices.Concat(resource.all("identifier", "value"), resource.all("groupIdentifier", "value")) {
+		fields.AddText(say.T("Identifier"), shown(value))
+		r.technical.Add("system", value.parent.take("system"))
+	}
+	if isUse(resource) && resource.first("identifier") == nil {
+		fields.AddText(say.T("Identifier"), shown(resource.first("id")))
+	}
+	return fields
+}
+
+// markPerson marks what a Person that is shown has from its resource.
+func (r *reader) markPerson(resource *node, p record.Person) {
+	r.markIdentifiers(resource, p)
+	r.markShown(p, resource.first("birthDate"))
+	if name := usualName(resource); name != nil {
+		r.markShown(p, name, name.first("text"))
+		for _, part := range slices.Concat(name.all("given"), name.all("family")) {
+			part.marked = true
+		}
+		r.technical.Add("use", name.take("use"))
+	}
+}
+
+// technicalExtension lists an extension that was checked, and needs no words.
+func (r *reader) technicalExtension(extension *node) {
+	var values []string
+	extension.walk(func(n *node) {
+		if n.value != "" && !n.isPseudonym() {
+			values = append(values, strings.TrimPrefix(n.take(), extensionBase))
+		}
+	})
+	slices.Sort(values) // JSON and XML have them in another order
+	r.technical.Add("extension", strings.Join(values, " "))
 }
 
 // checkProfile wants one intended profile with its version. Bundles and parameters cannot have extensions.
@@ -147,7 +220,8 @@ func (r *reader) checkProfile(resource *node) (fields record.Fields) {
 		r.problem("intended-profile-missing", say.T("%s names no intended profile, so a vault would refuse it.", resource.path()))
 	}
 	for _, extension := range stated {
-		profile, version, _ := strings.Cut(extension.raw("valueCanonical"), "|")
+		profile, version, _ := strings.Cut(extension.take("valueCanonical"), "|")
+		extension.take("url")
 		if profile == "" || version == "" {
 			r.problem("intended-profile-version", say.T("The intended profile of %s must give both a canonical address and a version.", resource.path()))
 		}

@@ -39,12 +39,12 @@ const (
 	xmlBundle  = `<Bundle xmlns="http://hl7.org/fhir"><type value="collection"/><entry><resource><MedicationRequest>` + xmlProfile + `
 <contained><Practitioner><id value="d"/><identifier><system value="x/nihdi"/><value value="00010094001"/></identifier><name><text value="René Exemple"/></name></Practitioner></contained>
 <status value="active"/><medicationCodeableConcept><coding><system value="x/cnk-codes"/><code value="18"/><display value="Fictamol"/></coding></medicationCodeableConcept>
-<subject><reference value="Patient/p"/></subject><authoredOn value="2026-03-02"/><requester><reference value="#d"/></requester>
+<subject><reference value="urn:uuid:1"/></subject><authoredOn value="2026-03-02"/><requester><reference value="#d"/></requester>
 <dosageInstruction><text value="na de maaltijd"/><timing><repeat><frequency value="3"/><period value="1"/><periodUnit value="d"/></repeat></timing>
 <doseAndRate><doseQuantity><value value="2.50"/><unit value="mg"/></doseQuantity></doseAndRate></dosageInstruction></MedicationRequest></resource></entry>
-<entry><resource><Patient><id value="p"/><meta><extension id="k1" url="` + base + `key-pseudonymization"><extension url="key">
+<entry><fullUrl value="urn:uuid:1"/><resource><Patient><id value="p"/><meta><extension id="k1" url="` + base + `key-pseudonymization"><extension url="key">
 <valueString value="` + keyValue + `">` + xmlMark + xmlVersion + `</valueString></extension></extension></meta>` + xmlProfile + `
-<identifier><system value="urn:local"/><value value="77"/></identifier><identifier><system value="x/ssin"/><value value="` + pseudonym + `">` + xmlMark + xmlVersion + `</value></identifier>
+<identifier><system value="urn:local"/><value value="77"/></identifier><identifier><system value="https://www.ehealth.fgov.be/standards/fhir/core/NamingSystem/ssin"/><value value="` + pseudonym + `">` + xmlMark + xmlVersion + `</value></identifier>
 <name><family value="Voorbeeld"/><given value="Zoë"/><given value="` + encrypted + `">` + xmlMark + `<extension url="format"><valueCode value="encrypted"/></extension></extension></given></name>
 <birthDate value="1961-04"/></Patient></resource></entry></Bundle>`
 )
@@ -54,7 +54,7 @@ var point = base64.StdEncoding.EncodeToString([]byte(`{"x":"AQ==","y":"Ag==","tr
 func TestJSONAndXMLReadAlike(t *testing.T) {
 	r := Read(bundle)
 	Has(t, r, entry.None, "")
-	Shows(t, r, "Zoë Voorbeeld (pseudonym "+pseudonym+")\nRené Exemple (00010094001)", "Fictamol: na de maaltijd\n2.50 mg, 3× every day",
+	Shows(t, r, "Zoë Voorbeeld (pseudonym "+pseudonym+")\nRené Exemple (00010094001)", "Fictamol: na de maaltijd\n2.50 mg, 3 times a day",
 		"Intended profile: https://fictief.example/p\nVersion of the profile: 2.1.0", "Patient.name.given: pseudonym "+encrypted)
 	want := entry.Person{ID: pseudonym, OtherID: "77", Name: "Zoë Voorbeeld", Born: "1961-04", Pseudonym: true}
 	if r.Format != "fhir" || len(r.Patients) != 1 || r.Patients[0] != want || r.Medicines[0].Patient != want || !r.DateOnly {

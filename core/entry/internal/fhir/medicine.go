@@ -3,121 +3,197 @@ package fhir
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
+	"tsdesk/core/entry/internal/codes"
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/internal/say"
 )
 
-func (r *reader) medicine(request *node) record.Medicine {
-	// R5 wraps the same two choices in one element.
-	reference := cmp.Or(request.first("medicationReference"), request.first("medication", "reference"))
-	product := r.follow(reference)
-	code := cmp.Or(request.first("medicationCodeableConcept"), request.first("medication", "concept"), product.first("code"))
-	supply := request.first("dispenseRequest")
+// use is a kind of resource that tells of the use of a medicine.
+type use struct {
+	title, role say.Text
+	dates       []string // the elements that may say when it was made, best first
+}
 
-	var details record.Fields
-	if request.raw("doNotPerform") == "true" {
-		details.AddText(say.T("Remark"), say.T("This is an order NOT to give the medicine."))
+var uses = map[string]use{
+	"MedicationRequest":        {say.T("Prescription"), say.Text{}, []string{"authoredOn"}},
+	"MedicationOrder":          {say.T("Prescription"), say.Text{}, []string{"dateWritten"}}, // its name in DSTU2
+	"MedicationDispense":       {say.T("Dispense"), say.T("dispense"), []string{"whenHandedOver", "whenPrepared", "recorded"}},
+	"MedicationAdministration": {say.T("Administration of a medicine"), say.T("administration"), []string{"effectiveDateTime", "occurenceDateTime", "occurrenceDateTime", "recorded"}},
+	"MedicationStatement":      {say.T("Statement of medication"), say.T("reported use"), []string{"dateAsserted"}},
+}
+
+func isUse(resource *node) bool { return uses[resource.resource].dates != nil }
+
+func (r *reader) medicine(resource *node) record.Medicine {
+	medicine := r.itemOf(resource, "medication")
+	m := record.Medicine{
+		Role: uses[resource.resource].role, Product: r.product(medicine),
+		Patient: r.patient, Author: r.referred(authorReference(resource), nihdi),
 	}
-	for _, coding := range code.all("coding") {
-		system := coding.raw("system")
-		details.AddText(say.T("Code"), say.Join(" ", say.Verbatim(system[strings.LastIndex(system, "/")+1:]), shown(coding.first("code"))))
-	}
-	details.AddText(say.T("Dosage form"), concept(product.first("form")))
-	details.AddText(say.T("Quantity"), quantity(supply.first("quantity")))
-	details.AddText(say.T("Duration"), duration(supply.first("expectedSupplyDuration")))
-	details.Add(say.T("Status"), request.raw("status"))
-	var dosages []say.Text
-	for _, d := range request.all("dosageInstruction") {
-		dosages = append(dosages, dosage(d))
-		details.AddText(say.T("Route of administration"), concept(d.first("route")))
-		details.AddText(say.T("Instructions for the patient"), shown(d.first("patientInstruction")))
-		for _, more := range d.all("additionalInstruction") {
-			details.AddText(say.T("Other instructions"), concept(more))
-		}
-	}
-	for _, text := range request.all("note", "text") {
-		details.AddText(say.T("Remark"), shown(text))
-	}
-	name := concept(code)
-	if name.IsZero() {
-		name = shown(cmp.Or(reference.first("display"), reference.first("reference")))
-	}
-	if name.IsZero() {
+	r.markReference(authorReference(resource), m.Author)
+	var f record.Fields
+	m.Warning = r.status(resource, &f)
+	if m.Name = r.substance(medicine, &f); m.Name == "" {
 		r.problem("missing-medicine", say.T("The medicine or substance is missing."))
 	}
-	return record.Medicine{
-		Name: name.String(), Dosage: say.Join("\n", dosages...), Details: details,
-		Patient: r.patient, Author: r.referred(request.first("requester"), nihdi),
+	m.Dosage = r.dosages(resource, &f)
+	r.supply(resource, &f)
+	for _, date := range uses[resource.resource].dates {
+		label := say.T("Date")
+		if date == "whenPrepared" {
+			label = say.T("Prepared")
+		}
+		f.Add(label, moment(resource.first(date)))
 	}
+	if resource.resource == "MedicationStatement" {
+		f.Add(say.T("When"), moment(resource.first("effectiveDateTime")))
+	}
+	for _, name := range []string{"effectivePeriod", "occurencePeriod", "occurrencePeriod", "effectiveDosePeriod"} {
+		f.AddText(say.T("When"), period(resource.first(name)))
+	}
+	f.AddText(say.T("Used for"), r.concepts(slices.Concat(resource.all("reasonCode"), resource.all("reason"))))
+	f.AddText(say.T("Kind of use"), r.concepts(slices.Concat(resource.all("courseOfTherapyType"), resource.all("category"))))
+	f.AddText(say.T("Priority"), codes.Priority.Words(resource.take("priority")))
+	f.AddText(say.T("Entered by"), r.reference(resource.first("recorder")))
+	for _, prescription := range slices.Concat(resource.all("authorizingPrescription"), resource.all("request")) {
+		f.AddText(say.T("Prescription"), r.reference(prescription))
+	}
+	for _, text := range resource.all("note", "text") {
+		f.AddText(say.T("Remark"), shown(text))
+	}
+	m.Details = f
+	return m
 }
 
-func concept(n *node) say.Text {
-	return shown(cmp.Or(n.first("text"), n.first("coding", "display"), n.first("coding", "code")))
+// status adds the status and the intent, and gives what in them keeps the medicine from being simply given.
+func (r *reader) status(resource *node, f *record.Fields) say.Text {
+	var warnings []say.Text
+	status, intent := resource.take("status"), resource.take("intent")
+	f.AddText(say.T("Status"), say.Join(", ", codes.Status.Words(status), codes.Intent.Words(intent)))
+	// A dispense or an administration that is completed is as it should be; an order that is completed is over.
+	isDone := status == "completed" && (resource.resource == "MedicationDispense" || resource.resource == "MedicationAdministration")
+	if codes.Status.Halts(status) && !isDone {
+		warnings = append(warnings, codes.Status.Words(status))
+	}
+	if codes.Intent.Halts(intent) {
+		warnings = append(warnings, codes.Intent.Words(intent))
+	}
+	f.AddText(say.T("Reason"), r.concepts(slices.Concat(resource.all("statusReason"), resource.all("statusReasonCodeableConcept"))))
+	for _, flag := range slices.Concat(resource.all("doNotPerform"), resource.all("notGiven")) {
+		if flag.value == "true" {
+			f.AddText(say.T("Remark"), say.T("The medicine is NOT to be given, or was not."))
+			warnings = append(warnings, say.T("NOT to be given"))
+		}
+		flag.marked = flag.value == "true" || flag.value == "false"
+	}
+	// FHIR forbids to act on a resource without understanding such an extension.
+	resource.walk(func(n *node) {
+		if n.name == "modifierExtension" && !slices.ContainsFunc(warnings, isModified) {
+			warnings = append(warnings, modified)
+		}
+	})
+	return say.Join(", ", warnings...)
 }
 
-func quantity(n *node) say.Text {
-	return say.Verbatim(record.Words(n.raw("comparator"), n.raw("value"), cmp.Or(n.raw("unit"), n.raw("code"))))
+var modified = say.T("an extension may change its meaning")
+
+func isModified(warning say.Text) bool { return warning.String() == modified.String() }
+
+// substance adds what the medicine is, and gives its name. A preparation without one is named by its ingredients.
+func (r *reader) substance(medicine item, f *record.Fields) string {
+	name, code := r.named(medicine)
+	f.Add(say.T("Code"), code)
+	product := medicine.target
+	f.AddText(say.T("Dosage form"), r.concept(cmp.Or(product.first("form"), product.first("doseForm"))))
+	var ingredients []string
+	for _, ingredient := range product.all("ingredient") {
+		part := r.itemOf(ingredient, "item")
+		partName, partCode := r.named(part)
+		if partName == "" {
+			partName = cmp.Or(partCode, part.reference.take("reference"))
+			partCode = ""
+		}
+		line := say.Join(" ", say.Verbatim(partName), r.ratio(cmp.Or(ingredient.first("strength"), ingredient.first("amount"))), r.amount(ingredient, "strength"))
+		ingredients = append(ingredients, line.String())
+		label := say.T("Ingredient")
+		if active := ingredient.first("isActive"); active.raw() == "false" && active.take() != "" {
+			label = say.T("Excipient")
+		} else if active.raw() == "true" && active.take() != "" {
+			label = say.T("Active ingredient")
+		}
+		f.AddText(label, say.Join(" ", line, codes.Aside(say.Verbatim(partCode))))
+	}
+	f.AddText(say.T("Contents of the package"), say.Join(", ", r.ratio(product.first("amount")), r.quantity(product.first("totalVolume"))))
+	f.Add(say.T("Batch"), product.take("batch", "lotNumber"))
+	f.Add(say.T("Expiry date"), moment(product.first("batch", "expirationDate")))
+	if name = cmp.Or(name, strings.Join(ingredients, ", "), code); name == "" && medicine.reference.raw("reference") != "" {
+		name = medicine.reference.take("reference")
+		r.Notes = append(r.Notes, record.Note{Level: record.CannotTell, Code: "medicine-elsewhere", Patient: r.patient,
+			Text: say.T("The medicine is only referred to, as %s. The entry does not say what it is.", name)})
+	}
+	return name
 }
 
-func duration(n *node) say.Text {
-	if n.raw("value") == "" {
-		return say.Text{}
+// named gives an item's name, and its codes with the other names that they come with.
+func (r *reader) named(i item) (name, code string) {
+	if i.target != nil {
+		r.markFollowed(i.reference)
 	}
-	return record.Lasting(n.raw("value"), cmp.Or(n.raw("code"), n.raw("unit")))
+	for _, candidate := range slices.Concat(i.concept.all("text"), i.concept.all("coding", "display"), i.reference.all("display")) {
+		if name == "" || candidate.value == name {
+			name = candidate.take()
+		}
+	}
+	var listed []string
+	for _, coding := range i.concept.all("coding") {
+		c := r.coded(coding, "display")
+		if c.Display == name {
+			c.Display = ""
+		}
+		listed = append(listed, record.Words(cmp.Or(c.System, "code"), c.Code, codes.Aside(say.Verbatim(c.Display)).String()))
+	}
+	return name, strings.Join(listed, ", ")
 }
 
-// dosage gives the text, and under it what is structured.
-func dosage(d *node) say.Text {
-	dose, repeat := d.first("doseAndRate"), d.first("timing", "repeat")
-	parts := []say.Text{
-		quantity(dose.first("doseQuantity")),
-		say.Join(" – ", quantity(dose.first("doseRange", "low")), quantity(dose.first("doseRange", "high"))),
-		quantity(dose.first("rateQuantity")),
-		ratio(dose.first("rateRatio")),
-		frequency(repeat),
-		concept(d.first("timing", "code")),
+// dosages gives each dosage, and adds what goes with them. Where there are several, each keeps its own route.
+func (r *reader) dosages(resource *node, f *record.Fields) say.Text {
+	lines := []say.Text{shown(resource.first("renderedDosageInstruction"))}
+	all := slices.Concat(resource.all("dosageInstruction"), resource.all("dosage"))
+	for _, d := range all {
+		line, route := r.dosage(d), r.concept(d.first("route"), codes.SNOMEDRoute, codes.HL7Route, codes.KMEHRRoute)
+		if len(all) == 1 {
+			f.AddText(say.T("Route of administration"), route)
+		} else if line = say.Join(", ", line, route); d.raw("sequence") != "" {
+			line = say.Join(": ", say.T("step %s", d.take("sequence")), line)
+		}
+		lines = append(lines, line)
+		f.AddText(say.T("Site of administration"), r.concept(d.first("site")))
+		f.AddText(say.T("Method"), r.concept(d.first("method")))
+		f.AddText(say.T("Instructions for the patient"), shown(d.first("patientInstruction")))
+		f.AddText(say.T("Other instructions"), r.concepts(d.all("additionalInstruction")))
 	}
-	for _, when := range slices.Concat(repeat.all("dayOfWeek"), repeat.all("timeOfDay"), repeat.all("when"), d.all("timing", "event")) {
-		parts = append(parts, shown(when))
-	}
-	parts = append(parts, duration(repeat.first("boundsDuration")),
-		say.Join(" – ", shown(repeat.first("boundsPeriod", "start")), shown(repeat.first("boundsPeriod", "end"))))
-	if reason := d.first("asNeededCodeableConcept"); reason != nil || d.raw("asNeededBoolean") == "true" {
-		parts = append(parts, say.Join(": ", say.T("as needed"), concept(reason)))
-	}
-	if most := ratio(d.first("maxDosePerPeriod")); !most.IsZero() {
-		parts = append(parts, say.T("at most %s", most))
-	}
-	return say.Join("\n", shown(d.first("text")), say.Join(", ", parts...))
+	return say.Join("\n", lines...)
 }
 
-func ratio(n *node) say.Text {
-	if n == nil {
-		return say.Text{}
+// supply adds how much may be or was dispensed, and on what terms.
+func (r *reader) supply(resource *node, f *record.Fields) {
+	request := resource.first("dispenseRequest")
+	f.AddText(say.T("Quantity"), r.quantity(cmp.Or(request.first("quantity"), resource.first("quantity"))))
+	f.AddText(say.T("Duration"), r.quantity(cmp.Or(request.first("expectedSupplyDuration"), resource.first("daysSupply"))))
+	f.AddText(say.T("First supply"), say.Join(", ", r.quantity(request.first("initialFill", "quantity")), r.quantity(request.first("initialFill", "duration"))))
+	var interval say.Text
+	if between := r.quantity(request.first("dispenseInterval")); !between.IsZero() {
+		interval = say.T("at intervals of %s", between)
 	}
-	return say.T("%s per %s", quantity(n.first("numerator")), duration(n.first("denominator")))
-}
-
-func frequency(repeat *node) say.Text {
-	var times, every say.Text
-	if count := span(repeat, "frequency"); count != "" {
-		times = say.Verbatim(count + "×")
-	}
-	period, unit := span(repeat, "period"), repeat.raw("periodUnit")
-	if n, err := strconv.ParseFloat(period, 64); err == nil {
-		every = record.Every(n, unit)
-	} else if period != "" {
-		every = say.T("every %s", record.Lasting(period, unit))
-	}
-	return say.Join(" ", times, every)
-}
-
-func span(repeat *node, name string) string {
-	if most := repeat.raw(name + "Max"); most != "" {
-		return repeat.raw(name) + "–" + most
-	}
-	return repeat.raw(name)
+	f.AddText(say.T("Repeats"), say.Join(", ", shown(request.first("numberOfRepeatsAllowed")), interval))
+	f.Add(say.T("Valid from"), moment(request.first("validityPeriod", "start")))
+	f.Add(say.T("Valid until"), moment(request.first("validityPeriod", "end")))
+	substitution := resource.first("substitution")
+	f.AddText(say.T("Substitution"), say.Join("; ",
+		codes.SubstitutionAllowed.Words(cmp.Or(substitution.first("allowedBoolean"), substitution.first("allowed")).take()),
+		r.concept(substitution.first("allowedCodeableConcept"), codes.SubstitutionAllowed.Named("substanceAdminSubstitution")),
+		codes.SubstitutionMade.Words(substitution.take("wasSubstituted")),
+		r.concept(substitution.first("type")), r.concepts(substitution.all("reason"))))
 }

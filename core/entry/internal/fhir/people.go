@@ -91,9 +91,7 @@ func (d *document) person(resource *node, system string) record.Person {
 	}
 	p := identified(resource.all("identifier"), system)
 	p.Born = plain(resource.first("birthDate"))
-	names := resource.all("name")
-	if len(names) > 0 {
-		name := names[max(0, slices.IndexFunc(names, func(n *node) bool { return n.raw("use") == "official" }))]
+	if name := usualName(resource); name != nil {
 		var parts []string
 		for _, part := range slices.Concat(name.all("given"), name.all("family")) {
 			parts = append(parts, plain(part))
@@ -102,6 +100,15 @@ func (d *document) person(resource *node, system string) record.Person {
 	}
 	d.people[resource] = p
 	return p
+}
+
+// usualName gives the official name, or else the first.
+func usualName(resource *node) *node {
+	names := resource.all("name")
+	if len(names) == 0 {
+		return nil
+	}
+	return names[max(0, slices.IndexFunc(names, func(n *node) bool { return n.raw("use") == "official" }))]
 }
 
 // identified takes the identifier of the preferred system, or else the first.

@@ -7,7 +7,6 @@ import (
 	"regexp"
 	"strings"
 
-	"tsdesk/core/entry/internal/record"
 	"tsdesk/internal/say"
 )
 
@@ -79,14 +78,6 @@ func plain(n *node) string {
 	return n.raw()
 }
 
-// shown gives a value for people. The resource's section has a pseudonym in full.
-func shown(n *node) say.Text {
-	if n.isPseudonym() {
-		return say.T("pseudonym %s", record.Shorten(n.value, 48))
-	}
-	return say.Verbatim(n.raw())
-}
-
 func (n *node) setting(name, kind string) string {
 	if found := n.extensions(name); len(found) == 1 {
 		return found[0].raw(kind)
@@ -126,6 +117,7 @@ func (r *reader) checkKeys(resource *node) map[string]bool {
 	for _, meta := range append(resource.all("meta"), resource.all("contained", "meta")...) {
 		for _, extension := range meta.extensions(extKey) {
 			ids[extension.raw("id")] = true
+			r.technicalExtension(extension)
 			keys := extension.extensions("key")
 			if extension.raw("id") == "" || len(keys) != 1 || keys[0].raw("valueString") == "" {
 				r.problem("key-incomplete", say.T("The key extension of %s must have an id and exactly one key.", resource.path()))

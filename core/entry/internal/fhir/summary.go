@@ -9,15 +9,6 @@ import (
 	"tsdesk/core/internal/safexml"
 )
 
-// isUse reports whether a resource tells of the use of a medicine. The last two are the names in DSTU2 and in R5's drafts.
-func isUse(resource *node) bool {
-	switch resource.resource {
-	case "MedicationRequest", "MedicationDispense", "MedicationAdministration", "MedicationStatement", "MedicationOrder", "MedicationUsage":
-		return true
-	}
-	return false
-}
-
 // authorReference gives the reference to whoever prescribed, dispensed, gave or reported the medicine.
 func authorReference(use *node) *node {
 	return cmp.Or(use.first("requester", "agent"), use.first("requester"), use.first("prescriber"),
@@ -91,10 +82,11 @@ func (Format) Summarise(in *record.Input) record.Summary {
 	d.resources[0].walk(func(n *node) {
 		if file, ok := attachment(n); ok {
 			s.Files = append(s.Files, file)
-		} else if isFreeText(n) {
-			s.AddText(plain(n), n.story())
+		} else if isFreeText(n) && !n.isPseudonym() {
+			s.AddText(n.story())
 		}
 	})
+	s.Prose = s.Prose || len(s.Medicines) == 0 && len(s.Files) > 0
 	return s
 }
 
@@ -120,11 +112,13 @@ func attachment(n *node) (record.File, bool) {
 	return record.File{MediaType: n.parent.raw("contentType"), Content: content}, err == nil && len(content) > 0
 }
 
-// story gives the words of a resource's narrative, whose element is n.
+// story gives a text, or the words of a narrative without their markup.
 func (n *node) story() string {
 	div := n.raw("div")
-	if div == "" {
-		return n.narrative
+	if n == nil {
+		return ""
+	} else if div == "" {
+		return record.Words(n.value, n.narrative)
 	}
 	if doc, err := safexml.ParseText(div); err == nil {
 		return safexml.AllText(doc.Root())

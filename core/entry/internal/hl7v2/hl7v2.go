@@ -77,6 +77,15 @@ func (Format) Read(in *record.Input, options record.Options) record.Record {
 		}
 		r.show(m, covered)
 	}
+	if len(r.Medicines) == 0 && len(r.warnings) > 0 { // a list shows only the title
+		r.Title = say.Join(": ", r.Title, r.warnings[0])
+	}
+	first := len(r.Sections)
+	r.AddUninterpreted(say.Text{}, record.Person{}, batchLines(in.Text))
+	r.AddTechnical(r.technical)
+	for i := first; i < len(r.Sections); i++ {
+		r.Sections[i].Unsigned = r.signed
+	}
 	switch {
 	case seals > record.MaxSignatures:
 		r.Signature = record.TooManySignatures()
@@ -92,9 +101,11 @@ func (Format) Read(in *record.Input, options record.Options) record.Record {
 // reader builds a record, one message after the other.
 type reader struct {
 	record.Record
-	options  record.Options
-	encoding string
-	signed   bool // the entry has a signature, so what lies outside it is to be marked
+	options   record.Options
+	encoding  string
+	signed    bool       // the entry has a signature, so what lies outside it is to be marked
+	warnings  []say.Text // about orders that name no medicine
+	technical record.Technicalities
 }
 
 // checkMessage checks every signature and hash, and gives the number of segments above the last signature that holds.

@@ -63,10 +63,10 @@ func TestSignedMessage(t *testing.T) {
 	r := Read(good, ca)
 	Has(t, r, entry.Valid, "")
 	Shows(t, r, "Zoë Voorbeeld (00000000097)", "René Exemple (0001)", "\nSignature header: Signed\nPatient: VOORBEELD", "\nNote: One two\n| é",
-		"\nKalium: <4.5 mmol; reference range 3-5; flag H, A; status P", "[outside] Fictamol: 500 mg BID", "[outside] PID: 1|",
+		"\nKalium: <4.5 mmol; reference range 3-5; flag H, A; status P", "[outside] Fictamol: 500 mg\ntwice a day", "[outside] Identifier: 77 (MR)",
 		"[outside] OBX in full: OBX|3|", "[outside] OBX in full: OBX|6|", "specification's pseudo-code", "Revocation was not checked")
-	if n := strings.Count(Shown(r), "OBX in full"); n != 2 {
-		t.Errorf("%d observations have unsigned parts", n)
+	if n := strings.Count(Shown(r), "OBX in full"); n != 3 {
+		t.Errorf("%d observations have parts that are unsigned or not put in words", n)
 	}
 
 	latin := strings.NewReplacer("é", "\xe9", "ë", "\xeb").Replace

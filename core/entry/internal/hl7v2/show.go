@@ -1,143 +1,165 @@
 package hl7v2
 
 import (
-	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
+	"tsdesk/core/entry/internal/codes"
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/internal/say"
 )
 
-// page is what a message says about one patient, sorted by whether a signature covers it.
+// page is a stretch of a message that is about one patient, or about none.
 type page struct {
-	patient         record.Person
-	headers         [2][]string // by place
-	observations    [2]record.Fields
-	remainingFields record.Fields
+	message message
+	values  []*value // one for each segment
+	patient record.Person
 }
-
-const (
-	inside = iota
-	outside
-)
 
 // show adds a message's content. The observations among its first covered segments are signed.
 func (r *reader) show(m message, covered int) {
-	var p page
-	var author record.Person
-	for i, s := range m {
-		place := outside
-		if i < covered {
-			place = inside
+	start := 0
+	for i := range len(m) + 1 {
+		if i == len(m) || m[i].name == "PID" {
+			r.showPage(m[start:i], covered-start)
+			start = i
 		}
-		switch {
-		case s.name == "PID":
-			if p.patient != (record.Person{}) {
-				r.addPage(p)
-				p = page{}
+	}
+}
+
+func (r *reader) showPage(m message, covered int) {
+	if len(m) == 0 {
+		return
+	}
+	p := &page{message: m}
+	for _, s := range m {
+		p.values = append(p.values, valueOf(s))
+	}
+	if m[0].name == "PID" {
+		p.patient = patient(m[0])
+	}
+	ordered := map[int]bool{}
+	for _, o := range m.orders() {
+		read := p.medicine(o)
+		read.Patient, read.Unsigned, ordered[o.control] = p.patient, r.signed, true
+		r.Medicines = append(r.Medicines, read)
+	}
+	r.showObservations(p, covered)
+
+	unsigned := len(r.Sections)
+	var allergies, remarks, rest record.Fields
+	for i, s := range m {
+		v := p.values[i]
+		switch s.name {
+		case "MSH":
+			r.section(say.T("Message"), p.patient, r.header(v), "")
+		case "PID":
+			r.section(say.T("Patient"), p.patient, aboutPatient(v, p.patient), "")
+		case "ORC":
+			if !ordered[i] {
+				r.section(say.T("Order"), p.patient, r.bareOrder(v), "")
 			}
-			p.patient = patient(s)
-		case s.name == "ORC":
-			author = s.provider(12)
-		case s.name == "RXO" || s.name == "RXE":
-			read := medicine(s)
-			read.Patient, read.Author, read.Unsigned = p.patient, author, r.signed
-			r.Medicines = append(r.Medicines, read)
-		case isSeal(s):
-			continue
-		case identifier(s) == idHeader:
-			p.headers[place] = append(p.headers[place], value(s))
-		case s.name == "OBX":
-			p.observations[place].AddText(say.Verbatim(observationName(s)), observation(s))
+		case "AL1":
+			allergies.AddText(codes.Item.Words("allergy"), say.Join("; ", instructions(v.part(3)), say.Verbatim(v.part(5).lines())))
+		case "NTE":
+			if text := v.part(3); text != nil && !text.touched() {
+				remarks.Add(say.T("Remark"), text.lines())
+			}
+		}
+		if slices.Contains(numbered, s.name) {
+			r.technical.Add(s.name+"-1", v.part(1).take())
 		}
 		if s.name != "OBX" {
-			p.remainingFields.Add(say.Verbatim(record.Shorten(s.name, 20)), record.Shorten(strings.TrimPrefix(s.line, s.name+s.field), 2000))
-		} else if hasUnsignedParts(s) {
-			p.remainingFields.Add(say.T("OBX in full"), record.Shorten(s.line, 2000))
+			listRest(s, v, &rest)
+		} else if !isSeal(s) && (hasUnsignedParts(s) || hasUnshownParts(s)) {
+			rest.Add(say.T("OBX in full"), record.Abridge(s.line, record.MaxShown))
 		}
 	}
-	r.addPage(p)
+	r.section(say.T("Allergies"), p.patient, allergies, "")
+	r.section(say.T("Text"), p.patient, remarks, "")
+	r.AddUninterpreted(say.Text{}, p.patient, rest)
+	for i := unsigned; i < len(r.Sections); i++ {
+		r.Sections[i].Unsigned = r.signed
+	}
 }
 
-func (r *reader) addPage(p page) {
-	add := func(title say.Text, fields record.Fields, text string, place int) {
-		if len(fields) > 0 || text != "" {
-			r.Sections = append(r.Sections, record.Section{Title: title, Fields: fields, Text: text, Patient: p.patient, Unsigned: r.signed && place == outside})
+// numbered are the segments whose first field only counts them.
+var numbered = []string{"PID", "PV1", "OBR", "TQ1", "NTE", "AL1", "DG1", "IN1", "NK1", "RXD", "RXG", "RXA"}
+
+func listRest(s segment, v *value, rest *record.Fields) {
+	if len(s.name) != 3 { // no segment, but perhaps the end of a value that was broken over lines
+		rest.Add(say.T("Loose line"), record.Abridge(s.line, record.MaxShown))
+		return
+	}
+	v.rest(s.name, rest)
+}
+
+func (r *reader) section(title say.Text, patient record.Person, fields record.Fields, text string) {
+	if len(fields) > 0 || text != "" {
+		r.Sections = append(r.Sections, record.Section{Title: title, Fields: fields, Text: text, Patient: patient})
+	}
+}
+
+func (r *reader) header(msh *value) (fields record.Fields) {
+	system := func(application, facility int) string {
+		return record.Words(msh.part(application).take(), codes.Aside(say.Verbatim(msh.part(facility).take())).String())
+	}
+	fields.Add(say.T("Identifier"), msh.part(10).take())
+	fields.Add(say.T("Date"), msh.part(7).time())
+	fields.Add(say.T("Sender"), system(3, 4))
+	fields.Add(say.T("Recipient"), system(5, 6))
+	fields.Add(say.T("Version of the standard"), msh.part(12).take())
+	if use := msh.part(11).part(1); use.peek() == "T" || use.peek() == "D" {
+		fields.AddText(say.T("Remark"), say.T("The sender marked this as a message for training or testing."))
+	}
+	for _, field := range []int{2, 9, 11, 15, 16, 17, 18, 19, 21} {
+		if v := msh.part(field); v != nil {
+			v.shown = true
+			r.technical.Add("MSH-"+strconv.Itoa(field), v.raw)
 		}
 	}
-	for _, place := range []int{inside, outside} {
-		add(say.T("Signature header"), nil, strings.Join(p.headers[place], "\n"), place)
-		add(say.T("Observations"), p.observations[place], "", place)
-	}
-	add(say.T("Other segments"), p.remainingFields, "", outside)
+	return fields
 }
 
-func observationName(obx segment) string {
-	return cmp.Or(obx.text(obxIdentifier, 2), obx.text(obxIdentifier, 1), "OBX")
-}
-
-// observation uses only what the signed text holds.
-func observation(obx segment) say.Text {
-	var remarks []say.Text
-	if reference := obx.plain(obx.get(obxRange)); reference != "" {
-		remarks = append(remarks, say.T("reference range %s", reference))
-	}
-	if flags := obx.repeats(obxFlags); len(flags) > 0 {
-		remarks = append(remarks, say.T("flag %s", obx.plain(strings.Join(flags, ", "))))
-	}
-	if status(obx) != "F" {
-		remarks = append(remarks, say.T("status %s", status(obx)))
-	}
-	result := strings.TrimSpace(value(obx) + " " + cmp.Or(obx.text(obxUnits, 1), obx.text(obxUnits, 2)))
-	return say.Join("; ", say.Verbatim(cmp.Or(result, "–")), say.Join("; ", remarks...), say.Verbatim(record.ShowHL7Time(obx.at(obxTime, 1))))
-}
-
-func value(obx segment) string {
-	var lines []string
-	for _, parts := range signedValues(obx) {
-		switch obx.get(obxType) {
-		case "SN":
-			parts = []string{strings.Join(parts, "")}
-		case "ED":
-			parts[len(parts)-1] = record.Shorten(parts[len(parts)-1], 40)
-		case "DT", "TS":
-			parts[0] = record.ShowHL7Time(parts[0])
+// aboutPatient gives what PID says beyond what the Person holds.
+func aboutPatient(pid *value, shown record.Person) (fields record.Fields) {
+	for _, id := range slices.Concat(pid.part(3).all(), pid.part(2).all(), pid.part(19).all()) {
+		kind := record.Words(id.part(4).take(), id.part(5).take())
+		if number := id.part(1).take(); kind != "" || number != shown.ID && number != shown.OtherID {
+			fields.AddText(say.T("Identifier"), say.Join(" ", say.Verbatim(number), codes.Aside(say.Verbatim(kind))))
 		}
-		lines = append(lines, obx.plain(strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), " ")))
 	}
-	return strings.Join(lines, "\n")
+	name := pid.part(5)
+	for _, inPerson := range []*value{name.part(1).part(1), name.part(2), name.part(3), pid.part(7).part(1)} {
+		inPerson.take()
+	}
+	fields.AddText(say.T("Sex"), pid.part(8).words(codes.Sex))
+	return fields
 }
 
-// hasUnsignedParts reports whether an observation holds more than the signed text takes from it.
-func hasUnsignedParts(obx segment) bool {
-	separators := strings.NewReplacer(obx.field, "", obx.component, "", obx.repetition, "", obx.subcomponent, "", ".", "")
-	whole := separators.Replace(obx.line)
-	signed := separators.Replace(obx.name + obx.get(1) + strings.TrimSuffix(signedText([]segment{obx}, false), "\r\n"))
-	if obx.get(obxStatus) == "" {
-		whole += status(obx)
+// bareOrder reads an ORC that names no medicine, as a cancellation by order number does.
+func (r *reader) bareOrder(control *value) record.Fields {
+	fields, warning := orderStatus(control)
+	if !warning.IsZero() {
+		r.warnings = append(r.warnings, warning)
 	}
-	return len(whole) > len(signed)
+	fields.AddText(say.T("Timing"), say.Join("\n", timingField(control.part(7))...))
+	fields.AddText(say.T("Author"), control.part(12).person().Label())
+	return append(fields, orderFacts(control)...)
 }
 
-// medicine reads a pharmacy order (RXO) or its encoded form (RXE), which has the same fields one place later.
-func medicine(s segment) record.Medicine {
-	code, timing := 1, ""
-	if s.name == "RXE" {
-		code, timing = 2, record.Words(s.text(1, 2), s.text(1, 3))
+// batchLines lists what stands before the first message, and the headers of a batch, which belong to no message.
+func batchLines(text string) (fields record.Fields) {
+	started := false
+	for line := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '\r' || r == '\n' }) {
+		line = strings.Trim(line, framing+" \t")
+		_, isHeader := delimitersOf(line)
+		if isHeader && line[:3] == "MSH" {
+			started = true
+		} else if isHeader || !started {
+			fields.Add(say.T("Batch header"), record.Abridge(line, record.MaxShown))
+		}
 	}
-	dose := s.text(code+1, 1)
-	if most := s.text(code+2, 1); most != "" && most != dose {
-		dose += "–" + most
-	}
-	named := func(field int) string { return cmp.Or(s.text(field, 2), s.text(field, 1)) }
-	dispensed := map[string]int{"RXO": 11, "RXE": 10}[s.name]
-	var details record.Fields
-	if s.text(code, 1) != "" {
-		details.Add(say.T("Code"), record.Words(s.text(code, 3), s.text(code, 1)))
-	}
-	details.Add(say.T("Dosage form"), named(code+4))
-	details.Add(say.T("Quantity"), record.Words(s.text(dispensed, 1), named(dispensed+1)))
-	dosage := say.Join("\n", say.Verbatim(record.Words(dose, named(code+3), timing)), say.Verbatim(named(7)))
-	return record.Medicine{Name: named(code), Dosage: dosage, Details: details}
+	return fields
 }

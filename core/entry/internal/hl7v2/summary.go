@@ -2,6 +2,7 @@ package hl7v2
 
 import (
 	"encoding/base64"
+	"slices"
 	"strings"
 
 	"tsdesk/core/entry/internal/record"
@@ -15,7 +16,11 @@ func (f Format) Summarise(in *record.Input) record.Summary {
 	var sum record.Summary
 	sum.Patients, sum.Authors = f.People(in)
 	for _, m := range split(in.Text) {
-		for _, o := range m.orders() {
+		orders := m.orders()
+		if len(orders) == 0 && slices.ContainsFunc(m, isOrder) && slices.ContainsFunc(m, isText) {
+			sum.Prose = true
+		}
+		for _, o := range orders {
 			sum.AddMedicine(m.product(o))
 		}
 		for _, s := range m {
@@ -24,6 +29,10 @@ func (f Format) Summarise(in *record.Input) record.Summary {
 	}
 	return sum
 }
+
+func isOrder(s segment) bool { return s.name == "ORC" || s.name == "OBR" || s.name == "TXA" }
+
+func isText(s segment) bool { return s.name == "NTE" || s.name == "OBX" && !isSeal(s) }
 
 func summarise(sum *record.Summary, s segment) {
 	fields := textFields[s.name]

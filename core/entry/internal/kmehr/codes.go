@@ -1,61 +1,97 @@
 package kmehr
 
-import "tsdesk/internal/say"
+import (
+	"cmp"
+	"strings"
 
-// words holds the tables CD-DAYPERIOD, CD-WEEKDAY, CD-TEMPORALITY and CD-LIFECYCLE, whose codes do not overlap.
-var words = map[string]say.Text{
-	"morning":                  say.T("in the morning"),
-	"afternoon":                say.T("in the afternoon"),
-	"evening":                  say.T("in the evening"),
-	"night":                    say.T("at night"),
-	"beforebreakfast":          say.T("before breakfast"),
-	"duringbreakfast":          say.T("with breakfast"),
-	"afterbreakfast":           say.T("after breakfast"),
-	"betweenbreakfastandlunch": say.T("between breakfast and lunch"),
-	"beforelunch":              say.T("before lunch"),
-	"duringlunch":              say.T("with lunch"),
-	"afterlunch":               say.T("after lunch"),
-	"betweenlunchanddinner":    say.T("between lunch and dinner"),
-	"beforedinner":             say.T("before dinner"),
-	"duringdinner":             say.T("with dinner"),
-	"afterdinner":              say.T("after dinner"),
-	"betweendinnerandsleep":    say.T("between dinner and bedtime"),
-	"thehourofsleep":           say.T("at bedtime"),
-	"aftermeal":                say.T("after a meal"),
-	"betweenmeals":             say.T("between meals"),
+	"github.com/beevik/etree"
 
-	"monday":    say.T("on Monday"),
-	"tuesday":   say.T("on Tuesday"),
-	"wednesday": say.T("on Wednesday"),
-	"thursday":  say.T("on Thursday"),
-	"friday":    say.T("on Friday"),
-	"saturday":  say.T("on Saturday"),
-	"sunday":    say.T("on Sunday"),
+	"tsdesk/core/entry/internal/codes"
+	"tsdesk/core/entry/internal/record"
+	"tsdesk/core/internal/safexml"
+	"tsdesk/internal/say"
+)
 
-	"acute":   say.T("acute"),
-	"chronic": say.T("chronic"),
-	"oneshot": say.T("once or as needed"),
-
-	"prescribed": say.T("prescribed"),
-	"stopped":    say.T("treatment stopped"),
-	"suspended":  say.T("treatment suspended"),
+// codeIn reads a cd element. The table applies unless the sender says that the code is of its own making.
+func (r *reader) codeIn(table codes.Table, cd *etree.Element) codes.Coded {
+	c := codes.Coded{Code: r.shown.Text(cd), Display: r.shown.Attr(cd, "DN")}
+	if !strings.EqualFold(safexml.Attr(cd, "S"), "LOCAL") {
+		c.Table = table
+	}
+	if !c.Table.Knows(c.Code) && c.Code != "" {
+		c.System = tableOf(cd)
+	}
+	return c
 }
 
-// administrationUnits holds the common codes of CD-ADMINISTRATIONUNIT. The others are shown as codes.
-var administrationUnits = map[string]say.Text{
-	"00001": say.T("teaspoon(s)"),
-	"00002": say.T("ampoule(s)"),
-	"00003": say.T("application(s)"),
-	"00004": say.T("capsule(s)"),
-	"00005": say.T("tablet(s)"),
-	"00006": say.T("dose(s)"),
-	"00007": say.T("drop(s)"),
-	"00010": say.T("infusion(s)"),
-	"00011": say.T("inhalation(s)"),
-	"00016": say.Verbatim("ml"),
-	"00020": say.T("patch(es)"),
-	"00023": say.T("puff(s)"),
-	"00026": say.T("suppository(-ies)"),
-	"00030": say.T("sachet(s)"),
-	"gm":    say.Verbatim("g"),
+// term puts the codes of an element in words.
+func (r *reader) term(table codes.Table, e *etree.Element) say.Text {
+	var words []say.Text
+	for _, cd := range safexml.Children(e, "cd") {
+		words = append(words, r.codeIn(table, cd).Words())
+	}
+	return say.Join(", ", words...)
+}
+
+// code gives a code after the name of its table, as in "CNK 0318717".
+func (r *reader) code(e *etree.Element) string {
+	if safexml.Text(e) == "" {
+		return ""
+	}
+	table := strings.TrimPrefix(strings.TrimPrefix(tableOf(e), "CD-"), "DRUG-")
+	return record.Words(cmp.Or(table, "code"), record.Abridge(r.shown.Text(e), 80))
+}
+
+// amount gives a number with its unit.
+func (r *reader) amount(e *etree.Element) say.Text {
+	return r.measured(r.shown.FirstText(safexml.Child(e, "decimal"), e), safexml.Child(e, "unit"))
+}
+
+func (r *reader) measured(value string, unit *etree.Element) say.Text {
+	cd := safexml.Child(unit, "cd")
+	switch strings.ToUpper(safexml.Attr(cd, "S")) {
+	case "CD-ADMINISTRATIONUNIT":
+		return codes.Amount(value, r.codeIn(codes.AdministrationUnit, cd))
+	case "CD-UNIT":
+		if safexml.Text(cd) == "g" { // not in the table, but often written
+			return codes.Amount(value, codes.Coded{Code: r.shown.Text(cd)})
+		}
+		return codes.Amount(value, r.codeIn(codes.KMEHRUnit, cd))
+	case "CD-TIMEUNIT":
+		return codes.Lasting(value, r.shown.Text(cd))
+	case "UCUM":
+		return codes.Amount(value, codes.Coded{Table: codes.UCUM, Code: r.shown.Text(cd), Display: r.shown.Attr(cd, "DN")})
+	}
+	if cd == nil {
+		return codes.Amount(value, codes.Coded{Display: r.shown.Text(unit)})
+	}
+	return codes.Amount(value, r.codeIn(codes.Table{}, cd))
+}
+
+func (r *reader) duration(e *etree.Element) say.Text {
+	if codes.IsTimeUnit(safexml.Text(e, "unit", "cd")) {
+		return codes.Lasting(r.shown.Text(e, "decimal"), r.shown.Text(e, "unit", "cd"))
+	}
+	return r.amount(e)
+}
+
+// isTechnical takes the names and versions of tables, languages, and the numbers that only count the parts.
+func (r *reader) isTechnical(e *etree.Element, attribute, value string) bool {
+	switch attribute {
+	case "":
+		if e.Tag != "id" || !isPosition(e) {
+			return false
+		}
+		r.technical.Add("id", e.Parent().Tag+" "+r.shown.Text(e))
+	case "S", "SL", "SV":
+		if !r.shown.HasText(e) && safexml.Text(e) != "" { // the table stays beside a code that was not interpreted
+			return false
+		}
+		r.technical.Add("S, SV", record.Words(safexml.Attr(e, "S"), safexml.Attr(e, "SL"), safexml.Attr(e, "SV")))
+	case "L", "schemaLocation":
+		r.technical.Add(attribute, value)
+	default:
+		return false
+	}
+	return true
 }

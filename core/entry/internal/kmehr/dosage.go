@@ -1,124 +1,103 @@
 package kmehr
 
 import (
-	"cmp"
-	"strings"
-
 	"github.com/beevik/etree"
 
-	"tsdesk/core/entry/internal/record"
+	"tsdesk/core/entry/internal/codes"
 	"tsdesk/core/internal/safexml"
 	"tsdesk/internal/say"
 )
 
 // dosage gives the posology, each dose of the regimen, and how often it all repeats, one a line.
-func dosage(item *etree.Element) say.Text {
-	lines := append([]say.Text{posology(safexml.Child(item, "posology"))}, regimen(safexml.Child(item, "regimen"))...)
-	if repeat := frequency(safexml.Child(item, "frequency")); !repeat.IsZero() {
+func (r *reader) dosage(item *etree.Element) say.Text {
+	var lines []say.Text
+	for _, e := range safexml.Children(item, "posology") {
+		lines = append(lines, r.posology(e))
+	}
+	for _, e := range safexml.Children(item, "regimen") {
+		lines = append(lines, r.regimen(e)...)
+	}
+	for _, e := range safexml.Children(item, "dayperiod") {
+		lines = append(lines, r.term(codes.DayPeriod, e))
+	}
+	if repeat := r.frequency(safexml.Child(item, "frequency")); !repeat.IsZero() {
 		lines = append(lines, say.T("Frequency: %s", repeat))
 	}
 	return say.Join("\n", lines...)
 }
 
-func posology(e *etree.Element) say.Text {
-	dose := say.Join(" ", say.Verbatim(span(e)), unit(safexml.Child(e, "unit")))
-	if takes := span(safexml.Child(e, "takes")); takes != "" {
+func (r *reader) posology(e *etree.Element) say.Text {
+	dose := r.measured(codes.Span(r.shown.Text(e, "low"), r.shown.Text(e, "high")), safexml.Child(e, "unit"))
+	// The schema requires only the high number of takes, so that alone is the number and not a maximum.
+	low, takes := r.shown.Text(e, "takes", "low"), r.shown.Text(e, "takes", "high")
+	if low != "" {
+		takes = codes.Span(low, takes)
+	}
+	if takes != "" {
 		dose = say.Join(", ", dose, say.T("number of takes: %s", takes))
 	}
-	return say.Join("\n", say.Verbatim(freeText(e)), dose)
-}
-
-// span gives a low and a high value as a range.
-func span(e *etree.Element) string {
-	low, high := safexml.Text(e, "low"), safexml.Text(e, "high")
-	if low == "" || high == "" || low == high {
-		return cmp.Or(low, high)
-	}
-	return low + "–" + high
+	return say.Join("\n", say.Verbatim(r.freeText(e)), dose)
 }
 
 // regimen reads a flat list in which each quantity closes one dose.
-func regimen(e *etree.Element) []say.Text {
-	if e == nil {
-		return nil
-	}
+func (r *reader) regimen(e *etree.Element) []say.Text {
 	var doses, when []say.Text
 	for part := range e.ChildElementsSeq() {
 		switch part.Tag {
 		case "daynumber":
-			when = append(when, say.T("day %s", safexml.Text(part)))
+			when = append(when, say.T("day %s", r.shown.Text(part)))
 		case "date":
-			when = append(when, say.Verbatim(showDate(safexml.Text(part))))
+			when = append(when, say.Verbatim(showDate(r.shown.Text(part))))
 		case "weekday":
-			if week := safexml.Text(part, "weeknumber"); week != "" {
+			if week := r.shown.Text(part, "weeknumber"); week != "" {
 				when = append(when, say.T("week %s", week))
 			}
-			when = append(when, word(safexml.Text(part, "cd")))
+			when = append(when, r.term(codes.Weekday, part))
 		case "daytime":
-			when = append(when, word(safexml.Text(part, "dayperiod", "cd")), say.Verbatim(showTime(safexml.Text(part, "time"))))
+			when = append(when, r.term(codes.DayPeriod, safexml.Child(part, "dayperiod")), say.Verbatim(showTime(r.shown.Text(part, "time"))))
 		case "quantity":
-			doses, when = append(doses, say.Join(": ", say.Join(", ", when...), amount(part))), nil
+			doses, when = append(doses, say.Join(": ", say.Join(", ", when...), r.amount(part))), nil
 		}
 	}
 	return append(doses, say.Join(", ", when...))
 }
 
-func frequency(e *etree.Element) say.Text {
-	if code := safexml.Text(e, "periodicity", "cd"); code != "" {
-		return periodicity(code)
+func (r *reader) frequency(e *etree.Element) say.Text {
+	times, per := safexml.Child(e, "nominator", "quantity"), safexml.Child(e, "denominator", "quantity")
+	var ratio say.Text
+	if unit := safexml.Text(per, "unit", "cd"); codes.IsTimeUnit(unit) && !lacksNumber(times) && safexml.Child(times, "unit") == nil {
+		ratio = codes.Frequency(r.shown.Text(times, "decimal"), r.shown.Text(per, "decimal"), r.shown.Text(per, "unit", "cd"))
+	} else {
+		ratio = codes.Per(r.amount(times), r.duration(per))
 	}
-	if times := safexml.Child(e, "nominator", "quantity"); times != nil {
-		per := safexml.Child(e, "denominator", "quantity")
-		return say.T("%s per %s", amount(times), duration(per))
-	}
-	return amount(e)
+	return say.Join(", ", r.periodicity(safexml.Child(e, "periodicity", "cd")), ratio, r.amount(e), say.Verbatim(r.freeText(e)))
 }
 
-// The second letter of a periodicity stands for a number.
-var multiples = map[string]float64{
-	"": 1, "H": 0.5, "H2": 0.5, "T": 2, "D": 3, "V": 4, "Q": 5, "Z": 6, "Z2": 6,
-	"S": 7, "A": 8, "N": 9, "X": 10, "E": 11, "W": 12, "C": 18, "P": 24,
-}
+// In CD-PERIODICITY the first letter stands for a unit of time, and the second for a number.
+var (
+	periods   = map[string]string{"U": "h", "D": "d", "W": "wk", "M": "mo", "J": "a"}
+	multiples = map[string]string{
+		"": "1", "T": "2", "D": "3", "V": "4", "Q": "5", "Z": "6", "Z2": "6",
+		"S": "7", "A": "8", "N": "9", "X": "10", "E": "11", "W": "12", "C": "18", "P": "24",
+	}
+)
 
-var periods = map[string]string{"U": "h", "D": "d", "W": "wk", "M": "mo", "J": "a"}
-
-func periodicity(code string) say.Text {
+func (r *reader) periodicity(cd *etree.Element) say.Text {
+	code := r.shown.Text(cd)
 	switch code {
+	case "":
+		return say.Text{}
+	case "UH":
+		return codes.Every("30", "min")
 	case "O1":
-		return record.Every(2, "d")
+		return codes.Every("2", "d")
+	case "JH2":
+		return codes.Every("6", "mo")
 	case "ondemand":
 		return say.T("as needed")
 	}
-	count, period := multiples[code[1:]], periods[code[:1]]
-	if count == 0 || period == "" {
-		return say.Verbatim(code)
+	if count, period := multiples[code[1:]], periods[code[:1]]; count != "" && period != "" {
+		return codes.Every(count, period)
 	}
-	return record.Every(count, period)
-}
-
-// amount gives a number with its unit.
-func amount(e *etree.Element) say.Text {
-	return say.Join(" ", say.Verbatim(cmp.Or(safexml.Text(e, "decimal"), safexml.Text(e))), unit(safexml.Child(e, "unit")))
-}
-
-func duration(e *etree.Element) say.Text {
-	if value := safexml.Text(e, "decimal"); value != "" {
-		return record.Lasting(value, safexml.Text(e, "unit", "cd"))
-	}
-	return say.Text{}
-}
-
-func unit(e *etree.Element) say.Text {
-	if name, ok := administrationUnits[coded(e, "cd", "CD-ADMINISTRATIONUNIT")]; ok {
-		return name
-	}
-	return say.Verbatim(term(e))
-}
-
-// word puts a code in words. One that is not in the table is shown as written.
-func word(code string) say.Text {
-	if text, ok := words[strings.ToLower(code)]; ok {
-		return text
-	}
-	return say.Verbatim(code)
+	return r.codeIn(codes.Table{}, cd).Words()
 }

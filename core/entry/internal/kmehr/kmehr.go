@@ -2,6 +2,7 @@
 package kmehr
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/beevik/etree"
@@ -24,8 +25,7 @@ func (Format) Recognise(in *record.Input) bool {
 
 // Read implements record.Format.
 func (Format) Read(in *record.Input, options record.Options) record.Record {
-	var r reader
-	r.Title = say.T("KMEHR message")
+	r := reader{shown: record.Marks{}}
 	folders := safexml.Children(in.Root, "folder")
 	for _, folder := range folders {
 		r.folder(folder)
@@ -38,14 +38,22 @@ func (Format) Read(in *record.Input, options record.Options) record.Record {
 	}
 	r.header(safexml.Child(in.Root, "header"))
 	r.CheckEnveloped(in.Root, options)
+	r.shown.SkipSignature(in.Root)
+	r.rest(in.Root, say.T("Message"))
+	r.AddTechnical(r.technical)
+	if r.Title.IsZero() {
+		r.Title = say.T("KMEHR message")
+	}
 	return r.Record
 }
 
 // reader builds a record, one folder after the other.
 type reader struct {
 	record.Record
-	patient record.Person // of the current folder
-	noted   map[noteKey]bool
+	patient   record.Person // of the current folder
+	noted     map[noteKey]bool
+	shown     record.Marks
+	technical record.Technicalities
 }
 
 type noteKey struct {
@@ -72,168 +80,94 @@ func (r *reader) section(title say.Text, fields record.Fields, text string) {
 	}
 }
 
+// rest lists what was not shown of an element.
+func (r *reader) rest(e *etree.Element, part say.Text) {
+	r.AddUninterpreted(part, r.patient, r.shown.Rest(e, r.isTechnical))
+}
+
 func (r *reader) header(header *etree.Element) {
 	r.dateFrom(header)
 	r.checkMoments(header)
 	var fields record.Fields
-	fields.Add(say.T("Identifier"), coded(header, "id", "ID-KMEHR"))
-	fields.Add(say.T("Date"), moment(header))
-	fields.AddText(say.T("Sender"), parties(safexml.Child(header, "sender")))
-	fields.AddText(say.T("Recipient"), parties(safexml.Child(header, "recipient")))
-	fields.Add(say.T("Version of the standard"), safexml.Text(header, "standard", "cd"))
-	r.section(say.T("Message"), fields, "")
+	fields.Add(say.T("Identifier"), r.identifiers(header))
+	fields.Add(say.T("Date"), r.moment(header))
+	fields.Add(say.T("Valid until"), showDate(r.shown.Text(header, "expirationdate")))
+	fields.AddText(say.T("Sender"), r.parties(safexml.Child(header, "sender")))
+	for _, recipient := range safexml.Children(header, "recipient") {
+		fields.AddText(say.T("Recipient"), r.parties(recipient))
+	}
+	fields.Add(say.T("Version of the standard"), r.shown.Text(header, "standard", "cd"))
+	r.section(say.T("Message"), fields, r.freeText(header))
 }
 
 func (r *reader) folder(folder *etree.Element) {
 	r.patient = patient(folder)
-	r.checkPatient(safexml.Child(folder, "patient"))
+	about := safexml.Child(folder, "patient")
+	r.checkPatient(about)
 	r.checkMoments(folder)
-	born := safexml.Child(folder, "patient", "birthdate")
 	for _, transaction := range safexml.Children(folder, "transaction") {
-		if isBefore(transaction, born) {
+		if isBefore(transaction, safexml.Child(about, "birthdate")) {
 			r.note(record.Problem, "impossible-date", say.T("The patient's date of birth lies after the date of the record."))
 		}
 		r.transaction(transaction)
 	}
-	r.section(say.T("Text"), nil, freeText(folder))
+	var attached record.Fields
+	attached.Add(say.T("Attachment"), r.attachments(folder))
+	r.section(say.T("Text"), attached, r.freeText(folder))
+	r.section(say.T("Patient"), r.aboutPatient(about), "")
+	r.rest(folder, say.T("Patient"))
 }
 
-func (r *reader) transaction(transaction *etree.Element) {
-	r.dateFrom(transaction)
-	kind := strings.ToLower(coded(transaction, "cd", "CD-TRANSACTION"))
-	var prescriber record.Person
-	if authors := authors(transaction); len(authors) > 0 {
-		prescriber = authors[0]
-	}
-	r.checkAuthors(transaction)
-
-	var fields record.Fields
-	var medicines []medicine
-	var texts []string
-	for _, part := range safexml.Descendants(transaction, isPart) {
-		switch {
-		case part.Tag != "item":
-			texts = appendSome(texts, freeText(part))
-		case isMedicine(part):
-			medicines = append(medicines, medicine{part})
-		default:
-			fields.AddText(describe(part))
-		}
-	}
-	for _, m := range medicines {
-		read := m.read()
-		read.Patient, read.Author = r.patient, prescriber
-		if len(medicines) == 1 && len(texts) == 0 { // the other items are remarks on this medicine
-			read.Details, fields = append(read.Details, fields...), nil
-		}
-		r.Medicines = append(r.Medicines, read)
-		r.checkMedicine(m)
-	}
-	r.checkKind(kind, transaction, medicines, len(texts) > 0)
-
-	for _, flag := range []string{"iscomplete", "isvalidated"} {
-		if value := safexml.Text(transaction, flag); value == "false" || value == "0" {
-			r.note(record.Problem, "not-final", say.T("The author marked the record as incomplete or not validated."))
-		}
-	}
-	if len(fields) > 0 || len(texts) > 0 || len(medicines) == 0 {
-		var head record.Fields
-		head.Add(say.T("Date"), moment(transaction))
-		head.AddText(say.T("Author"), prescriber.Label())
-		r.section(kindName(kind), append(head, fields...), strings.Join(texts, "\n"))
-	}
-}
-
-func isPart(e *etree.Element) bool {
-	return e.Tag == "transaction" || e.Tag == "heading" || e.Tag == "item"
-}
-
-// checkKind names the record after its transactions, and holds prescriptions to the law.
-func (r *reader) checkKind(kind string, transaction *etree.Element, medicines []medicine, hasText bool) {
-	switch {
-	case strings.HasPrefix(kind, "medicationscheme") || kind == "treatmentsuspension" || kind == "sumehr":
-		if kind != "sumehr" {
-			r.Title = say.T("Medication scheme")
-		}
-		r.note(record.Info, "not-a-prescription", say.T("A scheme or summary is no prescription, so its legal content was not checked."))
-	case len(medicines) > 0 || strings.Contains(kind, "prescription") || kind == "treatment":
-		r.Title = say.T("Prescription")
-		r.checkLaw(transaction, medicines, hasText)
-	case hasText:
-		r.checkLaw(transaction, nil, true)
-	}
-}
-
-func kindName(kind string) say.Text {
-	switch kind {
-	case "pharmaceuticalprescription", "treatment":
-		return say.T("Prescription")
-	case "medicationscheme", "medicationschemeelement":
-		return say.T("Medication scheme")
-	case "treatmentsuspension":
-		return say.T("Suspension of treatment")
-	case "":
-		return say.T("Text")
-	}
-	return say.Verbatim(kind)
-}
-
-// describe gives an item that is no medicine as a label and a value.
-func describe(item *etree.Element) (label, value say.Text) {
-	label = say.Verbatim(safexml.Text(item, "cd"))
-	var words []string
-	for _, content := range safexml.Children(item, "content") {
-		switch code := coded(content, "cd", "CD-ITEM-MS"); code {
-		case "":
-			words = appendSome(words, safexml.AllText(content))
-		case "medicationuse":
-			label = say.T("Used for")
-		default:
-			label = say.Verbatim(code)
-		}
-	}
-	if label.IsZero() {
-		label = say.T("Text")
-	}
-	return label, say.Verbatim(strings.Join(appendSome(words, freeText(item)), "; "))
-}
-
-// freeText gives the texts directly inside e, one a line. An attachment is named, not opened.
-func freeText(e *etree.Element) string {
-	if e == nil {
-		return ""
-	}
+// freeText gives the texts directly inside e, one a line.
+func (r *reader) freeText(e *etree.Element) string {
 	var lines []string
-	for child := range e.ChildElementsSeq() {
+	for child := range e.NotNil().ChildElementsSeq() {
 		switch child.Tag {
 		case "text":
-			lines = appendSome(lines, safexml.Text(child))
+			lines = appendSome(lines, r.shown.Text(child))
 		case "text-with-layout":
-			lines = appendSome(lines, safexml.AllText(child))
-		case "lnk":
-			if media := safexml.Attr(child, "MEDIATYPE"); media != "" {
-				lines = append(lines, "["+media+"]")
-			}
+			lines = appendSome(lines, r.shown.AllText(child))
 		}
 	}
 	return strings.Join(lines, "\n")
 }
 
+func hasFreeText(e *etree.Element) bool {
+	return slices.ContainsFunc(safexml.Children(e, "text"), func(text *etree.Element) bool { return safexml.Text(text) != "" })
+}
+
+// attachments adds the documents directly inside e to the record's files, and names them.
+func (r *reader) attachments(e *etree.Element) string {
+	var names []string
+	for _, link := range safexml.Children(e, "lnk") {
+		if file, ok := attachment(link); ok {
+			r.shown.Text(link)
+			file.Patient, file.MediaType = r.patient, r.shown.Attr(link, "MEDIATYPE")
+			r.Files, names = append(r.Files, file), append(names, file.Describe())
+		}
+	}
+	return strings.Join(names, "\n")
+}
+
 // coded gives the value of the first child with this name that belongs to one of the tables.
 func coded(e *etree.Element, name string, tables ...string) string {
+	return safexml.Text(codeOf(e, name, tables...))
+}
+
+// codeOf gives that child itself.
+func codeOf(e *etree.Element, name string, tables ...string) *etree.Element {
 	if e == nil {
-		return ""
+		return nil
 	}
 	for _, table := range tables {
 		for _, token := range e.Child {
-			if child, ok := token.(*etree.Element); ok && child.Tag == name && strings.EqualFold(safexml.Attr(child, "S"), table) {
-				if value := safexml.Text(child); value != "" {
-					return value
-				}
+			child, ok := token.(*etree.Element)
+			if ok && child.Tag == name && strings.EqualFold(safexml.Attr(child, "S"), table) && safexml.Text(child) != "" {
+				return child
 			}
 		}
 	}
-	return ""
+	return nil
 }
 
 func appendSome(list []string, value string) []string {

@@ -38,7 +38,7 @@ func TestGoodPrescription(t *testing.T) {
 		t.Errorf("%s of %v: %v", r.Format, r.Time, r.Notes)
 	}
 	Shows(t, r, "Zoë Voorbeeld ("+example.Patient.ID+")", "René Exemple ("+example.Prescriber.ID+")",
-		"Fictamol 500 mg tabl.: 08:00: 1 tablet(s)\n20:00: 1 tablet(s)\nFrequency: every day", "Duration: 7 days")
+		"Fictamol 500 mg tabl.: 08:00: 1 tablet\n20:00: 1 tablet\nFrequency: every day", "Duration: 7 days")
 }
 
 func TestEachRule(t *testing.T) {
@@ -71,7 +71,7 @@ func TestEachRule(t *testing.T) {
 		"substance":        {[]string{product, `<substanceproduct><intendedcd S="CD-VMPGROUP">1</intendedcd><intendedname>fictine</intendedname></substanceproduct>`}, "", "Prescribed as: active substance"},
 		"dose range":       {[]string{regimen, `<posology><low>1</low><high>2</high><unit><cd S="CD-UNIT">mg</cd></unit><takes><high>3</high></takes></posology>`}, "", "1–2 mg, number of takes: 3"},
 		"every six hours":  {[]string{">D<", ">UZ<"}, "", "every 6 hours"},
-		"unknown codes":    {[]string{">D<", ">Q9<", ">00005<", ">00099<"}, "", "1 ADMINISTRATIONUNIT 00099\nFrequency: Q9"},
+		"unknown codes":    {[]string{">D<", ">Q9<", ">00005<", ">00099<"}, "", "1 (unit: code 00099 in CD-ADMINISTRATIONUNIT)\nFrequency: code Q9 in CD-PERIODICITY"},
 		"date with a zone": {[]string{"1961-04-12", "1961-04-12+01:00"}, "", ""},
 		"free-text dosage": {[]string{regimen, "<posology><text>zo nodig</text></posology>"}, "", "cannot tell whether the free text gives: daily dosage."},
 		"name alone":       {[]string{example.Medicine.Code, ""}, "", "cannot tell whether the free text gives: pharmaceutical form, strength."},
@@ -111,7 +111,7 @@ func TestSamplesInEveryEncoding(t *testing.T) {
 		"prescription-recipe-1.7":   {"Fred Flintstone (76020727360)", "(19006951001)", "X 30 MG: 1 tablet per dag", "Quantity: 1"},
 		"scheme-TS-01-identifiers":  {"Tasmanian Devil", "Code: VMPGROUP 0000174", "Code: INNCLUSTER 30957", "Delivered: Orgitan"},
 		"scheme-TS-02-posologies":   {"Drug n°1", "on Friday", "every 6 hours", "2.5", "07:59"},
-		"scheme-TS-09-corner_cases": {"Balthazar Picsou", "day 8, with breakfast: 2 teaspoon(s)", "ATC C10AA07", "Used for: ATC case"},
+		"scheme-TS-09-corner_cases": {"Balthazar Picsou", "day 8, with breakfast: 2 × 5 ml", "ATC C10AA07", "Used for: ATC case"},
 	} {
 		sample := string(testkit.Read(t, testkit.Reference(t, "samples/kmehr/"+name+".xml")))
 		sample = strings.NewReplacer("Duck", "Dück", "Picsou<", "Picsou Né<").Replace(sample)

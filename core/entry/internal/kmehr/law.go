@@ -60,25 +60,26 @@ func (r *reader) checkRequirements(m medicine, hasText bool) {
 func (m medicine) requirements(hasText bool) []requirement {
 	item, product, compound := m.item, m.product(), m.compound()
 	posology := safexml.Child(item, "posology")
-	remarks := hasText || freeText(item) != "" || safexml.Text(m.content("text")) != "" ||
+	remarks := hasText || hasFreeText(item) || safexml.Text(m.content("text")) != "" ||
 		safexml.Text(compound) != "" || safexml.Text(compound, "magistraltext") != ""
-	directions := remarks || freeText(posology) != "" || safexml.AllText(safexml.Child(item, "instructionforpatient")) != ""
+	directions := remarks || hasFreeText(posology) || safexml.AllText(safexml.Child(item, "instructionforpatient")) != ""
 	described := remarks || safexml.Text(product, "intendedname") != "" || safexml.Text(product, "tradename") != ""
 	// Each of these codes stands for one form and one strength, as does a formulary's recipe.
 	catalogued := coded(product, "intendedcd", "CD-DRUG-CNK", "CD-INNCLUSTER", "CD-VMPGROUP") != "" ||
 		coded(m.content("cd").NotNil().Parent(), "cd", "CD-DRUG-CNK") != "" || safexml.Child(compound, "formularyreference") != nil
 
 	doses := safexml.Children(item, "regimen", "quantity")
-	dosed := span(posology) != "" || len(doses) > 0 && !slices.ContainsFunc(doses, lacksNumber)
+	dosed := safexml.Text(posology, "low")+safexml.Text(posology, "high") != "" || len(doses) > 0 && !slices.ContainsFunc(doses, lacksNumber)
 	ingredients := safexml.Children(compound, "compound")
-	weighed := !lacksNumber(safexml.Child(product, "strength")) ||
+	weighed := !lacksNumber(m.strength()) ||
 		slices.ContainsFunc(ingredients, func(e *etree.Element) bool { return !lacksNumber(safexml.Child(e, "quantity")) })
-	bounded := !m.quantity().IsZero() || !lacksNumber(safexml.Child(item, "duration")) || moment(safexml.Child(item, "endmoment")) != ""
+	bounded := safexml.AllText(m.quantity()) != "" || !lacksNumber(safexml.Child(compound, "quantity")) ||
+		!lacksNumber(safexml.Child(item, "duration")) || safexml.AllText(safexml.Child(item, "endmoment")) != ""
 
 	return []requirement{
-		{"medicine", say.T("medicine or substance"), m.name() != "", remarks},
+		{"medicine", say.T("medicine or substance"), m.name != "", remarks},
 		{"dosage", say.T("daily dosage"), dosed, directions},
-		{"form", say.T("pharmaceutical form"), catalogued || m.form() != "", described},
+		{"form", say.T("pharmaceutical form"), catalogued || safexml.AllText(m.form()) != "", described},
 		{"strength", say.T("strength"), catalogued || weighed, described},
 		{"quantity", say.T("quantity or duration"), bounded, directions},
 	}

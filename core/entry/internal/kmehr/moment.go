@@ -1,8 +1,8 @@
 package kmehr
 
 import (
-	"cmp"
 	"regexp"
+	"strings"
 	"time"
 
 	"github.com/beevik/etree"
@@ -46,9 +46,13 @@ func (r *reader) dateFrom(e *etree.Element) {
 }
 
 // moment gives the date and time inside e for display. What is no date is shown as written.
-func moment(e *etree.Element) string {
-	date := cmp.Or(safexml.Text(e, "date"), safexml.Text(e, "yearmonth"), safexml.Text(e, "year"))
-	return record.Words(showDate(date), showTime(safexml.Text(e, "time")), freeText(e))
+func (r *reader) moment(e *etree.Element) string {
+	date := r.shown.FirstText(safexml.Child(e, "date"), safexml.Child(e, "yearmonth"), safexml.Child(e, "year"))
+	when := record.Words(showDate(date), showTime(r.shown.Text(e, "time")))
+	if e != nil && strings.HasSuffix(e.Tag, "moment") { // only there is a text part of the date
+		when = record.Words(when, r.freeText(e))
+	}
+	return when
 }
 
 func showDate(value string) string {

@@ -87,14 +87,6 @@ func person(e *etree.Element, id, otherID string) record.Person {
 	return record.Person{ID: id, OtherID: otherID, Name: name}
 }
 
-func parties(e *etree.Element) say.Text {
-	var labels []say.Text
-	for _, hcparty := range safexml.Children(e, "hcparty") {
-		labels = append(labels, party(hcparty).Label())
-	}
-	return say.Join(", ", labels...)
-}
-
 func (r *reader) checkPatient(e *etree.Element) {
 	if number := nationalNumber(e); number != "" && !belgian.NationalNumber(number) {
 		r.note(record.Problem, "check-digits", say.T("The national number %s has wrong check digits or a wrong length.", number))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/beevik/etree"
 
+	"tsdesk/core/entry/internal/codes"
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/core/internal/safexml"
 )
@@ -22,7 +23,7 @@ var SummaryOutline = func() safexml.Outline {
 	heading := safexml.Outline{"item": item, "text": nil, "text-with-layout": all, "lnk": nil}
 	heading["heading"] = heading
 	people := PeopleOutline["kmehrmessage"]["folder"]
-	transaction := safexml.Outline{"id": nil, "author": people["transaction"]["author"]}
+	transaction := safexml.Outline{"id": nil, "cd": nil, "author": people["transaction"]["author"]}
 	for name, inside := range heading {
 		transaction[name] = inside
 	}
@@ -64,7 +65,12 @@ func summarisePart(s *record.Summary, part *etree.Element) {
 			s.AddText(safexml.Text(e))
 		case e.Tag == "lnk":
 			summariseLink(s, e)
-		case e.Tag == "transaction" && part.Tag == "folder", e.Tag == "heading" && part.Tag != "folder":
+		case e.Tag == "transaction" && part.Tag == "folder":
+			medicines := len(s.Medicines)
+			if summarisePart(s, e); len(s.Medicines) == medicines && !codes.Transaction.Knows(coded(e, "cd", "CD-TRANSACTION")) {
+				s.Prose = s.Prose || len(safexml.Descendants(e, isProse)) > 0
+			}
+		case e.Tag == "heading" && part.Tag != "folder":
 			summarisePart(s, e)
 		case part.Tag == "folder":
 		case e.Tag == "text-with-layout":
@@ -73,6 +79,12 @@ func summarisePart(s *record.Summary, part *etree.Element) {
 			summariseItem(s, e)
 		}
 	}
+}
+
+// isProse reports whether e is a text or a document that stands outside the items.
+func isProse(e *etree.Element) bool {
+	parent := e.Parent()
+	return (e.Tag == "text" || e.Tag == "text-with-layout" || e.Tag == "lnk") && (parent.Tag == "transaction" || parent.Tag == "heading")
 }
 
 func summariseItem(s *record.Summary, item *etree.Element) {
@@ -169,7 +181,7 @@ func isMedicine(item *etree.Element) bool {
 	case "medication", "vaccine":
 		return true
 	case "", "treatment", "complementaryproduct":
-		m := medicine{item}
+		m := medicine{item: item}
 		return m.product() != nil || m.compound() != nil
 	}
 	return false

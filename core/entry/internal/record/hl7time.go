@@ -34,3 +34,12 @@ func ShowHL7Time(value string) string {
 	}
 	return t.Format(say.DateTime)
 }
+
+// ShowHL7Moment is ShowHL7Time with the zone added, where that is not Belgium's.
+func ShowHL7Moment(value string) string {
+	t, _, ok := ParseHL7Time(value)
+	if zone := t.Format("-07:00"); ok && zone != t.In(Belgium).Format("-07:00") {
+		return ShowHL7Time(value) + " " + zone
+	}
+	return ShowHL7Time(value)
+}

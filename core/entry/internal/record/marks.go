@@ -6,6 +6,7 @@ import (
 	"github.com/beevik/etree"
 
 	"tsdesk/core/internal/safexml"
+	"tsdesk/core/internal/xmlsig"
 	"tsdesk/internal/say"
 )
 
@@ -30,6 +31,9 @@ func (m Marks) Text(e *etree.Element, path ...string) string {
 	m[mark{e, itsText}] = true
 	return safexml.Text(e)
 }
+
+// HasText reports whether e's text was marked.
+func (m Marks) HasText(e *etree.Element) bool { return m[mark{e, itsText}] }
 
 // FirstText gives the text of the first element that has any.
 func (m Marks) FirstText(elements ...*etree.Element) string {
@@ -57,6 +61,15 @@ func (m Marks) Attr(e *etree.Element, name string) string {
 
 // Skip marks e and all that it holds.
 func (m Marks) Skip(e *etree.Element) { m[mark{e, allOfIt}] = true }
+
+// SkipSignature marks a record's enveloped signature. Its verdict is shown instead, and what lies inside it is not signed.
+func (m Marks) SkipSignature(root *etree.Element) {
+	for child := range root.ChildElementsSeq() {
+		if xmlsig.IsSignature(child) {
+			m.Skip(child)
+		}
+	}
+}
 
 // Sorter takes the values that are only technical, and reports whether it did. attribute is empty for e's text.
 type Sorter func(e *etree.Element, attribute, value string) bool

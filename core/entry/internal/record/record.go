@@ -29,6 +29,7 @@ type File struct {
 	MediaType string
 	Content   []byte
 	Patient   Person // whom it is about; zero if that is not known
+	Unsigned  bool   // the record has a signature, and this lies outside it
 }
 
 // Person is a patient or an author. Any field may be empty.
@@ -60,17 +61,26 @@ type Medicine struct {
 	Patient  Person
 	Author   Person
 	Unsigned bool     // the record has a signature, and this lies outside it
+	Recipe   say.Text // Name in each language, where it was put together from ingredients and their amounts
 	Product  Product  // what it is found by
-	Role     say.Text // such as "dispensed"; zero for a prescription
+	Role     say.Text // such as "dispense"; zero for a prescription
 	Warning  say.Text // why it is not simply to be given, such as "discontinued"; it must be shown beside the name
+}
+
+// Title gives the name alone.
+func (m Medicine) Title() say.Text {
+	switch {
+	case !m.Recipe.IsZero():
+		return m.Recipe
+	case m.Name == "":
+		return say.T("Unnamed medicine")
+	}
+	return say.Verbatim(m.Name)
 }
 
 // Label gives the name for one line of a list, with what keeps it from being taken for a live order.
 func (m Medicine) Label() say.Text {
-	name, remarks := say.Verbatim(m.Name), say.Join(", ", m.Role, m.Warning)
-	if m.Name == "" {
-		name = say.T("Unnamed medicine")
-	}
+	name, remarks := m.Title(), say.Join(", ", m.Role, m.Warning)
 	if remarks.IsZero() {
 		return name
 	}

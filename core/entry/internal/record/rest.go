@@ -67,3 +67,8 @@ func Fingerprint(data []byte) string {
 	sum := sha256.Sum256(data)
 	return fmt.Sprintf("SHA-256 %x…", sum[:6])
 }
+
+// Describe names a file without opening it.
+func (f File) Describe() string {
+	return Words(f.MediaType, fmt.Sprintf("(%d bytes, %s)", len(f.Content), Fingerprint(f.Content)))
+}

@@ -12,6 +12,7 @@ type Summary struct {
 	Text              []string
 	IDs               []ID
 	Files             []File // whose text is to be searched too
+	Prose             bool   // it may prescribe a medicine that only its text names
 }
 
 // Product is what a medicine is found by.
@@ -70,9 +71,11 @@ func (s *Summary) AddText(texts ...string) {
 	}
 }
 
-// AddMedicine adds a medicine, unless nothing names it.
+// AddMedicine adds a medicine. If nothing names it, the text may.
 func (s *Summary) AddMedicine(p Product) {
 	if len(p.Names)+len(p.Codes) > 0 {
 		s.Medicines = append(s.Medicines, p)
+	} else {
+		s.Prose = true
 	}
 }

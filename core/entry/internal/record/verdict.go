@@ -132,12 +132,18 @@ func (r *Record) CheckEnveloped(root *etree.Element, o Options) {
 		return
 	}
 	if err != nil && root.Parent().Parent() != nil { // it may have been signed before it was put in its envelope
-		if alone, aloneErr := xmlsig.VerifyEnveloped(detached(root)); aloneErr == nil {
-			result, err = alone, nil
+		if alone, aloneErr := xmlsig.VerifyEnveloped(detached(root)); aloneErr == nil || errors.Is(aloneErr, xmlsig.ErrBareKey) {
+			result, err = alone, aloneErr
 		}
 	}
 	var v Verdict
-	v.Intact(err)
+	if errors.Is(err, xmlsig.ErrBareKey) {
+		v.Intact(nil)
+		v.distrust, err = say.T("Reason: %s.", err), nil
+		v.Skip(say.T("The signer is trusted"), v.distrust)
+	} else {
+		v.Intact(err)
+	}
 	if result.Certificate != nil {
 		v.Signer(result.Certificate, result.Others, o)
 		r.NoteWeakness(result.Certificate, result.UsesSHA1())

@@ -1,0 +1,168 @@
+package cda
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/beevik/etree"
+
+	"tsdesk/core/entry/internal/codes"
+	"tsdesk/core/entry/internal/record"
+	"tsdesk/core/internal/safexml"
+	"tsdesk/internal/say"
+)
+
+// systems names code systems by their OID.
+var systems = map[string]string{
+	"2.16.840.1.113883.6.1":              "LOINC",
+	"2.16.840.1.113883.6.73":             "ATC",
+	"2.16.840.1.113883.6.88":             "RxNorm",
+	"2.16.840.1.113883.6.96":             codes.SNOMED,
+	"2.16.840.1.113883.5.1":              "AdministrativeGender",
+	"2.16.840.1.113883.5.139":            codes.EventTiming.System,
+	"2.16.840.1.113883.5.1070":           "substanceAdminSubstitution",
+	"0.4.0.127.0.16.1.1.2.1":             "EDQM",
+	"1.3.6.1.4.1.12559.11.10.1.3.1.44.1": "EDQM",
+}
+
+// coded reads a code. Of the tables, the one for its system applies, or the first if it names none.
+func (r *reader) coded(e *etree.Element, tables ...codes.Table) codes.Coded {
+	oid, name := r.shown.Attr(e, "codeSystem"), r.shown.Attr(e, "codeSystemName")
+	r.technical.Add("codeSystem", record.Words(oid, name))
+	c := codes.Coded{Code: r.shown.Attr(e, "code"), Display: r.shown.Attr(e, "displayName")}
+	if c.Code != "" {
+		c.System = cmp.Or(systems[oid], name, oid)
+	}
+	for _, table := range tables {
+		if table.System == c.System || c.System == "" && c.Table.System == "" {
+			c.Table = table
+		}
+	}
+	return c
+}
+
+// concept gives a code with its translations, and the text that it was coded from.
+func (r *reader) concept(e *etree.Element, tables ...codes.Table) say.Text {
+	c := r.coded(e, tables...)
+	parts := []say.Text{c.Words()}
+	for _, translation := range safexml.Children(e, "translation") {
+		parts = append(parts, r.coded(translation, tables...).Words())
+	}
+	if text := r.text(safexml.Child(e, "originalText")); text != c.Display {
+		parts = append(parts, say.Verbatim(text))
+	}
+	return say.Join("; ", parts...)
+}
+
+// quantity reads a number with its unit, or a range of them. The unit 1 stands for pieces.
+func (r *reader) quantity(e *etree.Element) say.Text {
+	if e == nil {
+		return say.Text{}
+	}
+	low, high := r.quantity(safexml.Child(e, "low")), r.quantity(safexml.Child(e, "high"))
+	switch {
+	case low.String() == high.String():
+		high = say.Text{}
+	case low.IsZero():
+		high = say.T("at most %s", high)
+	}
+	value, unit := r.shown.Attr(e, "value"), r.shown.Attr(e, "unit")
+	var own say.Text
+	if codes.IsTimeUnit(unit) {
+		own = codes.Lasting(value, unit)
+	} else if own = say.Verbatim(value); unit != "1" {
+		own = codes.Amount(value, codes.Coded{Table: codes.UCUM, Code: unit})
+	}
+	return say.Join(" – ", own, r.quantity(safexml.Child(e, "center")), low, high)
+}
+
+func (r *reader) ratio(e *etree.Element) say.Text {
+	numerator, per := r.quantity(safexml.Child(e, "numerator")), r.quantity(safexml.Child(e, "denominator"))
+	if per.String() == "1" {
+		per = say.Text{}
+	}
+	return say.Join(" ", r.quantity(e), codes.Per(numerator, per))
+}
+
+func (r *reader) time(e *etree.Element) string { return record.ShowHL7Moment(r.shown.Attr(e, "value")) }
+
+// identifiers lists an element's ids. Their roots name the issuer, and are technical.
+func (r *reader) identifiers(e *etree.Element) string {
+	var ids []string
+	for _, id := range safexml.Children(e, "id") {
+		root, extension := r.shown.Attr(id, "root"), r.shown.Attr(id, "extension")
+		if extension != "" {
+			r.technical.Add("root", root)
+		}
+		if value := cmp.Or(extension, root); value != "" {
+			ids = append(ids, value)
+		}
+	}
+	return strings.Join(ids, ", ")
+}
+
+// text gives an element's own text, and that of the part of the narrative that it points at.
+func (r *reader) text(e *etree.Element) string {
+	reference := safexml.Child(e, "reference")
+	target := r.narrative[strings.TrimPrefix(safexml.Attr(reference, "value"), "#")]
+	if target != nil {
+		r.technical.Add("reference", r.shown.Attr(reference, "value"))
+	}
+	// The narrative is shown whole in its section, and any number of entries may point at it.
+	own, there := r.shown.Text(e), record.Shorten(safexml.AllText(target), record.MaxShown)
+	if record.Words(own) == there {
+		return there
+	}
+	return record.Words(own, there)
+}
+
+func narrativeByID(root *etree.Element) map[string]*etree.Element {
+	byID := map[string]*etree.Element{}
+	for _, e := range safexml.Descendants(root, func(e *etree.Element) bool { return safexml.Attr(e, "ID") != "" }) {
+		byID[safexml.Attr(e, "ID")] = e
+	}
+	return byID
+}
+
+// story gives a section's narrative as plain lines. What its author struck out is shown as such.
+func (r *reader) story(text *etree.Element) string {
+	var b strings.Builder
+	var visit func(*etree.Element)
+	visit = func(e *etree.Element) {
+		r.shown.Text(e)
+		struck := safexml.Attr(e, "revised") == "delete"
+		if struck {
+			b.WriteString("[✗ ")
+		}
+		for _, a := range e.Attr {
+			if a.Space == "" && a.Key != "xmlns" && a.Key != "href" {
+				r.technical.Add(a.Key, r.shown.Attr(e, a.Key))
+			}
+		}
+		for _, token := range e.Child {
+			switch t := token.(type) {
+			case *etree.CharData:
+				b.WriteString(strings.ReplaceAll(t.Data, "\n", " "))
+			case *etree.Element:
+				visit(t)
+			}
+		}
+		if struck {
+			b.WriteString("]")
+		}
+		b.WriteString(after[e.Tag])
+	}
+	if text != nil {
+		visit(text)
+	}
+	var lines []string
+	for line := range strings.Lines(b.String()) {
+		if line = strings.TrimRight(record.Words(line), " |"); line != "" {
+			lines = append(lines, line)
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+// after is what follows each element of the narrative that ends a line or a cell.
+var after = map[string]string{"br": "\n", "paragraph": "\n", "item": "\n", "tr": "\n", "caption": " ", "td": " | ", "th": " | ", "content": " "}
