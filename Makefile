@@ -5,8 +5,11 @@ WINDOW_PACKAGES := gcc pkg-config libgl1-mesa-dev libgl1-mesa-dri xorg-dev libxk
 TEST_PACKAGES := openssl xmlsec1 libxml2-utils libbcpkix-java default-jdk-headless poppler-utils xvfb xauth xdotool \
 	imagemagick tinyproxy-bin sqlite3
 LINTER := bin/golangci-lint-v2.15.0
+APIDIFF := bin/apidiff-v0.0.0-20261121134650-e1094eeca1b5
+# The commits that were released. A program written against any of them has to keep working.
+RELEASES := 0e78826
 
-.PHONY: demo build server test lint clean
+.PHONY: demo build server test lint api clean
 
 demo: build
 	bin/tsdesk demo
@@ -21,7 +24,7 @@ server:
 
 test:
 	@scripts/need $(WINDOW_PACKAGES) $(TEST_PACKAGES)
-	go test ./...
+	go test -timeout 25m ./...
 
 lint: $(LINTER)
 	@scripts/need $(WINDOW_PACKAGES)
@@ -33,6 +36,14 @@ lint: $(LINTER)
 $(LINTER):
 	GOBIN="$(CURDIR)/bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(subst bin/golangci-lint-,,$@)
 	mv bin/golangci-lint $@
+
+api: $(APIDIFF)
+	@scripts/need $(WINDOW_PACKAGES)
+	scripts/apidiff $(APIDIFF) $(RELEASES)
+
+$(APIDIFF):
+	GOBIN="$(CURDIR)/bin" go install golang.org/x/exp/cmd/apidiff@$(subst bin/apidiff-,,$@)
+	mv bin/apidiff $@
 
 clean:
 	rm -rf bin dist

@@ -41,7 +41,7 @@ The exit code is that of the verification afterwards: 0 ok; 1 there are still fi
 		}),
 	}
 	period.add(c)
-	c.Flags().StringArrayVar(&request.Backups, "backup", nil, "a backup, a folder of them, or a copy of archive.db, as a `path` (repeatable)")
+	c.Flags().StringArrayVar(&request.Backups, "backup", nil, "the `path` of a backup, a folder of them or a copy of archive.db, or the address of a restored SQL Server archive (repeatable)")
 	c.Flags().BoolVar(&request.StartEmpty, "start-empty", false, "first make the databases that are lost for good, empty")
 	return c
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"regexp"
 	"strconv"
 	"testing"
 
@@ -23,8 +24,10 @@ func TestMain(m *testing.M) {
 //	hospital DIR         make a sandbox settings folder, quicker than init does
 //	unzip FILE           unpack a bundle into the current folder
 //	tamper FILE SQL      run SQL on a SQLite file, with its triggers dropped
+//	remember VAR REGEXP  set a variable to the expression's group in the last output
 //
-// TSDESK_CONFIG is $WORK/home, and the condition [reference] says whether $TSDESK_REFERENCE is set.
+// TSDESK_CONFIG is $WORK/home, and the condition [reference] says whether $TSDESK_REFERENCE is set. With [root], a script
+// can act in any account's name through SUDO_USER.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
@@ -34,6 +37,9 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Condition: func(name string) (bool, error) {
+			if name == "root" {
+				return os.Geteuid() == 0, nil
+			}
 			if name != "reference" {
 				return false, errors.New("unknown condition")
 			}
@@ -43,6 +49,7 @@ func TestScripts(t *testing.T) {
 			"exits":    exits,
 			"hospital": func(ts *testscript.TestScript, _ bool, args []string) { ts.Check(hospital.Create(ts.MkAbs(args[0]))) },
 			"unzip":    unzip,
+			"remember": remember,
 			"tamper": func(ts *testscript.TestScript, _ bool, args []string) {
 				ts.Check(hospital.Tamper(ts.MkAbs(args[0]), args[1]))
 			},
@@ -62,6 +69,14 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	if strconv.Itoa(code) != args[0] {
 		ts.Fatalf("exit code %d, want %s", code, args[0])
 	}
+}
+
+func remember(ts *testscript.TestScript, _ bool, args []string) {
+	found := regexp.MustCompile(args[1]).FindStringSubmatch(ts.ReadFile("stdout"))
+	if found == nil {
+		ts.Fatalf("no match for %s", args[1])
+	}
+	ts.Setenv(args[0], found[1])
 }
 
 func unzip(ts *testscript.TestScript, _ bool, args []string) {

@@ -3,13 +3,18 @@ package desk
 import (
 	"context"
 	"errors"
+	"slices"
+	"strings"
 
 	"tsdesk/core/audit"
 	"tsdesk/core/bag"
+	"tsdesk/core/config"
 	"tsdesk/core/internal/continuity"
 	"tsdesk/core/internal/loss"
+	"tsdesk/core/internal/sqldb"
 	"tsdesk/core/recovery"
 	"tsdesk/core/store"
+	"tsdesk/core/store/sqlite"
 	"tsdesk/core/verify"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/say"
@@ -51,7 +56,7 @@ func (d *Desk) recover(ctx context.Context, request recovery.Request) (result re
 	if client, err := d.Authority(); err == nil { // the verification says why there is none
 		r.Authority = client
 	}
-	if r.Backups, err = recovery.OpenBackups(ctx, request.Backups); err != nil {
+	if r.Backups, err = d.openBackups(ctx, request.Backups); err != nil {
 		return result, err
 	}
 	site := d.site(r.Buffer, r.Archive)
@@ -61,6 +66,32 @@ func (d *Desk) recover(ctx context.Context, request recovery.Request) (result re
 		err = errors.Join(err, afterRecovery(context.WithoutCancel(ctx), site, result))
 	}
 	return result, errors.Join(err, r.Backups.Close())
+}
+
+// openBackups is recovery.OpenBackups that also takes the address of a SQL Server archive which was restored under
+// another name. That is read with the account of the archive itself, unless the address names one.
+func (d *Desk) openBackups(ctx context.Context, named []string) (recovery.Backups, error) {
+	isServer := func(name string) bool { return strings.Contains(strings.ToLower(name), "sqlserver://") }
+	backups, err := recovery.OpenBackups(ctx, slices.DeleteFunc(slices.Clone(named), isServer))
+	for i := 0; err == nil && i < len(named); i++ {
+		if !isServer(named[i]) {
+			continue
+		}
+		var db *sqldb.DB
+		if db, err = d.openRestored(ctx, named[i]); err != nil {
+			return recovery.Backups{}, errors.Join(say.Errorf("A backup could not be read: %w", err), backups.Close())
+		}
+		backups.Add(store.NewArchive(db))
+	}
+	return backups, err
+}
+
+func (d *Desk) openRestored(ctx context.Context, address string) (*sqldb.DB, error) {
+	settings, err := config.Load(d.Config.Dir, append(slices.Clone(d.Config.Overrides), config.KeyArchiveURL+"="+address, config.KeyArchiveReadOnly+"=true"))
+	if err != nil {
+		return nil, err
+	}
+	return d.openDatabase(ctx, settings.Archive, sqlite.Archive, false)
 }
 
 // beforeRecovery deals with a store that has gone back, so that the recovery's verification clears what that finds.

@@ -65,7 +65,10 @@ func (b *Backups) open(ctx context.Context, path string) error {
 	return err
 }
 
-// Close closes the files.
+// Add takes in an archive that the caller has opened, such as a SQL Server's restored copy. Close closes it too.
+func (b *Backups) Add(archive *store.Archive) { b.archives = append(b.archives, archive) }
+
+// Close closes the backups.
 func (b Backups) Close() (err error) {
 	for _, archive := range b.archives {
 		err = errors.Join(err, archive.Close())

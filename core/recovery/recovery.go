@@ -27,7 +27,7 @@ import (
 // Request says what to recover.
 type Request struct {
 	Period   store.Period   // as for a verification
-	Backups  []string       // folders that tsdesk backup wrote, or copies of an archive's or a buffer's SQLite file
+	Backups  []string       // folders that tsdesk backup wrote, copies of a SQLite file, or addresses of restored SQL Server archives
 	Progress func(say.Text) // may be nil
 	// StartEmpty first makes the databases that are gone, empty. It is for a site that has no backup to restore.
 	StartEmpty bool

@@ -20,7 +20,6 @@ import (
 	"tsdesk/core/recovery"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
-	"tsdesk/core/store/sqlite"
 	"tsdesk/core/store/sqlserver"
 	"tsdesk/core/verify"
 	"tsdesk/internal/testkit"
@@ -179,22 +178,22 @@ func prescriptions(first, last int) (all [][]byte) {
 	return all
 }
 
-// backup gives something that recover can read. A SQL Server's own backup is no such thing, so there the archive's rows
-// are copied to a SQLite file, as the manual says.
+// backup gives something that recover can read. On SQL Server that is a second database with the archive's rows.
 func (s *site) backup() string {
 	ctx := s.t.Context()
 	if s.server == nil {
 		return testkit.Need(s.Backup(ctx, s.t.TempDir(), nil))(s.t).Dir
 	}
-	path := filepath.Join(s.t.TempDir(), "archive.db")
-	copied := store.NewArchive(testkit.Need(sqlite.Open(ctx, path, sqlite.Archive, sqlite.Create))(s.t))
+	db := s.server.NewDatabase(s.t)
+	testkit.Check(s.t, sqlserver.Apply(ctx, db.Admin, sqlserver.Archive))
+	copied := store.NewArchive(testkit.Need(sqlserver.Open(ctx, db.Admin, sqlserver.Archive, sqlserver.Options{Zone: s.Config.Zone}))(s.t))
 	entries := s.archived()
 	for _, b := range testkit.Need(testkit.Need(s.Archive(ctx))(s.t).Bags(ctx, 0, math.MaxInt64, 1000))(s.t) {
 		own := slices.DeleteFunc(slices.Clone(entries), func(e store.Entry) bool { return e.Bag != b.ID })
 		testkit.Need(copied.Append(ctx, b, own, store.Derived{Summary: store.Summary{Bag: b.ID}}))(s.t)
 	}
 	testkit.Check(s.t, copied.Close())
-	return path
+	return db.Account("tsdesk_reader")
 }
 
 func (s *site) recover(backups ...string) recovery.Result {

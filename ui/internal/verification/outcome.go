@@ -43,6 +43,9 @@ func (s *Screen) outcome() kit.Object {
 	if s.report.Ready {
 		tone, _ := judge(r)
 		detail := say.Join(" · ", s.span(r.Period), counts(r.Bags, r.Entries), say.T("run %s", s.host.Recent(r.Finished)))
+		if r.Bags == 0 && r.Verdict == verify.VerdictFailed { // findings that stand, or that a sign run noticed
+			detail = s.span(r.Period)
+		}
 		verdict = kit.Verdict(tone, r.Sentence(), say.Join("\n", slices.Concat(r.Losses(s.host.Config.Zone), []say.Text{detail}, r.Notes)...)).Pad(20, 10)
 	}
 	var cards []kit.Object
