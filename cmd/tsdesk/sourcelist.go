@@ -70,6 +70,9 @@ func printSources(w io.Writer, list []sources.Status, zone *time.Location) error
 		for _, p := range s.Problems() {
 			fmt.Fprintln(w, oneLine(p.What.String()), oneLine(p.Do.String()))
 		}
+		if len(s.Problems()) > 0 {
+			fmt.Fprintf(w, "  To clear: tsdesk source clear %s --reason TEXT\n", oneLine(s.Name))
+		}
 	}
 	return err
 }

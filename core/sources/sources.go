@@ -27,6 +27,7 @@ type Site interface {
 	CreateStores(context.Context) error
 	Buffer(context.Context) (*store.Buffer, error)
 	Archive(context.Context) (*store.Archive, error)
+	NoteWaiting(context.Context) error
 	Record(context.Context, audit.Event) error
 	Now() time.Time
 }

@@ -161,11 +161,11 @@ func (s Status) Problems() (all []review.Problem) {
 	}
 	if s.Missing.Count > 0 {
 		add(KindGap, review.Warning, missing(s.Name, s.Missing),
-			say.T("Have that system send what is missing. If it never will, clear this with the reason (tsdesk source clear)."))
+			say.T("Have that system send what is missing. If it never will, clear this with the reason."))
 	}
 	if s.Doubled.Count > 0 {
 		add(KindDouble, review.Warning, doubled(s.Name, s.Doubled),
-			say.T("Every entry was kept. Find out why, or whether its counter started again, and clear this with the reason (tsdesk source clear)."))
+			say.T("Every entry was kept. Find out why, or whether its counter started again, and clear this with the reason."))
 	}
 	if s.Silent {
 		since := s.Heard
@@ -173,11 +173,11 @@ func (s Status) Problems() (all []review.Problem) {
 			since = s.Added
 		}
 		add(KindSilent, review.Warning, say.T("The source %s has sent nothing since %s.", s.Name, since.Format(say.Date+" "+say.Clock)),
-			say.T("Check that system and its connection. If it has nothing to send, clear this with the reason (tsdesk source clear)."))
+			say.T("Check that system and its connection. If it has nothing to send, clear this with the reason."))
 	}
 	if s.Refused > 0 {
 		add(KindRefused, review.Notice, refused(s.Name, s.Refused),
-			say.T("That system was told why, and the service's log says it too. Once that is mended, clear this (tsdesk source clear)."))
+			say.T("That system was told why, and the service's log says it too. Once that is mended, clear this."))
 	}
 	return all
 }

@@ -54,6 +54,7 @@ type Gate struct {
 	log        *slog.Logger
 	complaints sync.Map // when each complaint was last logged
 	writer     writer
+	unnoted    atomic.Bool // entries came since the last NoteWaiting
 
 	reading chan struct{} // held while the sources are read, and guards the three fields below
 	reads   atomic.Int64
@@ -80,9 +81,11 @@ func (g *Gate) Sources(ctx context.Context) (Sources, error) {
 		return g.sources, nil
 	}
 	g.reads.Add(1)
-	db, err := Open(ctx, g.Site)
-	if err == nil && db != g.db {
-		g.skipUsedIDs(ctx)
+	db, err := database(ctx, g.Site)
+	if err == nil && db != g.db { // it is the first reading, or the first after an accident
+		if err = db.Session().Need(ctx, feature); err == nil {
+			g.skipUsedIDs(ctx)
+		}
 	}
 	if g.db = nil; err == nil {
 		g.sources, err = g.Roster.Read(ctx, db.Session())
@@ -94,11 +97,12 @@ func (g *Gate) Sources(ctx context.Context) (Sources, error) {
 	return g.sources, nil
 }
 
-// skipUsedIDs keeps a buffer that was put back from giving a sender an id that the archive holds. When that fails,
+// skipUsedIDs keeps a buffer that was put back from giving a sender an id that was used. When that fails,
 // the signer moves the entry to a fresh id, and its receipt follows.
 func (g *Gate) skipUsedIDs(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
+	_ = g.Site.NoteWaiting(ctx) // a run that is under way does the same, but perhaps not yet
 	buffer, bufferErr := g.Site.Buffer(ctx)
 	archive, archiveErr := g.Site.Archive(ctx)
 	if bufferErr != nil || archiveErr != nil {
@@ -149,6 +153,13 @@ func (g *Gate) answer(ctx context.Context, j *job) Answer {
 		j = newJob(ctx, j.Delivery)
 		j.replaces = lost
 		g.submit(j)
+	}
+}
+
+// NoteWaiting has the site note the entries that came since the last call, so that their loss would be noticed.
+func (g *Gate) NoteWaiting(ctx context.Context) {
+	if g.unnoted.Swap(false) && g.Site.NoteWaiting(ctx) != nil {
+		g.unnoted.Store(true) // for the next call; a cause that lasts also fails the sign run, which reports it
 	}
 }
 
@@ -205,7 +216,7 @@ func (g *Gate) Refuse(ctx context.Context, way, source, from string, cause error
 
 // Change runs one transaction on the intake tables.
 func (g *Gate) Change(ctx context.Context, work func(sqldb.Session) error) error {
-	db, err := Open(ctx, g.Site)
+	db, err := database(ctx, g.Site)
 	if err == nil {
 		err = db.Transact(ctx, work)
 	}

@@ -17,6 +17,7 @@ import (
 	"tsdesk/core/sources"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlserver"
+	"tsdesk/core/verify"
 	"tsdesk/internal/fault"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
@@ -172,6 +173,30 @@ func TestNoRestoreOfTheBufferRevivesATokenOrLocksASourceOut(t *testing.T) {
 	}
 	if !strings.Contains(trail, "wards was added") || !strings.Contains(trail, "wards was revoked") || strings.Contains(trail, s.token) {
 		t.Errorf("the audit trail: %s", trail)
+	}
+}
+
+func TestEntriesThatGoWithTheBufferAreMissedUntilTheyAreHandedInAgain(t *testing.T) {
+	t.Parallel()
+	s, ctx := newSite(t), t.Context()
+	s.send(1)
+	s.Run()
+	gone := s.take(delivery(7, "a"))
+	s.gate.NoteWaiting(ctx)
+	s.WhileClosed(func() { testkit.Check(t, os.Remove(s.Config.Buffer.Source)) })
+	s.restart()
+	testkit.Need(s.gate.Sources(ctx))(t)
+	if next := s.take(delivery(8, "b")); next.ID <= gone.ID {
+		t.Errorf("id %d is given again: %+v", gone.ID, next)
+	}
+	if s.Run(); s.VerifyAll().Verdict != verify.VerdictFailed {
+		t.Error("the loss goes unnoticed")
+	}
+	if again := s.take(delivery(7, "a")); again.Err != nil || again.Repeat {
+		t.Errorf("handed in again: %+v", again)
+	}
+	if s.Run(); s.VerifyAll().Verdict != verify.VerdictOK {
+		t.Errorf("afterwards: %v", s.VerifyAll().Findings)
 	}
 }
 

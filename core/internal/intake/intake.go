@@ -11,6 +11,7 @@
 package intake
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -26,23 +27,30 @@ type Site interface {
 	CreateStores(context.Context) error
 	Buffer(context.Context) (*store.Buffer, error)
 	Archive(context.Context) (*store.Archive, error)
+	NoteWaiting(context.Context) error
 	Record(context.Context, audit.Event) error
 	Now() time.Time
 }
 
 // Open gives the buffer's database for work that needs the intake tables.
 func Open(ctx context.Context, site Site) (*sqldb.DB, error) {
-	buffer, err := site.Buffer(ctx)
-	if err != nil {
-		if err = site.CreateStores(ctx); err == nil {
-			buffer, err = site.Buffer(ctx)
-		}
-	}
+	db, err := database(ctx, site)
 	if err != nil {
 		return nil, err
 	}
-	db := store.BufferDatabase(buffer)
 	return db, db.Session().Need(ctx, feature)
+}
+
+// database gives the buffer's database, which is made anew if it has gone.
+func database(ctx context.Context, site Site) (*sqldb.DB, error) {
+	buffer, err := site.Buffer(ctx)
+	if err != nil {
+		createErr := site.CreateStores(ctx) // entries can wait in a buffer whose archive is gone
+		if buffer, err = site.Buffer(ctx); err != nil {
+			return nil, cmp.Or(createErr, err)
+		}
+	}
+	return store.BufferDatabase(buffer), nil
 }
 
 // Look is Open for a reader, which creates nothing. It gives nil for a buffer of format 1, which has no sources.

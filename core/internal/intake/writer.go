@@ -96,6 +96,7 @@ func (g *Gate) commit(batch []*job) {
 	// One sender that hangs up must not undo the others' entries.
 	ctx := context.WithoutCancel(batch[0].ctx)
 	err := g.Change(ctx, func(tx sqldb.Session) error { return write(ctx, tx, batch, At(g.Site.Now())) })
+	g.unnoted.Store(true)
 	for _, j := range batch {
 		if err != nil && len(batch) > 1 && !abandoned(j) {
 			g.commit([]*job{j}) // the fault may lie with one entry, such as one that a text column cannot keep

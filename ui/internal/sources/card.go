@@ -63,7 +63,7 @@ func state(s sources.Status) kit.Object {
 	case s.Refused > 0:
 		return kit.Status(kit.Info, say.N(s.Refused, "%d entry refused", "%d entries refused"))
 	case s.Highest >= 0:
-		return kit.Status(kit.Info, say.T("No open gap up to number %d", s.Highest))
+		return kit.Status(kit.Unknown, say.T("No open gap up to number %d", s.Highest))
 	}
 	return kit.Status(kit.Unknown, say.T("No sequence numbers"))
 }

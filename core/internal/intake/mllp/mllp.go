@@ -27,6 +27,7 @@ var (
 	// Nothing is wrong with a stranger's message, and it should come again once its address has been admitted.
 	errStranger = &intake.Refusal{Code: intake.ErrStranger.Code, Message: intake.ErrStranger.Message, Retry: true}
 	errUnframed = &intake.Refusal{Code: "no-frame", Message: "A message has to start with the byte 0B and end with 1C 0D."}
+	errDropped  = &intake.Refusal{Code: "dropped", Message: "A message could not be taken, and its sender wants no word of that."}
 	errCutShort = &intake.Refusal{Code: "cut-short", Message: "The end of the frame (1C 0D) did not arrive in time. Send it again.", Retry: true}
 )
 
@@ -55,7 +56,8 @@ type link struct {
 	idle        time.Duration
 	from        netip.Addr
 	certificate *x509.Certificate
-	known       bool // some source was seen to send from here
+	known       bool   // some source was seen to send from here
+	source      string // of the last message that was admitted
 }
 
 func (l *link) serve(ctx context.Context) {
@@ -121,6 +123,9 @@ func (l *link) exchange(ctx context.Context, frames framer, room *intake.Room) b
 		time.Sleep(200 * time.Millisecond)
 		r = l.take(ctx, h, f)
 	}
+	if r.refusal != nil && r.refusal.Retry && h.code(r.refusal) == "" {
+		l.refuse(ctx, l.source, errDropped)
+	}
 	return l.send(h, r) && unwelcome == nil && r.refusal != errStranger
 }
 
@@ -158,6 +163,7 @@ func (l *link) take(ctx context.Context, h header, f frame) reply {
 	if !ok {
 		return reply{refusal: l.refuse(ctx, "", errStranger)}
 	}
+	l.source = source.Name
 	var r reply
 	if err = cmp.Or(f.refusal, l.gate.Limits.Pace(source.Name)); err == nil {
 		r, err = l.store(ctx, source.Name, h, f.content)

@@ -34,9 +34,8 @@ func Run(ctx context.Context, site intake.Site, c *config.Config, log *slog.Logg
 		return
 	}
 	r := &runner{settings: in, gate: intake.NewGate(site, c, log), log: log, troubles: map[string]intake.Trouble{}}
-	defer r.gate.Wait()
 	var all sync.WaitGroup
-	defer all.Wait()
+	all.Go(func() { r.noteWaiting(ctx) })
 	if in.HTTP != "" {
 		all.Go(func() { r.listen(ctx, "HTTP", in.HTTP, in.Certificate != "", web.Serve) })
 	}
@@ -47,6 +46,11 @@ func Run(ctx context.Context, site intake.Site, c *config.Config, log *slog.Logg
 		all.Go(func() { r.sweep(ctx, c) })
 	}
 	r.upkeep(ctx)
+	all.Wait()
+	r.gate.Wait()
+	ending, cancel := context.WithTimeout(context.WithoutCancel(ctx), pause)
+	defer cancel()
+	r.gate.NoteWaiting(ending)
 }
 
 type runner struct {
@@ -151,6 +155,17 @@ func (r *runner) note(ctx context.Context, part string, what say.Text, cause err
 		r.log.Error("intake trouble", "part", part, "cause", cause)
 	}
 	r.troubles[part] = intake.Trouble{What: what, Do: say.Explain(cause)}
+}
+
+// noteWaiting notes new entries every few seconds. Over a large backlog that takes longer, and it is done less often.
+func (r *runner) noteWaiting(ctx context.Context) {
+	var due time.Time
+	every(ctx, pause, func() {
+		if began := time.Now(); began.After(due) {
+			r.gate.NoteWaiting(ctx)
+			due = began.Add(50 * time.Since(began))
+		}
+	})
 }
 
 // upkeep keeps the two copies of the sources alike, removes old receipts, and tells Today of troubles.
