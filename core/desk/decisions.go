@@ -11,6 +11,7 @@ import (
 	"tsdesk/core/entry"
 	"tsdesk/core/internal/held"
 	"tsdesk/core/internal/judge"
+	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/internal/say"
 )
@@ -54,17 +55,34 @@ func (d *Desk) decisions(ctx context.Context, archive *store.Archive) (all []sta
 // queueDecisions puts each decision of the audit trail in the buffer, unless a store holds it. So one that was lost
 // with a database is stamped again.
 func (d *Desk) queueDecisions(ctx context.Context, buffer *store.Buffer, archive *store.Archive) error {
+	absent, err := d.decisionsNotIn(ctx, buffer, archive)
+	if len(absent) > 0 {
+		_, err = buffer.Add(ctx, absent...)
+	}
+	return err
+}
+
+// decisionsNotIn gives the entries for the trail's decisions that neither store holds. The buffer may be nil.
+func (d *Desk) decisionsNotIn(ctx context.Context, buffer *store.Buffer, archive *store.Archive) (absent []store.Entry, err error) {
 	agreed, err := d.trail.Decisions(ctx)
 	if err != nil || len(agreed) == 0 {
-		return err
+		return nil, err
 	}
 	have, err := held.Anywhere(ctx, buffer, archive, store.TypeDecision)
 	for i := 0; err == nil && i < len(agreed); i++ {
 		if content := agreed[i].Content; !slices.ContainsFunc(have, func(e store.Entry) bool { return bytes.Equal(e.Content, content) }) {
-			_, err = buffer.Add(ctx, store.Entry{Type: store.TypeDecision, Content: content})
+			absent = append(absent, store.Entry{Type: store.TypeDecision, Content: content})
 		}
 	}
-	return err
+	return absent, err
+}
+
+// addUnstampedDecisions tells Today of what has been agreed and is not in force yet.
+func (d *Desk) addUnstampedDecisions(ctx context.Context, archive *store.Archive, facts *review.Facts) {
+	if absent, _ := d.decisionsNotIn(ctx, nil, archive); len(absent) > 0 { // a trail that fails is a problem of its own
+		facts.Problems = append(facts.Problems, review.Problem{Kind: review.KindCustody, Severity: review.Notice, Who: review.Custodians,
+			What: say.T("A decision of both custodians waits for the next sign run."), Do: say.T("Nothing to do. It takes effect once it is stamped.")})
+	}
 }
 
 // decisionRecord gives a store.TypeDecision entry as people read it.

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -30,6 +31,7 @@ type settlementBody struct {
 	Reason string       `json:"reason"`
 	What   say.Text     `json:"what"`
 	Covers []verify.Key `json:"covers"`
+	Period store.Period `json:"period,omitzero"`
 }
 
 // Settling is how the custodians accept findings as lost for good: one proposes it here, the other acknowledges that
@@ -121,7 +123,7 @@ func (s Settling) Propose(ctx context.Context, findings []verify.Finding, reason
 	if err != nil {
 		return audit.Pending{}, err
 	}
-	body := settlementBody{Reason: reason, What: verify.Summary(findings)}
+	body := settlementBody{Reason: reason, What: verify.Summary(findings), Period: periodOf(findings)}
 	for _, f := range findings {
 		body.Covers = append(body.Covers, f.Key())
 	}
@@ -142,6 +144,37 @@ func (s Settling) Propose(ctx context.Context, findings []verify.Finding, reason
 	return audit.Pending{ID: id}, nil
 }
 
+// periodOf gives the time that some findings are about. It is open when one of them has none, or may reach far back.
+func periodOf(findings []verify.Finding) (p store.Period) {
+	for _, f := range findings {
+		if f.At.IsZero() || f.Kind == verify.AuthorityUnkept {
+			return store.Period{}
+		}
+		if p.Start.IsZero() || f.At.Before(p.Start) {
+			p.Start = f.At
+		}
+		if !f.At.Before(p.End) {
+			p.End = f.At.Add(time.Millisecond)
+		}
+	}
+	return p
+}
+
+// acceptedIn names the accepted losses of a period, for a report that does no verification of its own.
+func (d *Desk) acceptedIn(ctx context.Context, p store.Period) (texts []say.Text, err error) {
+	archive, err := d.Archive(ctx)
+	if err != nil {
+		return nil, err
+	}
+	settlements, _, err := d.settlements(ctx, archive)
+	for _, s := range settlements {
+		if p.Contains(s.Period.Start) || s.Period.Contains(p.Start) {
+			texts = append(texts, say.Join(" ", s.What, s.Text(d.Config.Zone)))
+		}
+	}
+	return texts, err
+}
+
 // settlements gives the settlements that are in force, oldest first, with the notes of Desk.decisions.
 func (d *Desk) settlements(ctx context.Context, archive *store.Archive) (all []verify.Settlement, notes []say.Text, err error) {
 	decisions, notes, err := d.decisions(ctx, archive)
@@ -150,7 +183,7 @@ func (d *Desk) settlements(ctx context.Context, archive *store.Archive) (all []v
 		if one.Topic != topicSettle || json.Unmarshal(one.Body, &body) != nil {
 			continue
 		}
-		all = append(all, verify.Settlement{Covers: body.Covers, What: body.What, Decision: verify.Decision{
+		all = append(all, verify.Settlement{Covers: body.Covers, What: body.What, Period: body.Period, Decision: verify.Decision{
 			Entry: one.entry, Stamped: one.stamped, ProposedBy: one.ProposedBy, AcknowledgedBy: one.AcknowledgedBy, Reason: body.Reason}})
 	}
 	return all, notes, err

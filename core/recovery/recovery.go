@@ -175,6 +175,8 @@ func (r *recovery) advise() {
 			r.note(say.T("The authority keeps no entries. Those that are missing or changed can only come from a backup that holds them as they were stamped, or from the hospital system, by handing in the very same bytes again."))
 		case verify.EntryAdded, verify.BagReplaced, verify.BagForeign:
 			r.note(say.T("What was added or stamped again afterwards is not repaired: it is evidence for an inquiry. Tell the head pharmacist."))
+		case verify.EntriesLost:
+			r.note(say.T("Have the hospital system hand in the entries of that period again, with the very same bytes."))
 		case verify.TokenUntrusted:
 			r.note(say.T("If the authority has a certificate that the trust store lacks, add it and verify again."))
 		}

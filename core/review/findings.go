@@ -33,7 +33,7 @@ func findingProblems(t Today) (all []Problem) {
 	if fresh > 0 {
 		first := t.Failures[0]
 		all = append(all, Problem{Kind: KindFailed, Severity: Alarm, Who: IT, Do: do,
-			What: say.N(fresh, "%d new finding, of %s: %s", "%d new findings, of %s. The first: %s", first.Finding.Since.Format(minute), first.Text)})
+			What: say.N(fresh, "%d new finding (%s). %s", "%d new findings (%s). The first: %s", first.Finding.Since.Format(minute), first.Text)})
 	}
 	if known := t.Failures[fresh:]; len(known) > 0 {
 		oldest := known[len(known)-1].Finding.Since.Format(minute)

@@ -37,6 +37,8 @@ func Lasting(d time.Duration) say.Text {
 // Effect says how many entries an incident delayed, and by how long.
 func (i Incident) Effect() say.Text {
 	switch {
+	case i.Delayed == 0 && continuity.IsAccident(i.Code): // its cause says what it did to entries
+		return say.Text{}
 	case i.Delayed == 0:
 		return say.T("No entries were delayed.")
 	case i.Ongoing:

@@ -197,6 +197,8 @@ func judge(t Today, everStamped bool) (Verdict, say.Text) {
 		return Unverified, say.T("What was stamped since %s has not been verified yet.", t.ToVerify.Start.Format(minute))
 	case !everStamped:
 		return Empty, say.T("Nothing has been stamped yet.")
+	case !t.settled.Before(t.Period.Start):
+		return Good, say.T("Apart from the accepted loss, everything was stamped and has passed verification.")
 	case t.Stamped.Entries == 0:
 		return Good, say.T("Nothing new was stamped since the last review, and the last verification passed.")
 	case t.Waiting.Entries > 0:

@@ -43,7 +43,8 @@ func (d Decision) Text(zone *time.Location) say.Text {
 type Settlement struct {
 	Decision
 	Covers []Key
-	What   say.Text // those findings, in brief
+	What   say.Text     // those findings, in brief
+	Period store.Period // from the first of them to the last; zero when one of them has no time
 }
 
 // Settled is a finding that a settlement covers. What it is about stays unproven.

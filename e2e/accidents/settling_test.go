@@ -47,7 +47,7 @@ func TestAnEntryThatIsLostForGoodIsSettled(t *testing.T) {
 		s.Run()
 		s.wantRed("Proposal to accept a loss")
 		testkit.Check(t, s.acknowledge(steward, id))
-		s.wantRed() // until it is stamped
+		s.wantRed("waits for the next sign run")
 		s.lose(buffer)
 		s.Run()
 		wantPhrases(t, words(s.wantGreen()), "settled: ", "Fictional disk failure", pharmacist, steward)
@@ -258,7 +258,7 @@ func TestNewDamageDoesNotHideBehindOld(t *testing.T) {
 		s.Advance(7 * 24 * time.Hour)
 		s.alter(3, "damaged")
 		wantPhrases(t, roll(), "1 new finding, beside 1 known", "entry 3 (new)", "entry 1 (known since 25/05/2026)")
-		today := s.wantRed("verification-failed: 1 new finding, of 08/06/2026", "known-findings: 1 known finding has stood since 25/05/2026")
+		today := s.wantRed("verification-failed: 1 new finding (08/06/2026", "known-findings: 1 known finding has stood since 25/05/2026")
 		if f := today.Failures; len(f) != 2 || f[0].Entry != 3 || !f[0].New || f[1].New {
 			t.Errorf("%+v", f)
 		}
