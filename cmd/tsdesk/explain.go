@@ -34,6 +34,9 @@ explanation is an entry, which the next run stamps.`,
 				}
 				for _, one := range open {
 					fmt.Fprintf(out, "%s  %s\n", oneLine(one.ID), oneLine(one.Sentence().String()))
+					for _, name := range one.Missing {
+						fmt.Fprintln(out, "  missing", oneLine(name))
+					}
 				}
 				return nil
 			}

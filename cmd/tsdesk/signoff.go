@@ -17,6 +17,7 @@ func init() { register(signOffCommand) }
 
 type signOffFlags struct {
 	end, remark, explain string
+	list, column         string
 	count                int
 	preview              bool
 }
@@ -24,7 +25,7 @@ type signOffFlags struct {
 func signOffCommand(a *app) *cobra.Command {
 	var f signOffFlags
 	c := &cobra.Command{
-		Use:   "signoff [--end T] [--count N] [--explain TEXT] [--remark TEXT] [--preview]",
+		Use:   "signoff [--end T] [--count N] [--list FILE] [--explain TEXT] [--remark TEXT] [--preview]",
 		Short: "Record the daily review",
 		Long: `Verifies what has not been verified since the last review, and signs that time off in the name of your account.
 The sign-off holds the counts, the verdict and any holes in the entry ids. It is an entry, which the next run stamps.
@@ -41,9 +42,12 @@ A sign-off records a verdict that is not good as well; it clears no finding. The
 	}
 	c.Flags().StringVar(&f.end, "end", "", "up to and including this `time`; a date means the whole day (default now)")
 	c.Flags().IntVar(&f.count, "count", 0, "the hospital system's own `number` of entries for the period")
-	c.Flags().StringVar(&f.explain, "explain", "", "why this sign-off's difference needs no action")
+	c.Flags().StringVar(&f.list, "list", "", "first reconcile the period with the hospital system's list in this `file`")
+	c.Flags().StringVar(&f.column, "column", "", columnHelp)
+	c.Flags().StringVar(&f.explain, "explain", "", "why the difference with --count needs no action")
 	c.Flags().StringVar(&f.remark, "remark", "", "a remark, without patient data")
 	c.Flags().BoolVar(&f.preview, "preview", false, "show the sign-off, and do not record it")
+	c.MarkFlagsMutuallyExclusive("list", "preview")
 	return c
 }
 
@@ -63,6 +67,11 @@ func (f signOffFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) e
 	if err != nil {
 		return err
 	}
+	if f.list != "" {
+		if err := f.reconcile(ctx, c, d, end.End); err != nil {
+			return err
+		}
+	}
 	var signed review.SignOff
 	if f.preview {
 		signed, err = d.Comparisons().Preview(ctx, statement)
@@ -75,6 +84,19 @@ func (f signOffFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk) e
 	return err
 }
 
+func (f signOffFlags) reconcile(ctx context.Context, c *cobra.Command, d *desk.Desk, end time.Time) error {
+	list, err := review.OpenList(f.list)
+	if err != nil {
+		return err
+	}
+	list.Column, list.Period.End = f.column, end
+	r, err := d.Comparisons().Reconcile(ctx, list)
+	if err == nil {
+		printReconciliation(c.OutOrStdout(), r, d.Config.Zone)
+	}
+	return withColumnFlag(err)
+}
+
 func printSignOff(w io.Writer, s review.SignOff, zone *time.Location) {
 	fmt.Fprintf(w, "From %s to %s: %s stamped, %d waiting\n",
 		moment(s.Period.Start, zone), moment(s.Period.End, zone), count(s.Stamped.Entries, "entry", "entries"), s.Unstamped)
@@ -82,6 +104,9 @@ func printSignOff(w io.Writer, s review.SignOff, zone *time.Location) {
 		if line != "" {
 			fmt.Fprintln(w, line)
 		}
+	}
+	for _, list := range s.Lists {
+		fmt.Fprintln(w, oneLine(list.Sentence().String()))
 	}
 	fmt.Fprintf(w, "Verdict: %s. %s\n", s.Verdict, oneLine(s.Sentence.String()))
 	if s.Explanation != "" {

@@ -2,10 +2,13 @@ package desk
 
 import (
 	"context"
+	"io"
 	"strings"
 
 	"tsdesk/core/audit"
+	"tsdesk/core/report"
 	"tsdesk/core/review"
+	"tsdesk/internal/fault"
 	"tsdesk/internal/say"
 )
 
@@ -51,4 +54,42 @@ func (c Comparisons) Explain(ctx context.Context, reason string, ids ...string) 
 	}
 	d.recordAnyway(ctx, e)
 	return id, err
+}
+
+// Try holds a list of the hospital system against the archive and the buffer, and keeps no result.
+func (c Comparisons) Try(ctx context.Context, list review.List) (review.Reconciliation, error) {
+	source, err := c.desk.reviewSource(ctx)
+	if err != nil {
+		return review.Reconciliation{}, err
+	}
+	r, err := source.Reconcile(ctx, list)
+	if fault.KindOf(err) != fault.KindUsage {
+		c.desk.recordAnyway(ctx, audit.Event{Kind: audit.Verification, Detail: say.Join(" ", r.Sentence(), c.desk.during(r.Period)), Err: err})
+	}
+	return r, unreadable(err)
+}
+
+// Keep records the result of Try, for the next sign-off and for Today.
+func (c Comparisons) Keep(ctx context.Context, r review.Reconciliation) (review.Reconciliation, error) {
+	source, err := c.desk.reviewSource(ctx)
+	if err != nil {
+		return r, err
+	}
+	return source.Record(ctx, c.desk.account(), r)
+}
+
+// Reconcile is Try and then Keep.
+func (c Comparisons) Reconcile(ctx context.Context, list review.List) (review.Reconciliation, error) {
+	r, err := c.Try(ctx, list)
+	if err != nil {
+		return r, err
+	}
+	return c.Keep(ctx, r)
+}
+
+// WriteFindings writes what a list lacked, had doubled or did not expect, as CSV for whoever has to look into it.
+func (c Comparisons) WriteFindings(ctx context.Context, w io.Writer, language say.Language, r review.Reconciliation) error {
+	err := report.ReconciliationCSV(w, c.desk.heading(language), r)
+	c.desk.recordAnyway(ctx, audit.Event{Kind: audit.Export, Detail: r.Sentence(), Err: err})
+	return err
 }

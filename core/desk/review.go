@@ -24,7 +24,10 @@ func (d *Desk) reviewSource(ctx context.Context) (s review.Source, err error) {
 	if s.Buffer, err = d.Buffer(ctx); err != nil {
 		return s, err
 	}
-	s.Archive, err = d.Archive(ctx)
+	if s.Archive, err = d.Archive(ctx); err != nil {
+		return s, err
+	}
+	s.Known, err = d.known(ctx, s.Buffer, s.Archive)
 	return s, err
 }
 

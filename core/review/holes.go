@@ -1,11 +1,14 @@
 package review
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
+	"tsdesk/core/internal/continuity"
 	"tsdesk/core/store"
 	"tsdesk/internal/say"
 )
@@ -23,6 +26,7 @@ type HoleCause string
 // The known causes.
 const (
 	IdentityJump HoleCause = "identity-jump" // it has the shape of SQL Server's jump after a restart
+	PutBack      HoleCause = "put-back"      // in this period tsdesk skipped ids, after a database was lost or put back
 )
 
 // String gives "7" or "7-9".
@@ -65,6 +69,9 @@ func (s SignOff) HolesNote() say.Text {
 	if jumps := byCause[IdentityJump]; len(jumps) > 0 {
 		notes = append(notes, say.T("The entry ids jump over %s, as SQL Server's identity does after a restart. IT can confirm that restart; the jump itself loses no entry.", named(jumps)))
 	}
+	if skipped := byCause[PutBack]; len(skipped) > 0 {
+		notes = append(notes, say.T("The entry ids %s are not used. In this period a database was lost or put back, after which tsdesk skips ids on purpose; the incident says what has to be handed in again.", named(skipped)))
+	}
 	return say.Join(" ", notes...)
 }
 
@@ -101,11 +108,7 @@ func (s Source) holes(ctx context.Context, p store.Period) (holes []Hole, missin
 	held := func(id int64) {
 		if id > next {
 			if missing += id - next; len(holes) < maxHoles {
-				hole := Hole{First: next, Last: id - 1}
-				if s.SQLServer && hole.isIdentityJump() {
-					hole.Cause = IdentityJump
-				}
-				holes = append(holes, hole)
+				holes = append(holes, Hole{First: next, Last: id - 1})
 			}
 		}
 		next = max(next, id+1)
@@ -120,5 +123,22 @@ func (s Source) holes(ctx context.Context, p store.Period) (holes []Hole, missin
 		return nil, 0, err
 	}
 	archived(min(last, math.MaxInt64-1) + 1)
-	return holes, missing, nil
+	return holes, missing, s.findCauses(ctx, holes, store.Period{Start: cmp.Or(before.Stamped, p.Start), End: p.End})
+}
+
+// findCauses fills in why ids were passed over in a period, as far as that is known.
+func (s Source) findCauses(ctx context.Context, holes []Hole, p store.Period) error {
+	if len(holes) == 0 {
+		return nil
+	}
+	runs, err := s.Buffer.Runs(ctx, p)
+	putBack := slices.ContainsFunc(runs, func(r store.Run) bool { return continuity.IsAccident(r.Code) })
+	for i, h := range holes {
+		if putBack {
+			holes[i].Cause = PutBack
+		} else if s.SQLServer && h.isIdentityJump() {
+			holes[i].Cause = IdentityJump
+		}
+	}
+	return err
 }

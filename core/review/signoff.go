@@ -38,7 +38,8 @@ type SignOff struct {
 	Stamped       Counts
 	Unstamped     int // the hospital's entries that were still in the buffer
 	HospitalCount *int
-	Late          int // those of Stamped that made up for what an earlier sign-off lacked
+	Late          int     // those of Stamped that made up for what an earlier sign-off lacked
+	Lists         []Tally // the hospital system's lists that were reconciled since the last sign-off
 	Remark        string
 	Explanation   string
 	Verdict       Verdict // Today's, at that moment and with this sign-off's own difference
@@ -106,7 +107,7 @@ func (s Source) Preview(ctx context.Context, today Today, who string, statement 
 	if err := s.compare(ctx, &draft, before); err != nil {
 		return SignOff{}, err
 	}
-	draft.Verdict, draft.Sentence = today.Verdict, today.Sentence
+	draft.Verdict, draft.Sentence, err = s.verdictAfter(ctx, today, before.open.after(draft.changes))
 	return draft, err
 }
 

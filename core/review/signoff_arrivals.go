@@ -12,7 +12,7 @@ import (
 	"tsdesk/core/store"
 )
 
-// A count does not say which entries are missing, and a hospital makes new ones all day. So a later entry makes up
+// A list says which entries are missing, and they are known by their ids. A count does not say which entries are missing, and a hospital makes new ones all day. So a later entry makes up
 // for a missing one only if it shows that it is from that period, by its own date or by having been in the buffer
 // at its end, and if it is no copy of an entry that tsdesk had already.
 
@@ -63,6 +63,7 @@ type arrivals struct {
 	Source
 	open  differences
 	from  time.Time // the earliest stamp that any of them has yet to look at; zero if none lacks anything
+	named []lines   // for each difference with a list, its missing lines
 	dated int
 	seen  map[bag.Hash]bool // the entries of this pass
 	known map[bag.Hash]bool // those from before it; nil until one is needed
@@ -71,6 +72,7 @@ type arrivals struct {
 func (s Source) newArrivals(open differences) *arrivals {
 	a := &arrivals{Source: s, open: slices.Clone(open), seen: map[bag.Hash]bool{}}
 	for _, d := range open {
+		a.named = append(a.named, linesOf(d.Missing))
 		if d.Lacking() > 0 && (a.from.IsZero() || d.checked.Before(a.from)) {
 			a.from = d.checked
 		}
@@ -83,7 +85,8 @@ func (a *arrivals) takeStamped(ctx context.Context, end time.Time) error {
 }
 
 func (a *arrivals) take(ctx context.Context, e store.Entry, stamped time.Time) (err error) {
-	if a.dated >= mostDated || !slices.ContainsFunc(a.open, func(d Difference) bool { return d.Lacking() > 0 }) {
+	byDate := a.dated < mostDated && slices.ContainsFunc(a.open, func(d Difference) bool { return d.File == "" && d.Lacking() > 0 })
+	if !byDate && !slices.ContainsFunc(a.open, func(d Difference) bool { return len(d.Missing) > 0 }) || len(a.seen) >= mostForDoubt {
 		return errEnough
 	}
 	sum := bag.Sum(e.Content)
@@ -91,10 +94,20 @@ func (a *arrivals) take(ctx context.Context, e store.Entry, stamped time.Time) (
 		return nil
 	}
 	a.seen[sum] = true
+	for i := range a.open {
+		if !stamped.Before(a.open[i].checked) {
+			if err := a.takeNamed(ctx, i, e, stamped); err != nil {
+				return err
+			}
+		}
+	}
+	if !byDate {
+		return nil
+	}
 	a.dated++
 	written := writtenIn(e.Content)
 	i := slices.IndexFunc(a.open, func(d Difference) bool {
-		return d.Lacking() > 0 && !stamped.Before(d.checked) && belongs(e.ID, written, d.Period, d.waitingThrough)
+		return d.File == "" && d.Lacking() > 0 && !stamped.Before(d.checked) && belongs(e.ID, written, d.Period, d.waitingThrough)
 	})
 	if i < 0 {
 		return nil
@@ -106,6 +119,30 @@ func (a *arrivals) take(ctx context.Context, e store.Entry, stamped time.Time) (
 	}
 	if !a.known[sum] {
 		a.open[i].Arrived++
+	}
+	return nil
+}
+
+// takeNamed strikes the lines that an entry answers to off the i-th difference.
+func (a *arrivals) takeNamed(ctx context.Context, i int, e store.Entry, stamped time.Time) error {
+	d, sum := &a.open[i], bag.Sum(e.Content)
+	if len(d.Missing) == 0 {
+		return nil
+	}
+	answers, _ := a.named[i].answers(e.Content, sum)
+	// A list of which nothing was found has not shown what kind of id it holds.
+	answers = slices.DeleteFunc(answers, func(one answer) bool { return len(d.schemes) > 0 && !a.named[i].counts(one, d.schemes) })
+	if len(answers) > 0 && stamped.Before(endOfTime) {
+		b, err := optional(a.Archive.Bag(ctx, e.Bag))
+		parsed, _ := bag.Parse(b.Content)
+		if listed, _ := parsed.Find(e.ID); err != nil || listed != sum {
+			return err
+		}
+	}
+	for _, one := range answers {
+		if at := slices.Index(d.Missing, a.named[i].text[one.line]); at >= 0 {
+			d.Missing, d.Arrived = slices.Concat(d.Missing[:at], d.Missing[at+1:]), d.Arrived+1
+		}
 	}
 	return nil
 }
@@ -154,7 +191,7 @@ func (s Source) oddOnes(ctx context.Context, p store.Period, last *SignOff) (str
 
 // eachStamped visits the hospital's entries that were stamped in a period, oldest bag first. A bag is read whole
 // before its visits, which may then ask the archive other things.
-func (s Source) eachStamped(ctx context.Context, p store.Period, visit func(e store.Entry, stamped time.Time) error) error {
+func (s Source) eachStamped(ctx context.Context, p store.Period, visit visitor) error {
 	bags, err := s.Archive.Summaries(ctx, p)
 	if err != nil {
 		return err

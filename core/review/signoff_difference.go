@@ -24,13 +24,18 @@ type Difference struct {
 	Found    int // what tsdesk had of that when the two were compared
 	Arrived  int // what has come since
 
+	File    string   // the list that the difference is with; empty for a count
+	Missing []string // the lines of that list that have not arrived; at most 5,000
+
+	sha256         string    // of that list
+	schemes        []string  // the kinds of id on it
 	checked        time.Time // Arrived takes in what was stamped before this
 	waitingThrough int64     // entries up to this id were in the buffer when the period ended
 }
 
 // newDifference derives the id from all that the difference says, so that two machines need not agree on a number.
-func newDifference(at time.Time, p store.Period, expected, found int) Difference {
-	sum := bag.Sum(fmt.Append(nil, at.UnixMilli(), p.Start.UnixMilli(), p.End.UnixMilli(), expected, found))
+func newDifference(at time.Time, p store.Period, expected, found int, about string) Difference {
+	sum := bag.Sum(fmt.Append(nil, at.UnixMilli(), p.Start.UnixMilli(), p.End.UnixMilli(), expected, found, about))
 	return Difference{ID: hex.EncodeToString(sum[:4]), Period: p, Expected: expected, Found: found, checked: p.End}
 }
 
@@ -41,6 +46,9 @@ func (d Difference) Lacking() int { return d.Expected - d.Found - d.Arrived }
 func (d Difference) Sentence() say.Text {
 	from, to := d.Period.Start.Format(minute), d.Period.End.Format(minute)
 	counts := say.T("From %s to %s the hospital system counts %d, and %d were stamped.", from, to, d.Expected, d.Found)
+	if d.File != "" {
+		counts = say.T("The list %s names %d, and %d were found.", d.File, d.Expected, d.Found)
+	}
 	var arrived say.Text
 	if d.Arrived > 0 {
 		arrived = say.N(d.Arrived, "%d more has arrived since.", "%d more have arrived since.")
@@ -60,6 +68,9 @@ func (all differences) problems() (problems []Problem) {
 	for _, d := range all {
 		p := Problem{Kind: KindDifference, Severity: Warning, What: d.Sentence(), Who: Pharmacist,
 			Do: say.T("Have IT hand in what is missing, or explain the difference. A late entry is known by its own date, or by the next count.")}
+		if d.File != "" {
+			p.Do = say.T("Save the names of what is missing for IT to hand in, or explain the difference.")
+		}
 		if d.Lacking() < 0 {
 			p.Do = say.T("Ask IT whether entries were handed in twice, then explain the difference.")
 		} else if d.Lacking() == 0 {
@@ -107,10 +118,11 @@ func (s Source) compare(ctx context.Context, o *SignOff, before reviews) error {
 		return err
 	}
 	for i, d := range open {
-		if !d.Period.End.After(o.Period.Start) {
+		if d.File == "" && !d.Period.End.After(o.Period.Start) {
 			o.Late += d.Arrived - before.open[i].Arrived
 		}
 	}
+	o.Lists = before.lists
 	if o.HospitalCount != nil {
 		if err := s.compareCount(ctx, o, open, before.last); err != nil {
 			return err
@@ -121,7 +133,7 @@ func (s Source) compare(ctx context.Context, o *SignOff, before reviews) error {
 	}
 	for _, d := range open {
 		// This count takes the place of one for the same days from a sign-off that did not clear them.
-		recounted := o.HospitalCount != nil && !d.Period.Start.Before(o.Period.Start) && !d.Period.End.After(o.Period.End)
+		recounted := d.File == "" && o.HospitalCount != nil && !d.Period.Start.Before(o.Period.Start) && !d.Period.End.After(o.Period.End)
 		if d.Lacking() == 0 || recounted {
 			o.changes.Closed = append(o.changes.Closed, d.ID)
 		} else {
@@ -141,14 +153,14 @@ func (s Source) compareCount(ctx context.Context, o *SignOff, open differences, 
 			return err
 		}
 		for i, d := range open {
-			if n := min(d.Lacking(), surplus-copies); n > 0 && !d.Period.End.After(o.Period.Start) {
+			if n := min(d.Lacking(), surplus-copies); n > 0 && d.File == "" && !d.Period.End.After(o.Period.Start) {
 				open[i].Arrived, o.Late, surplus = d.Arrived+n, o.Late+n, surplus-n
 			}
 		}
 		surplus = max(0, surplus-max(0, straddling-o.Late))
 	}
 	if surplus != 0 && o.Explanation == "" {
-		d := newDifference(o.When, o.Period, *o.HospitalCount, *o.HospitalCount+surplus)
+		d := newDifference(o.When, o.Period, *o.HospitalCount, *o.HospitalCount+surplus, "")
 		d.waitingThrough = o.waitingThrough
 		o.changes.Opened = append(o.changes.Opened, d)
 	}

@@ -30,10 +30,11 @@ type signOffXML struct {
 		Own     int `xml:"ownEntries,attr"`
 		Late    int `xml:"late,attr,omitempty"`
 	}
-	Unstamped     int    `xml:"Waiting"`
-	HospitalCount *int   `xml:"HospitalCount"`
-	Remark        string `xml:"Remark,omitempty"`
-	Explanation   string `xml:"Explanation,omitempty"`
+	Unstamped     int        `xml:"Waiting"`
+	HospitalCount *int       `xml:"HospitalCount"`
+	Lists         []tallyXML `xml:"List"`
+	Remark        string     `xml:"Remark,omitempty"`
+	Explanation   string     `xml:"Explanation,omitempty"`
 	Verdict       struct {
 		Value      Verdict    `xml:"value,attr"`
 		Unverified *time.Time `xml:"unverifiedSince,attr,omitempty"`
@@ -62,16 +63,20 @@ type differenceXML struct {
 	Arrived        int       `xml:"arrived,attr"`
 	Checked        time.Time `xml:"checked,attr"`
 	WaitingThrough int64     `xml:"waitingThrough,attr,omitempty"`
+	File           string    `xml:"file,attr,omitempty"`
+	SHA256         string    `xml:"sha256,attr,omitempty"`
+	Schemes        []string  `xml:"Scheme"`
+	Missing        []string  `xml:"Missing"`
 }
 
 func (d Difference) stored() differenceXML {
-	return differenceXML{d.ID, d.Period.Start, d.Period.End, d.Expected, d.Found, d.Arrived, d.checked, d.waitingThrough}
+	return differenceXML{d.ID, d.Period.Start, d.Period.End, d.Expected, d.Found, d.Arrived, d.checked, d.waitingThrough, d.File, d.sha256, d.schemes, d.Missing}
 }
 
 func (x differenceXML) read(zone *time.Location) Difference {
 	return Difference{
 		ID: x.ID, Period: store.Period{Start: x.Start.In(zone), End: x.End.In(zone)}, Expected: x.Expected, Found: x.Found, Arrived: x.Arrived,
-		checked: x.Checked, waitingThrough: x.WaitingThrough,
+		File: x.File, Missing: x.Missing, sha256: x.SHA256, schemes: x.Schemes, checked: x.Checked, waitingThrough: x.WaitingThrough,
 	}
 }
 
@@ -94,7 +99,7 @@ func mapped[A, B any](from []A, convert func(A) B) (to []B) {
 func (s SignOff) stored() signOffXML {
 	x := signOffXML{
 		Who: s.Who, Capacity: s.Capacity, When: s.When, Unstamped: s.Unstamped, HospitalCount: s.HospitalCount,
-		Remark: s.Remark, Explanation: s.Explanation, changesXML: s.changes.stored(),
+		Remark: s.Remark, Explanation: s.Explanation, Lists: mapped(s.Lists, Tally.stored), changesXML: s.changes.stored(),
 	}
 	x.Period.Start, x.Period.End, x.Period.First, x.Period.WaitingThrough = s.Period.Start, s.Period.End, s.first, s.waitingThrough
 	x.Stamped.Entries, x.Stamped.Bags, x.Stamped.Own, x.Stamped.Late = s.Stamped.Entries, s.Stamped.Bags, s.Stamped.Own, s.Late
@@ -107,7 +112,7 @@ func (s SignOff) stored() signOffXML {
 }
 
 // record puts an entry of the review in the buffer, and gives its id.
-func record[T signOffXML | explanationXML](ctx context.Context, buffer *store.Buffer, x T) (int64, error) {
+func record[T signOffXML | explanationXML | reconciliationXML](ctx context.Context, buffer *store.Buffer, x T) (int64, error) {
 	body, err := xml.MarshalIndent(x, "", " ")
 	if err != nil {
 		return 0, err
@@ -130,7 +135,7 @@ func readSignOff(content []byte) (SignOff, error) {
 		Stamped: Counts{Bags: x.Stamped.Bags, Entries: x.Stamped.Entries, Own: x.Stamped.Own}, Late: x.Stamped.Late,
 		Unstamped: x.Unstamped, HospitalCount: x.HospitalCount, Remark: x.Remark, Explanation: x.Explanation,
 		Verdict: x.Verdict.Value, Sentence: say.Verbatim(x.Verdict.Sentence), Holes: x.Holes.List, Missing: x.Holes.Missing,
-		first: x.Period.First, waitingThrough: x.Period.WaitingThrough, changes: x.read(),
+		first: x.Period.First, waitingThrough: x.Period.WaitingThrough, changes: x.read(), Lists: mapped(x.Lists, tallyXML.read),
 	}
 	if x.Verdict.Unverified != nil {
 		s.unverified = *x.Verdict.Unverified
@@ -143,22 +148,31 @@ func SignOffRecord(content []byte, zone *time.Location) (r entry.Record, ok bool
 	if x, err := readExplanation(content); err == nil {
 		return x.record(zone), true
 	}
+	if x, err := readReconciliation(content); err == nil {
+		return x.record(zone), true
+	}
 	s, err := readSignOff(content)
 	if err != nil {
 		return r, false
 	}
 	lines := fields{}.
 		add(say.T("Signed off by"), say.Join(". ", say.Verbatim(s.Who), s.Caveat())).
-		add(say.T("Period"), say.Verbatim(s.Period.Start.In(zone).Format(minute)+" – "+s.Period.End.In(zone).Format(minute))).
+		add(say.T("Period"), span(s.Period, zone)).
 		add(say.T("Entries stamped"), say.Join(". ", say.Verbatim(strconv.Itoa(s.Stamped.Entries)), s.Comparison())).
 		add(say.T("Explanation"), say.Verbatim(s.Explanation)).
 		add(say.T("Verdict"), s.Verdict.Label()).
 		add(say.T("Entry ids"), s.HolesNote())
+	for _, list := range s.Lists {
+		lines = lines.add(say.T("The hospital system's list"), list.Sentence())
+	}
 	for _, d := range slices.Concat(s.changes.Carried, s.changes.Opened) {
 		lines = lines.add(say.T("Difference"), d.stored().read(zone).Sentence())
 	}
-	r = lines.record(say.T("Sign-off"), s.When.In(zone), s.Remark)
-	return r, true
+	return lines.record(say.T("Sign-off"), s.When.In(zone), s.Remark), true
+}
+
+func span(p store.Period, zone *time.Location) say.Text {
+	return say.Verbatim(p.Start.In(zone).Format(minute) + " – " + p.End.In(zone).Format(minute))
 }
 
 // fields are the lines of an entry of the review, as people read it.

@@ -13,7 +13,7 @@ import (
 	"tsdesk/internal/say"
 )
 
-// Sign-offs and explanations are all entries of the type SIGNOFF, so they are stamped, and no restore of the buffer
+// Sign-offs, explanations and reconciliations are all entries of the type SIGNOFF, so they are stamped, and no restore of the buffer
 // takes them back. Each sign-off that counts carries over the differences that are still open. The state of the
 // review therefore follows from the last few of these entries, however old the archive is.
 
@@ -25,6 +25,7 @@ type reviews struct {
 	last     *SignOff  // of those that count, the one that reaches furthest
 	counted  int       // how many count
 	setAside []SignOff // those after it that clear no day, oldest first
+	lists    []Tally   // those reconciled after it, each file once
 	open     differences
 }
 
@@ -75,6 +76,10 @@ func (s Source) replay(ctx context.Context, archived, waiting []store.Entry) (r 
 		if err != nil {
 			if x, err := readExplanation(e.Content); err == nil && x.Capacity.Counts() {
 				apply(x.changes())
+			} else if x, err := readReconciliation(e.Content); err == nil {
+				list := x.List.read()
+				r.lists = append(slices.DeleteFunc(r.lists, list.sameFile), list)
+				apply(x.read())
 			}
 			continue
 		}
@@ -100,7 +105,7 @@ func (s Source) replay(ctx context.Context, archived, waiting []store.Entry) (r 
 			continue
 		}
 		if r.counted++; r.last == nil || !one.Period.End.Before(r.last.Period.End) {
-			r.last, r.setAside = &one, nil
+			r.last, r.setAside, r.lists = &one, nil, nil
 		}
 		apply(one.changes)
 	}
@@ -140,14 +145,18 @@ func (s Source) witness(ctx context.Context, e store.Entry, waiting bool) (time.
 // KindSetAside is the kind of problem for a sign-off that clears no day.
 const KindSetAside = "sign-off-set-aside"
 
-// reviewProblems gives the differences that stand, and the latest sign-off if that cleared no day.
+// reviewProblems gives the differences that stand, what is amiss with the lists, and the latest sign-off if that cleared no day.
 func (s Source) reviewProblems(ctx context.Context) ([]Problem, error) {
 	r, err := s.readReviews(ctx)
 	if err != nil {
 		return nil, err
 	}
 	open, err := s.withArrivals(ctx, r.open)
-	problems := open.problems()
+	if err != nil {
+		return nil, err
+	}
+	folder, err := s.folderProblems(ctx)
+	problems := slices.Concat(open.problems(), folder, listProblems(r.lists))
 	if n := len(r.setAside); n > 0 {
 		one := r.setAside[n-1]
 		p := Problem{Kind: KindSetAside, Severity: Notice, Who: Pharmacist, What: one.Caveat(),

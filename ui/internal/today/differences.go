@@ -20,6 +20,7 @@ type differences struct {
 	explained kit.Load[int64]
 	shown     int
 	reason    string
+	at        kit.Place
 }
 
 // openDifferences starts at the difference that has this sentence.
@@ -60,11 +61,13 @@ func (d *differences) view() kit.Object {
 			kit.Buttons(kit.Primary("", say.T("Close"), func() { d.host.CloseDialog(); d.Refresh() })))
 	}
 	one := d.open.Value[d.shown]
+	lacking := review.Reconciliation{Tally: review.Tally{File: one.File, Period: one.Period, Expected: one.Expected, Found: one.Found + one.Arrived}, Missing: one.Missing}
 	return kit.Column(
 		kit.Notice(kit.Warn, one.Sentence(), say.Text{}),
+		findings(&d.at, lacking),
 		kit.Field(say.T("Why the difference needs no action"), kit.NewInput(&d.reason, say.Text{}).OnEnter(d.submit),
 			say.T("The explanation is stamped in your name and closes the difference for good. Leave out patient data.")),
 		kit.Objection(d.explained.Err),
-		kit.Buttons(d.host.CancelButton(), kit.Primary(kit.IconPen, say.T("Explain"), d.submit).Enabled(!d.explained.Busy)),
+		kit.Buttons(d.saveForIT(lacking), d.host.CancelButton(), kit.Primary(kit.IconPen, say.T("Explain"), d.submit).Enabled(!d.explained.Busy)),
 	)
 }

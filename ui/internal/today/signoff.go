@@ -52,9 +52,11 @@ type signOff struct {
 	explanation   string
 }
 
-func (s *Screen) openSignOff() {
-	d := &signOff{Screen: s}
-	s.host.OpenDialog(say.T("Sign off the review"), d.view)
+func (s *Screen) openSignOff() { (&signOff{Screen: s}).open() }
+
+// open also brings the dialog back, with what was typed in it, after a look at a list.
+func (d *signOff) open() {
+	d.host.OpenDialog(say.T("Sign off the review"), d.view).OnDrop(d.dropped)
 	d.load()
 }
 
@@ -111,7 +113,7 @@ func (d *signOff) view() kit.Object {
 	count, err := d.hospitalCount()
 	o.HospitalCount = count
 	return kit.Column(
-		d.extent(),
+		d.extent(d.load),
 		kit.Column(
 			kit.Fact(say.T("Period"), say.Join(" – ", d.host.Moment(o.Period.Start), d.host.Moment(o.Period.End))),
 			kit.Fact(say.T("Entries stamped"), kit.Number(o.Stamped.Entries)),
@@ -121,6 +123,7 @@ func (d *signOff) view() kit.Object {
 		kit.If(o.Verdict != review.Good, kit.Notice(kit.Warn, say.T("The sign-off will record: %s", o.Verdict.Label()), o.Sentence)),
 		kit.If(!o.Capacity.Counts(), kit.Remark(kit.Warn, o.Caveat())),
 		kit.Small(o.HolesNote()),
+		d.lists(),
 		kit.Field(say.T("The hospital system's own count (optional)"), kit.Row(
 			kit.Width(130, kit.NewInput(&d.count, say.Text{}).OnChange(d.host.Redraw).OnEnter(d.submit)), comparison(o, err)), say.Text{}),
 		kit.If(d.mayExplain(count), kit.Field(say.T("Why the difference needs no action (optional)"), kit.NewInput(&d.explanation,
@@ -132,13 +135,13 @@ func (d *signOff) view() kit.Object {
 }
 
 // extent offers to stop at midnight, because hospital systems count by the day.
-func (d *signOff) extent() kit.Object {
+func (d *signOff) extent(changed func()) kit.Object {
 	ends, chosen := []time.Time{{}, store.Day(d.host.Local(d.host.Now())).Start}, 0
 	if !d.until.IsZero() {
 		chosen = 1
 	}
-	return kit.If(d.draft.Value.Period.Start.Before(ends[1]),
-		kit.Segments(chosen, func(i int) { d.until = ends[i]; d.load() }, say.T("Up to now"), say.T("Up to last midnight")))
+	return kit.If(d.today.Value.Period.Start.Before(ends[1]),
+		kit.Segments(chosen, func(i int) { d.until = ends[i]; changed() }, say.T("Up to now"), say.T("Up to last midnight")))
 }
 
 func comparison(o review.SignOff, err error) kit.Object {

@@ -1,0 +1,253 @@
+package idlist
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"tsdesk/core/internal/search"
+	"tsdesk/internal/say"
+)
+
+// headerWithin is how many rows a title may take up.
+const headerWithin = 30
+
+// Choice is the error for a list in which the column with the ids has to be named.
+type Choice struct {
+	Asked   string   // the column that the list does not have; empty when none was named
+	Columns []string // those that it has
+}
+
+func (c *Choice) Error() string { return c.Text().String() }
+
+// Text lets say.Explain translate the error.
+func (c *Choice) Text() say.Text {
+	const most = 20
+	var names []string
+	for _, name := range c.Columns[:min(len(c.Columns), most)] {
+		names = append(names, say.Excerpt(name, 40))
+	}
+	if c.Asked != "" {
+		return say.T("The list has no column %q, or more than one. Name one of these, or give its number: %s.", c.Asked, strings.Join(names, "; "))
+	}
+	return say.T("It is not clear which column holds the ids. Name one of these: %s.", strings.Join(names, "; "))
+}
+
+// place is where the ids are in a table.
+type place struct {
+	header   []string // nil when there is none
+	first    int      // the row after it, or after the title
+	column   int
+	name     string
+	names    []string // of all columns
+	holdsIDs bool     // some column could be the one
+}
+
+func locate(t table, asked string) (place, error) {
+	p := t.findHeader(asked)
+	rows, width := t.rows[p.first:], len(p.header)
+	for _, r := range rows {
+		width = max(width, len(r.cells))
+	}
+	var names []string
+	var named, shaped, used []int
+	ranks := make([]int, width)
+	for column := range width {
+		header := row{cells: p.header}.cell(column)
+		if header == "" && !slices.ContainsFunc(rows, func(r row) bool { return r.cell(column) != "" }) {
+			continue
+		}
+		used, ranks[column] = append(used, column), rank(header)
+		if names = append(names, header); header == "" {
+			names[len(names)-1] = strconv.Itoa(column + 1)
+		}
+		if asked != "" && sameName(header, asked) {
+			named = append(named, column)
+		}
+		ids, hashes := shapeOf(rows, column)
+		if hashes {
+			ranks[column] = rankHash
+		} else if ranks[column] == rankVague && countsUp(rows, column) && width > 1 {
+			ranks[column], ids = 0, false // line numbers
+		}
+		if ids && ranks[column] >= 0 {
+			shaped = append(shaped, column)
+		}
+	}
+	best := slices.Max(append(ranks, 0))
+	p.holdsIDs = len(shaped) > 0 && len(rows) > 1
+	switch {
+	case asked != "" && len(named) == 0:
+		named = slices.DeleteFunc(slices.Clone(used), func(c int) bool { return c != columnAt(asked) })
+	case asked != "":
+	case best > 0:
+		named = slices.DeleteFunc(slices.Clone(used), func(c int) bool { return ranks[c] != best })
+	case len(used) == 1 && (len(shaped) == 1 || !t.oneOfSeveral):
+		named = used
+	default:
+		named = shaped
+	}
+	if len(named) != 1 {
+		return p, &Choice{asked, names}
+	}
+	p.column, p.names, p.name = named[0], names, names[slices.Index(used, named[0])]
+	return p, nil
+}
+
+func sameName(header, asked string) bool {
+	return header == asked || search.Plain(header) != "" && search.Plain(header) == search.Plain(asked)
+}
+
+// columnAt reads a column's number or letter. It gives -1 for anything else.
+func columnAt(text string) int {
+	if n, err := strconv.Atoi(text); err == nil {
+		return n - 1
+	}
+	if letter := strings.ToUpper(text); len(letter) == 1 && letter[0] >= 'A' && letter[0] <= 'Z' {
+		return int(letter[0] - 'A')
+	}
+	return -1
+}
+
+// findHeader takes the last row of words above the first row of data. Rows that are narrower than the list, or that
+// are a sentence, are its title.
+func (t table) findHeader(asked string) (p place) {
+	top := t.rows[:min(len(t.rows), headerWithin)]
+	if asked != "" && columnAt(asked) < 0 {
+		p.first = -1
+		for i, r := range top {
+			if slices.ContainsFunc(r.cells, func(cell string) bool { return sameName(cell, asked) }) && (p.first < 0 || filled(r) > filled(row{cells: p.header})) {
+				p.header, p.first = r.cells, i+1
+			}
+		}
+		if p.first > 0 {
+			return p
+		}
+		p.first = 0
+	}
+	width, fullWidth := t.usualWidth(), -1
+	for i, r := range top {
+		words := !slices.ContainsFunc(r.cells, isData)
+		switch {
+		case isTrimming(r, r.cells[len(r.cells)-1]) && p.header != nil:
+		case words && slices.ContainsFunc(r.cells, func(cell string) bool { return rank(cell) > 0 }) && (filled(r) > filled(row{cells: p.header}) || len(p.header) == 1):
+			p.header, p.first = r.cells, i+1
+		case !words && !isTitle(r, width):
+			if p.header == nil && fullWidth >= 0 {
+				p.header, p.first = top[fullWidth].cells, fullWidth+1
+			} else if p.header == nil {
+				p.first = i
+			}
+			return p
+		case words && filled(r) >= width && fullWidth < 0, words && width == 1 && fullWidth >= 0 && strings.Contains(top[fullWidth].cells[0], " "):
+			fullWidth = i
+		}
+	}
+	if p.header == nil && width > 1 && fullWidth >= 0 {
+		p.header, p.first = top[fullWidth].cells, fullWidth+1
+	}
+	return p
+}
+
+// isTitle is for a row that has data in it, such as "Printed on; 04/05/2026".
+func isTitle(r row, width int) bool {
+	first := r.cells[slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })]
+	return !isData(first) && (filled(r) < width || strings.HasSuffix(first, ":")) || !slices.ContainsFunc(r.cells, looksLikeID) && filled(r) <= max(1, width-1)
+}
+
+func filled(r row) (n int) {
+	for _, cell := range r.cells {
+		if cell != "" {
+			n++
+		}
+	}
+	return n
+}
+
+// usualWidth gives the number of filled cells that most rows have.
+func (t table) usualWidth() (width int) {
+	rows := map[int]int{}
+	for _, r := range t.rows[:min(len(t.rows), 200)] {
+		n := filled(r)
+		if rows[n]++; rows[n] >= rows[width] {
+			width = n
+		}
+	}
+	return width
+}
+
+var (
+	moment = regexp.MustCompile(`^(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})|\d\d?:\d\d)($|[ T:])`)
+	hash   = regexp.MustCompile(`^(?i:(sha-?256[:=]|0x)?[0-9a-f]{64}|[a-z0-9+/]{43}=)$`)
+)
+
+func isData(cell string) bool { return looksLikeID(cell) || moment.MatchString(cell) }
+
+// looksLikeID reports whether a cell is one word with a digit in it, and neither a date nor a header such as MSH-10.
+func looksLikeID(cell string) bool {
+	return strings.ContainsFunc(cell, unicode.IsDigit) && !strings.ContainsFunc(cell, unicode.IsSpace) && !moment.MatchString(cell) && rank(cell) <= 0
+}
+
+// shapeOf reports whether a column holds mostly different ids, and whether it holds mostly hashes.
+func shapeOf(rows []row, column int) (ids, hashes bool) {
+	rows = rows[:min(len(rows), 200)]
+	distinct, hashed := map[string]bool{}, 0
+	for _, r := range rows {
+		if cell := r.cell(column); hash.MatchString(cell) {
+			hashed++
+		} else if looksLikeID(cell) {
+			distinct[cell] = true
+		}
+	}
+	return 2*(len(distinct)+hashed) > len(rows), 2*hashed > len(rows)
+}
+
+func countsUp(rows []row, column int) bool {
+	return len(rows) > 0 && rows[0].cell(column) == "1" && (len(rows) == 1 || rows[1].cell(column) == "2")
+}
+
+// How surely a header names the column with the ids. One about a person or a product has a rank below zero.
+const (
+	rankVague = iota + 1
+	rankOrder
+	rankMessage
+	rankHash
+)
+
+// header matches a header without its case, accents and punctuation, when it is made of some words and of fillers.
+func header(words string) *regexp.Regexp {
+	const fillers = `(id|ids|uuid|guid|nr|no|n|num|number|nummer|numero|code|key|ref|reference|referentie|identifier|identifiers|identifiant|` +
+		`identificatie|identificatienummer|value|kmehr|hl7|fhir|de|du|la|d|l|van|of|the|het)*`
+	return regexp.MustCompile(`^` + fillers + `(` + words + `)+` + fillers + `$`)
+}
+
+var (
+	ranked = []struct {
+		rank   int
+		header *regexp.Regexp
+	}{
+		{rankHash, header(`sha256|hash|digest|checksum|empreinte|entry(sha256|hash)|content(sha256|hash)`)},
+		{rankMessage, header(`message|msg|bericht|msh10|control`)},
+		{rankOrder, header(`prescription|voorschrift|ordonnance|order|ordre|transaction|transactie|placer|filler|orc2|orc3|rid|record|document|medicationrequest`)},
+		{rankVague, header(`id|uuid|guid|identifier|identifiant|identificatie|nr|nummer|numero|number|reference|referentie`)},
+	}
+	otherSubject = regexp.MustCompile(`patient|insz|niss|ssin|rijksregister|riziv|inami|nihii|prescriber|prescripteur|voorschrijver|arts|medecin|cnk|atc|dat[eu]|quantit|aantal`)
+)
+
+func rank(cell string) int {
+	if len(cell) > 60 {
+		return 0
+	}
+	plain := search.Plain(cell)
+	if otherSubject.MatchString(plain) {
+		return -1
+	}
+	for _, r := range ranked {
+		if r.header.MatchString(plain) {
+			return r.rank
+		}
+	}
+	return 0
+}

@@ -1,0 +1,129 @@
+package review
+
+import (
+	"encoding/base64"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"tsdesk/core/bag"
+	"tsdesk/core/entry"
+)
+
+// lines are the different lines of a list, ready to be held against entries.
+type lines struct {
+	text   []string // as first written
+	times  []int    // how often each is on the list
+	byID   map[string]int
+	byHash map[bag.Hash]int
+}
+
+func idKey(id string) string { return strings.ToLower(strings.TrimSpace(id)) }
+
+func linesOf(written []string) lines {
+	l := lines{byID: make(map[string]int, len(written)), byHash: map[bag.Hash]int{}}
+	for _, text := range written {
+		sum, isHash := parseHash(text)
+		i, known := l.byID[idKey(text)]
+		if isHash {
+			i, known = l.byHash[sum]
+		}
+		if !known {
+			i = len(l.text)
+			l.text, l.times, l.byID[idKey(text)] = append(l.text, text), append(l.times, 0), i
+		}
+		if l.times[i]++; isHash {
+			l.byHash[sum] = i
+		}
+	}
+	return l
+}
+
+// parseHash reads hexadecimal, also with the 0x of SQL Server's HASHBYTES, and base64 as a bag spells it.
+func parseHash(text string) (sum bag.Hash, ok bool) {
+	for _, prefix := range []string{"0x", "sha256:", "sha-256:", "sha256=", "sha-256="} {
+		if len(text) > 44 && strings.EqualFold(text[:len(prefix)], prefix) {
+			text = text[len(prefix):]
+		}
+	}
+	raw, err := hex.DecodeString(text)
+	if len(text) == base64.StdEncoding.EncodedLen(len(sum)) {
+		raw, err = base64.StdEncoding.DecodeString(text)
+	}
+	if err != nil || len(raw) != len(sum) {
+		return sum, false
+	}
+	return bag.Hash(raw), true
+}
+
+// answer says that an entry has the id or the hash of a line.
+type answer struct {
+	line   int
+	format string
+	scheme string // the format and the kind of id, such as HL7's MSH-10; empty for a hash
+}
+
+// answers gives the lines that an entry answers to, and all its own ids.
+func (l lines) answers(content []byte, sum bag.Hash) (all []answer, own []entry.ID) {
+	if i, ok := l.byHash[sum]; ok {
+		return []answer{{line: i}}, nil
+	}
+	summary := entry.Summarise(content)
+	for _, id := range summary.IDs {
+		for _, spelling := range []string{id.Value, id.Scheme + "|" + id.Value} {
+			if i, ok := l.byID[idKey(spelling)]; ok {
+				all = append(all, answer{i, summary.Format, fmt.Sprint(summary.Format, " ", id.Kind, " ", id.Scheme)})
+			}
+		}
+	}
+	return all, summary.IDs
+}
+
+// counts reports whether an answer holds, given the schemes that the list is made of. A short number holds only in
+// those, because message 1234 is not order 1234.
+func (l lines) counts(a answer, schemes []string) bool {
+	const distinctive = 10
+	text := l.text[a.line]
+	short := len(text) < distinctive && !strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsDigit(r) })
+	return !short || slices.Contains(schemes, a.scheme)
+}
+
+// mainSchemes gives, for each format, the scheme that answers to the most lines.
+func mainSchemes(all []answer) (schemes []string) {
+	seen, tally, best := map[answer]bool{}, map[string]int{}, map[string]string{}
+	for _, a := range all {
+		if !seen[a] {
+			seen[a] = true
+			tally[a.scheme]++
+		}
+	}
+	for a := range seen {
+		if rival, ok := best[a.format]; !ok || tally[a.scheme] > tally[rival] || tally[a.scheme] == tally[rival] && a.scheme < rival {
+			best[a.format] = a.scheme
+		}
+	}
+	for _, scheme := range best {
+		schemes = append(schemes, scheme)
+	}
+	slices.Sort(schemes)
+	return schemes
+}
+
+// asNumber gives what a spreadsheet keeps of an id that it takes for a number: its first digits, without zeros at
+// either end. It is empty for any other id.
+func asNumber(id string) string {
+	const kept = 14 // of 15; the last is rounded
+	digits := strings.Map(func(r rune) rune {
+		if r == '.' || r == ',' || unicode.IsSpace(r) {
+			return -1
+		}
+		return r
+	}, id)
+	if strings.Trim(digits, "0123456789") != "" {
+		return ""
+	}
+	digits = strings.TrimLeft(digits, "0")
+	return strings.TrimRight(digits[:min(len(digits), kept)], "0")
+}
