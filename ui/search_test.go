@@ -91,6 +91,17 @@ func TestAnInspectionShowsNothingOutsideItsScope(t *testing.T) {
 	}
 }
 
+func TestAnInspectionListsAnEntryThatWasDeleted(t *testing.T) {
+	h := twoWards(t)
+	h.Tamper(`DELETE FROM JOURNAL_ARCHIVE WHERE Id = 2`)
+	w := open(t, h)
+	w.Click("Inspection mode")
+	w.Click("Prescriber")
+	w.Type("Doc Stand")
+	w.begin()
+	w.Sees("4 entries", "Missing from the archive")
+}
+
 func TestLeavingAnInspectionTakesThePINAndAllIsInTheTrail(t *testing.T) {
 	h := twoWards(t)
 	w := open(t, h)

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tsdesk/core/desk"
+	"tsdesk/internal/say"
 )
 
 func init() { register(findCommand) }
@@ -50,7 +51,7 @@ searchable yet, it lists what it finds in the others and exits with 3.`,
 }
 
 const unreadNote = `Note: older entries are still to be read again, so a name that stands only in a CDA document, a dispense or an
-envelope may be missing here. The service, or tsdesk reindex, reads them.`
+envelope may be missing here.`
 
 func findAll(ctx context.Context, c *cobra.Command, d *desk.Desk, q desk.Search, limit int, out listing) error {
 	bar := newProgress()
@@ -61,7 +62,7 @@ func findAll(ctx context.Context, c *cobra.Command, d *desk.Desk, q desk.Search,
 		_, _ = d.Catalogue(ctx, func(entries int) { bar.show("Made %d entries searchable by medicine and text", entries) })
 	}
 	bar.done()
-	unread := false
+	var remedy say.Text
 	for listed := 0; ; {
 		if q.Limit = 500; limit > 0 {
 			q.Limit = min(q.Limit, limit-listed)
@@ -73,10 +74,12 @@ func findAll(ctx context.Context, c *cobra.Command, d *desk.Desk, q desk.Search,
 		if err != nil {
 			return err
 		}
-		listed, unread = listed+len(found.Entries), unread || found.Unread
+		if listed += len(found.Entries); found.Unread {
+			remedy = found.Remedy
+		}
 		if q.After = found.Next; q.After == nil || limit > 0 && listed >= limit {
-			if unread {
-				fmt.Fprintln(c.ErrOrStderr(), unreadNote)
+			if !remedy.IsZero() {
+				fmt.Fprintln(c.ErrOrStderr(), unreadNote, remedy)
 			}
 			if err := out.end(); err != nil || !found.Unindexed {
 				return err

@@ -4,9 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/sync/errgroup"
 
 	"tsdesk/core/audit"
 	"tsdesk/core/entry"
@@ -28,6 +31,7 @@ type Found struct {
 	// Unread says that the catalogue does not cover the period yet. A search by content may then miss any entry, and
 	// a search by name those in which only today's readers see that name.
 	Unread bool
+	Remedy say.Text // for Unread: what will make the catalogue cover the period
 }
 
 // Find searches the archive. With Search.Whole it gives an entry once for each patient in it who fits the question,
@@ -67,14 +71,15 @@ func (d *Desk) find(ctx context.Context, q Search) (Found, error) {
 	if err != nil {
 		return Found{}, err
 	}
-	views, err := d.viewHits(ctx, archive, page.Hits)
-	if q.Whole {
-		views = cutDown(q, views)
+	found := Found{Next: page.Next, Unindexed: page.Unindexed, Unread: page.Unread}
+	if found.Unread {
+		found.Remedy = say.T("The service reads them for medicines and text, newest first. So does tsdesk reindex.")
+		if err := store.CatalogueOf(archive).Need(ctx); err != nil {
+			found.Remedy = say.Explain(err)
+		}
 	}
-	for _, view := range views {
-		leadWithMatch(q, view.Record.Medicines)
-	}
-	return Found{Entries: views, Next: page.Next, Unindexed: page.Unindexed, Unread: page.Unread}, err
+	found.Entries, err = d.viewHits(ctx, archive, q, page.Hits)
+	return found, err
 }
 
 // hitPage is Found before its entries have been read.
@@ -148,22 +153,31 @@ func (d *Desk) recordSearch(ctx context.Context, q Search, shown []EntryView, er
 		Detail: say.Join(", ", labelled(say.T("prescriber"), q.Author), labelled(say.T("medicine"), q.Medicine), labelled(say.T("type"), q.Type), d.during(q.Period))})
 }
 
-// viewHits reads one entry at a time and keeps no content, since a page of large entries would fill the memory.
-func (d *Desk) viewHits(ctx context.Context, archive *store.Archive, hits []store.Hit) ([]EntryView, error) {
+// viewHits reads a few entries at a time and keeps no content, since a page of large entries would fill the memory.
+func (d *Desk) viewHits(ctx context.Context, archive *store.Archive, q Search, hits []store.Hit) ([]EntryView, error) {
 	options := d.recordOptions()
-	var views []EntryView
-	for _, h := range hits {
-		e, err := archive.Entry(ctx, h.ID)
-		if errors.Is(err, store.ErrNotFound) {
-			views = append(views, EntryView{Entry: store.Entry{ID: h.ID, Bag: h.Bag}, Stamped: h.Stamped, Record: entry.Record{
-				Format: entry.Unknown, Title: say.T("Missing from the archive: verify this day")}})
-			continue
-		} else if err != nil {
-			return nil, err
-		}
-		view := d.view(e, h.Stamped, options)
-		view.Content, view.Record.Files = nil, nil
-		views = append(views, view)
+	views := make([][]EntryView, len(hits))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(min(runtime.GOMAXPROCS(0), 4))
+	for i, h := range hits {
+		group.Go(func() error {
+			e, err := archive.Entry(ctx, h.ID)
+			if errors.Is(err, store.ErrNotFound) {
+				views[i] = []EntryView{{Entry: store.Entry{ID: h.ID, Bag: h.Bag}, Stamped: h.Stamped, Record: entry.Record{
+					Format: entry.Unknown, Title: say.T("Missing from the archive: verify this day")}}}
+				return nil
+			} else if err != nil {
+				return err
+			}
+			view := d.view(e, h.Stamped, options)
+			view.Content, view.Record.Files = nil, nil
+			leadWithMatch(q, view.Record.Medicines)
+			views[i] = cutDown(q, view)
+			return nil
+		})
 	}
-	return views, nil
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	return slices.Concat(views...), nil
 }

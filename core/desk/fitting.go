@@ -74,35 +74,39 @@ func productOf(m entry.Medicine) entry.Product {
 	return entry.Product{Names: append([]string{m.Name}, m.Product.Names...), Codes: m.Product.Codes}
 }
 
-// cutDown gives each entry once for each patient who fits, with nothing about the others.
-func cutDown(q Search, views []EntryView) (cut []EntryView) {
-	for _, view := range views {
-		whole := view.Record
-		patients, fits := fitting(q, whole)
-		if fits && len(whole.Patients) <= 1 {
-			cut = append(cut, view)
-			continue
-		}
-		for _, p := range patients {
-			view.Record = partOf(whole, p)
-			cut = append(cut, view)
-		}
+// cutDown gives an entry as a search may show it. With q.Whole that is once for each patient who fits, with nothing
+// about the others.
+func cutDown(q Search, view EntryView) (parts []EntryView) {
+	if !q.Whole {
+		return []EntryView{view}
 	}
-	return cut
+	whole := view.Record
+	patients, fits := fitting(q, whole)
+	if fits && len(whole.Patients) <= 1 {
+		return []EntryView{view}
+	}
+	for _, p := range patients {
+		view.Record = partOf(whole, p)
+		parts = append(parts, view)
+	}
+	return parts
 }
 
 // leadWithMatch moves the medicine that was asked for to the front, because a list has room for only one.
 func leadWithMatch(q Search, medicines []entry.Medicine) {
 	const mostTries = 50
-	if len(medicines) < 2 || !q.AboutContent() {
+	if len(medicines) < 2 {
 		return
 	}
-	asked := []string{q.Medicine, q.Words, q.Any}
-	for i, m := range medicines[:min(len(medicines), mostTries)] {
-		one := entry.Summary{Medicines: []entry.Product{productOf(m)}}
-		if slices.ContainsFunc(asked, func(text string) bool { return text != "" && catalogue.Fits(Search{Medicine: text}, one) }) {
+	// The search box may hold a name beside the medicine, so its words are also tried one by one.
+	for _, text := range slices.Compact(append([]string{q.Medicine, q.Words, q.Any}, strings.Fields(q.Any)...)) {
+		i := slices.IndexFunc(medicines[:min(len(medicines), mostTries)], func(m entry.Medicine) bool {
+			return text != "" && catalogue.Fits(Search{Medicine: text}, entry.Summary{Medicines: []entry.Product{productOf(m)}})
+		})
+		if i >= 0 {
+			match := medicines[i]
 			copy(medicines[1:i+1], medicines[:i])
-			medicines[0] = m
+			medicines[0] = match
 			return
 		}
 	}

@@ -105,7 +105,7 @@ func (i *Inspection) RecordEnd(ctx context.Context) error {
 }
 
 func (i *Inspection) record(ctx context.Context, what say.Text, err error) error {
-	e := audit.Event{Kind: audit.View, Err: err}
+	e := audit.Event{Kind: audit.Inspection, Err: err}
 	var about say.Text
 	switch i.Kind {
 	case PatientScope:

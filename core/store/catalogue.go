@@ -29,6 +29,9 @@ type Volume struct {
 	Unsealed       int64 // entries that name someone whom the sealed search fields lack
 }
 
+// Need gives an error, which says what to do, when the archive has no tables for a catalogue.
+func (c Catalogue) Need(ctx context.Context) error { return c.db.Session().Need(ctx, catalogueFeature) }
+
 // Kept reports whether this program can keep the catalogue up to date.
 func (c Catalogue) Kept(ctx context.Context) (bool, error) {
 	has, err := c.db.Session().Has(ctx, catalogueFeature)

@@ -75,5 +75,5 @@ func (b *bench) browsing(ctx context.Context, sites [2]site) (err error) {
 		ratio := large.Seconds() / usual.Seconds()
 		b.table.add(q.name, show(large), "usual size: "+show(usual), fmt.Sprintf("%.1f× its time", ratio), "at most 1.5×, under 100 ms", ratio <= 1.5 && large < 100*time.Millisecond)
 	}
-	return nil
+	return errors.Join(b.searching(ctx, desks[1]), b.cataloguing(ctx, sites[1]))
 }

@@ -81,6 +81,9 @@ func (s site) generate(ctx context.Context) (err error) {
 		if _, err := d.Sign(ctx, nil); err != nil {
 			return err
 		}
+		if _, err := d.Catalogue(ctx, nil); err != nil { // as the service does
+			return err
+		}
 		if run%bagsADay == bagsADay*3/4 {
 			log.Printf("making %s: day %d of %d", filepath.Base(s.dir), run/bagsADay+1, s.days)
 			if err := reviewDay(ctx, d); err != nil {

@@ -22,7 +22,7 @@ func medicineNumbered(n int) medicine {
 }
 
 // medicineOf gives what the nth prescription is for. As on a ward, a few medicines make up most: the first is in
-// one prescription in eleven, and the last in one in 15,000.
+// one prescription in eleven, and the rarest in one in 15,000.
 func medicineOf(n int) medicine {
 	return medicineNumbered(int(math.Pow(formulary, rand.New(rand.NewPCG(2, uint64(n))).Float64())) - 1)
 }

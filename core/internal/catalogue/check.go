@@ -11,12 +11,16 @@ import (
 	"tsdesk/core/store"
 )
 
-// Proven is a bag whose token and entries a verification has found in order.
+// Proven is a bag that a verification has proven.
 type Proven struct {
 	ID          int64
 	Stamped     time.Time
 	Entries     int
 	Fingerprint Fingerprint
+	// Partial says that some of its entries are lost or changed. It then has no fingerprint, and is always read again.
+	Partial bool
+	// Suspect has it read again, so that a check that is not thorough cannot clear what a thorough one found.
+	Suspect bool
 }
 
 // Flaw says that searches may miss an entry of a bag. With no Entry, they may miss any.
@@ -121,19 +125,21 @@ func (c *Check) examineVolume(ctx context.Context, row store.Volume, bags []Prov
 	for _, b := range stored.bags {
 		listing[b.id] = b
 	}
-	agreed := map[int64]Proven{}
+	again := map[int64]Proven{}
 	for _, b := range bags {
-		l := listing[b.ID]
-		if l.fingerprint != b.Fingerprint || l.stamped.UnixMilli() != b.Stamped.UnixMilli() || l.stamped.Before(v.Oldest) || l.stamped.After(v.Newest) {
+		l, present := listing[b.ID]
+		dated := l.stamped.UnixMilli() == b.Stamped.UnixMilli() && !l.stamped.Before(v.Oldest) && !l.stamped.After(v.Newest)
+		switch {
+		case present && !dated, !b.Partial && l.fingerprint != b.Fingerprint:
 			flaws = append(flaws, Flaw{Bag: b})
-		} else {
-			agreed[b.ID] = b
+		case reread || b.Partial || b.Suspect:
+			again[b.ID] = b
 		}
 	}
-	if !reread {
+	if len(again) == 0 {
 		return flaws, v.checkPages(ctx)
 	}
-	hidden, err := c.reread(ctx, v, stored, listing, agreed)
+	hidden, err := c.reread(ctx, v, stored, listing, again)
 	return append(flaws, hidden...), err
 }
 
@@ -148,27 +154,25 @@ func (c *Check) reread(ctx context.Context, v *volume, stored *contents, listing
 	if err := fresh.readBags(ctx, c.archive, summaries); err != nil {
 		return nil, err
 	}
-	if fresh.unsealed > 0 && v.Unsealed <= 0 {
-		return nil, errDamaged // a search by name would pass this volume over
-	}
 
 	// Where each entry that was read stands in the volume. One that cannot be judged keeps -1.
 	places := slices.Repeat([]int{-1}, len(fresh.entries))
+	hidden := map[int]bool{}
 	for _, b := range fresh.bags {
 		l := listing[b.id]
-		if b.fingerprint != l.fingerprint {
+		if b.fingerprint != l.fingerprint && !bags[b.id].Partial {
 			continue // changed since it was proven, which the next verification finds
 		}
-		if !slices.Equal(fresh.entries[b.start:b.end], stored.entries[l.start:l.end]) {
-			return nil, errDamaged
-		}
 		for place := b.start; place < b.end; place++ {
-			if !fresh.unfinished[place] {
-				places[place] = l.start + place - b.start
+			if at, found := slices.BinarySearch(stored.entries[l.start:l.end], fresh.entries[place]); !found {
+				hidden[place] = true
+			} else if fresh.unsealed[place] && v.Unsealed <= 0 {
+				hidden[place] = true // a search by name passes this volume over
+			} else if !fresh.unfinished[place] {
+				places[place] = l.start + at
 			}
 		}
 	}
-	hidden := map[int]bool{}
 	compare := func(wanted, held []posting) {
 		for _, p := range wanted {
 			if at := places[p.place()]; at >= 0 {

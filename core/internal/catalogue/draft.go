@@ -62,11 +62,15 @@ type draft struct {
 	contents
 	terms      map[string]*[]posting
 	postings   int
-	unsealed   int64
-	unfinished map[int]bool // by place
+	unsealed   map[int]bool // by place, of the entries that were read
+	unfinished map[int]bool // the same
+	// absorbedUnsealed is the sum of Unsealed in the volumes that were taken in.
+	absorbedUnsealed int64
 }
 
-func newDraft() *draft { return &draft{terms: map[string]*[]posting{}, unfinished: map[int]bool{}} }
+func newDraft() *draft {
+	return &draft{terms: map[string]*[]posting{}, unsealed: map[int]bool{}, unfinished: map[int]bool{}}
+}
 
 // The size at which a volume is closed. Larger ones make searches quicker, and take more memory to make and to check.
 const (
@@ -89,7 +93,7 @@ func (d *draft) add(e store.Entry, stamped time.Time, r reading) {
 		d.post(m.term, postingOf(place, m.slot))
 	}
 	if r.unsealed {
-		d.unsealed++
+		d.unsealed[place] = true
 	}
 	if r.unfinished {
 		d.unfinished[place] = true
@@ -123,7 +127,7 @@ func (d *draft) absorb(ctx context.Context, v *volume) error {
 		b.start, b.end = b.start+offset, b.end+offset
 		d.bags = append(d.bags, b)
 	}
-	d.entries, d.unsealed = append(d.entries, theirs.entries...), d.unsealed+v.Unsealed
+	d.entries, d.absorbedUnsealed = append(d.entries, theirs.entries...), d.absorbedUnsealed+v.Unsealed
 	return v.eachTerm(ctx, func(term, packed []byte) error {
 		postings, err := v.unpack(nil, packed)
 		key := string(term)

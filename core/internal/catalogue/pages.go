@@ -41,7 +41,7 @@ func rowChecksum(v store.Volume, directory []byte) uint32 {
 
 // bind gives a draft as the row and the pages of the volume for a range of bags.
 func (d *draft) bind(r store.BagRange) (store.Volume, [][]byte) {
-	v := store.Volume{BagRange: r, Edition: edition, Entries: int64(len(d.entries)), Unsealed: d.unsealed}
+	v := store.Volume{BagRange: r, Edition: edition, Entries: int64(len(d.entries)), Unsealed: int64(len(d.unsealed)) + d.absorbedUnsealed}
 	for i, b := range d.bags {
 		if i == 0 || b.stamped.Before(v.Oldest) {
 			v.Oldest = b.stamped
@@ -120,16 +120,26 @@ func (c *contents) encode() []byte {
 	return page
 }
 
-func decodeContents(page []byte) (*contents, error) {
-	c, in := &contents{entries: make([]int64, 0, len(page))}, cursor{rest: page}
+// nextID is 1 as a signed varint. Nearly every entry's id is one more than the last.
+const nextID = 2
+
+func decodeContents(page []byte, entries int64) (*contents, error) {
+	c, in := &contents{entries: make([]int64, 0, max(0, min(entries, int64(len(page)))))}, cursor{rest: page}
 	for id := int64(0); in.more(); {
 		b := listed{id: in.signed(), stamped: time.UnixMilli(in.signed()).UTC(), fingerprint: Fingerprint(in.unsigned()), start: len(c.entries)}
 		for n := in.unsigned(); n > 0 && in.err == nil; n-- {
-			id += in.signed()
+			if len(in.rest) > 0 && in.rest[0] == nextID {
+				id, in.rest = id+1, in.rest[1:]
+			} else {
+				id += in.signed()
+			}
 			c.entries = append(c.entries, id)
 		}
 		b.end = len(c.entries)
 		c.bags = append(c.bags, b)
+	}
+	if int64(len(c.entries)) != entries {
+		return nil, errDamaged
 	}
 	return c, in.err
 }

@@ -67,7 +67,7 @@ func (r *reading) addSummary(s entry.Summary) {
 		}
 	}
 	role, slot := textRole, 0
-	if len(s.Medicines) == 0 { // as in the guide's §5, where the text is all that names the medicine
+	if s.Prose { // as in the guide's §5, where the text is all that names the medicine
 		role, slot = medicineRole, len(s.Medicines)
 	}
 	for _, text := range s.Text {

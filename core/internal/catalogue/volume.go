@@ -85,11 +85,7 @@ func (v *volume) contents(ctx context.Context) (*contents, error) {
 	if err := v.keep(ctx, contentsPage, contentsPage); err != nil {
 		return nil, err
 	}
-	c, err := decodeContents(v.kept[contentsPage])
-	if err == nil && int64(len(c.entries)) != v.Entries {
-		err = errDamaged
-	}
-	return c, err
+	return decodeContents(v.kept[contentsPage], v.Entries)
 }
 
 // checkPages reads every page of terms, for its checksum alone.

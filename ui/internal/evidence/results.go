@@ -62,7 +62,9 @@ func nextPage(ctx context.Context, d *desk.Desk, q desk.Search, before desk.Foun
 		q.After = before.Next
 		found, err := d.Find(ctx, q)
 		done := err != nil || len(found.Entries) > 0 || found.Next == nil
-		found.Entries, found.Unread = slices.Concat(before.Entries, found.Entries), found.Unread || before.Unread
+		if found.Entries = slices.Concat(before.Entries, found.Entries); before.Unread {
+			found.Unread, found.Remedy = true, before.Remedy
+		}
 		if before = found; done {
 			return found, err
 		}
@@ -81,7 +83,7 @@ func (r *Results) Gaps() kit.Object {
 		r.Search(q)
 	}
 	return kit.Notice(kit.Warn, say.T("This search does not cover all older entries yet, so some may be missing here."),
-		say.T("The service is reading them for medicines and text, newest first."), kit.Secondary("", say.T("Search them all now"), everything))
+		found.Remedy, kit.Secondary("", say.T("Search them all now"), everything))
 }
 
 // View lists what was found, or else gives a hint.
