@@ -1,9 +1,10 @@
 .PHONY: soak race fuzz bench
 
-# Kills the real signer 200 times while another process inserts entries.
+# Kills the real signer 200 times while another process inserts entries, and the service 200 times while
+# sources hand in over HTTP, MLLP and a drop folder.
 soak:
 	@scripts/need sqlite3
-	go test -count=1 -v -timeout 30m ./e2e/crash -run TestKilledAtRandom -kills 200
+	go test -count=1 -v -timeout 30m ./e2e/crash -run 'TestKilledAtRandom|TestKilledWhileSourcesHandIn' -kills 200
 
 # The tamper and crash tests under the race detector.
 race:
