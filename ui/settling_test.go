@@ -79,7 +79,7 @@ func TestDatabasesThatAreGoneAreRestoredFromToday(t *testing.T) {
 		testkit.Check(t, os.Remove(filepath.Join(h.Dir, "buffer.db")), os.Remove(filepath.Join(h.Dir, "archive.db")))
 	})
 	w := open(t, h)
-	w.shows(kit.Bad, "The archive cannot be found")
+	w.shows(kit.Bad, "A database cannot be found")
 	w.nothingIsGreen()
 	w.Click("Restore a backup…")
 	w.Fill("Folder with the backups", backup)

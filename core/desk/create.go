@@ -52,6 +52,18 @@ func (d *Desk) archiveGone(ctx context.Context) error {
 	return fault.Unavailable(say.Errorf("cannot open the databases: the buffer (%s) and the archive (%s) are not there, although they were before. Nothing was made anew, and nothing is stamped. %w", d.Config.Buffer, d.Config.Archive, ErrStoresGone))
 }
 
+// bufferGone gives an error when the buffer's file is absent beside an archive. The next sign run makes a new one.
+func (d *Desk) bufferGone() error {
+	if !absent(d.Config.Buffer) || absent(d.Config.Archive) {
+		return nil
+	}
+	var waited say.Text
+	if n := continuity.FileOf(d.Config).Past().Waiting; n > 0 {
+		waited = say.N(n, "%d entry was waiting in it.", "%d entries were waiting in it.")
+	}
+	return fault.Unavailable(say.Errorf("%s %w", say.Join(" ", say.T("cannot open the database: the buffer (%s) is not there.", d.Config.Buffer), waited), ErrStoresGone))
+}
+
 // mayCreateTrail keeps a new audit trail from being made where the other two databases have vanished too.
 func (d *Desk) mayCreateTrail() error {
 	if absent(d.Config.Buffer) && absent(d.Config.Archive) && continuity.FileOf(d.Config).Past().Existed {

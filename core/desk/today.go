@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"cmp"
 	"context"
 
 	"tsdesk/core/review"
@@ -12,7 +13,7 @@ import (
 func (d *Desk) Today(ctx context.Context) (review.Today, error) {
 	source, err := d.reviewSource(ctx)
 	if err != nil {
-		return review.Today{}, err
+		return review.Today{}, cmp.Or(d.archiveGone(ctx), d.bufferGone(), err)
 	}
 	return d.today(ctx, source)
 }

@@ -2,6 +2,7 @@ package accidents
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -55,6 +56,9 @@ func TestABufferIsLostDuringAnOutage(t *testing.T) {
 	box := mailbox.Start(t, config.MailPlain)
 	onBoth(t, func(t *testing.T, s *site) {
 		s.stamped().loseWaiting()
+		if _, err := s.Today(t.Context()); s.server == nil && !strings.Contains(fmt.Sprint(err), "120 entries were waiting") {
+			t.Errorf("while there is no buffer: %v", err)
+		}
 		s.insertAfterLoss(hospital.Prescription(200))
 		s.wantRed("120 entries") // before any run
 		testkit.Check(t, s.watched())

@@ -20,7 +20,7 @@ func Gone(h *shell.Host, cause error, retry func()) kit.Object {
 		}
 	}
 	return kit.Column(
-		kit.Verdict(kit.Bad, say.T("The archive cannot be found, so nothing is stamped."), say.Explain(cause)),
+		kit.Verdict(kit.Bad, say.T("A database cannot be found, so nothing is stamped."), say.Explain(cause)),
 		kit.Flow(kit.Primary(kit.IconRetry, say.T("Try again"), retry),
 			kit.Secondary(kit.IconFolder, say.T("Restore a backup…"), offer(say.T("Restore a backup"), false)),
 			kit.Secondary("", say.T("There is no backup…"), offer(say.T("Go on with empty databases"), true))),
@@ -55,8 +55,16 @@ func (r *reviving) start() {
 func (r *reviving) view() kit.Object {
 	h := r.host
 	if r.result.Ready {
-		tone, _ := judge(r.result.Value.Report)
-		return kit.Column(kit.Notice(tone, r.result.Value.Sentence(), say.Text{}), kit.Buttons(kit.Primary("", say.T("Close"), h.CloseDialog)))
+		result, done := r.result.Value, say.T("The backup was put back.")
+		if r.empty {
+			done = say.T("Empty databases were made.")
+		}
+		outcome := result.Report.Sentence()
+		if result.Bags+result.Entries+result.HandedIn > 0 {
+			outcome = result.Sentence()
+		}
+		tone, _ := judge(result.Report)
+		return kit.Column(kit.Notice(tone, say.Join(" ", done, outcome), say.Text{}), kit.Buttons(kit.Primary("", say.T("Close"), h.CloseDialog)))
 	}
 	browse := kit.Secondary(kit.IconFolder, say.T("Browse…"), func() { h.PickFolder(func(path string) { r.backup = path }) })
 	question, action := kit.Column(kit.Text(say.T("The databases that are not there are put back. The bags that were stamped since the backup then come from the authority.")),
