@@ -93,14 +93,15 @@ func (c change) roleFor(account string, current custodians, at time.Time) int {
 
 // ledger is what the trail says about custody, from records whose signatures hold.
 type ledger struct {
-	current   certificate
-	signers   []certificate // the hospital's certificates, oldest first
-	strangers []certificate
-	agreed    [][2]Record // proposals, each with its acknowledgement
-	places    map[string]state
-	latest    *state
-	open      []change
-	signs     []string
+	current    certificate
+	signers    []certificate // the hospital's certificates, oldest first
+	strangers  []certificate
+	agreed     [][2]Record // proposals, each with its acknowledgement
+	places     map[string]state
+	latest     *state
+	open       []change
+	damageSeen time.Time // of the newest alert about the trail that both custodians have acknowledged
+	signs      []string
 }
 
 // readLedger replays the custody records that the hospital has signed.
@@ -144,7 +145,13 @@ func (l *ledger) apply(r Record) {
 			}
 		}
 	}
-	l.open = slices.DeleteFunc(l.open, func(c change) bool { return !c.waitsFor(0) && !c.waitsFor(1) && c.seenBy != [2]string{} })
+	l.open = slices.DeleteFunc(l.open, func(c change) bool {
+		closed := !c.waitsFor(0) && !c.waitsFor(1) && c.seenBy != [2]string{}
+		if closed && len(c.note.Signs) > 0 && c.At.After(l.damageSeen) {
+			l.damageSeen = c.At
+		}
+		return closed
+	})
 }
 
 func (l *ledger) custodians() custodians { return cmp.Or(l.latest, &state{}).Custodians }

@@ -28,6 +28,8 @@ type Report struct {
 	Unstamped int64 // records after that: their signatures hold, but their removal would not show yet
 	Findings  []Finding
 	More      int // findings beyond those listed
+	// CutBefore is set when records that were stamped before it are gone, and both custodians have acknowledged that.
+	CutBefore time.Time
 }
 
 // Stamp says that a record, and with it all before it, existed when a bag was stamped.
@@ -130,6 +132,9 @@ func (r Report) Summary() say.Text {
 		return say.T("The audit trail is not intact.")
 	case Incomplete:
 		return say.T("The audit trail could not be checked against every stamp.")
+	}
+	if !r.CutBefore.IsZero() {
+		return say.T("Records from before %s (UTC) were lost, as both custodians have acknowledged. The rest of the audit trail is intact.", r.CutBefore.UTC().Format(say.DateTime))
 	}
 	return say.N(r.Records, "The audit trail is intact: %d record checked.", "The audit trail is intact: %d records checked.")
 }

@@ -54,11 +54,12 @@ func (t *Trail) Verify(ctx context.Context, archive *store.Archive, checker *tok
 }
 
 type verifier struct {
-	scope   Scope
-	archive *store.Archive
-	checker *token.Checker
-	trail   sqldb.Session
-	signers []certificate
+	scope      Scope
+	archive    *store.Archive
+	checker    *token.Checker
+	trail      sqldb.Session
+	signers    []certificate
+	damageSeen time.Time
 	// firstStamped is the lowest record that a bag within the scope names.
 	firstStamped int64
 	Report
@@ -73,7 +74,11 @@ func (t *Trail) verify(ctx context.Context, v *verifier) error {
 }
 
 func (t *Trail) verifyIn(ctx context.Context, trail sqldb.Session, v *verifier) error {
-	v.trail = trail
+	l, err := t.lockedLedger(ctx, trail)
+	if err != nil {
+		return err
+	}
+	v.trail, v.damageSeen = trail, l.damageSeen
 	// The stamps come first, so that the walk reaches every record that they name.
 	if err := v.checkStamps(ctx); err != nil {
 		return err

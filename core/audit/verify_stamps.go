@@ -86,6 +86,9 @@ func (v *verifier) checkStamp(ctx context.Context, stored store.Bag, link bag.Li
 	have, err := linkAt(ctx, v.trail, link.ID)
 	switch {
 	case err != nil:
+	case have != link && !ruling.Token.Time.After(v.damageSeen):
+		// The custodians know. Later stamps fix all that the trail has held since, so this hides no new change.
+		v.CutBefore = v.damageSeen
 	case have.ID == 0:
 		v.found(Cut, link.ID, link.ID)
 	case have != link:

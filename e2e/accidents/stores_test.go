@@ -388,3 +388,24 @@ func TestAnotherArchivesBufferIsRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestALostTrailIsBrokenUntilBothCustodiansKnow(t *testing.T) {
+	s := newSite(t, nil).stamped()
+	want := func(verdict audit.Verdict, phrase string) {
+		t.Helper()
+		if r := testkit.Need(s.VerifyTrail(t.Context(), audit.Scope{}))(t); r.Verdict != verdict || !strings.Contains(r.Summary().String(), phrase) {
+			t.Errorf("%s: %s", r.Verdict, r.Summary())
+		}
+	}
+	s.lose(trail)
+	want(audit.Broken, "not intact")
+	s.acknowledgeAll()
+	want(audit.Intact, "were lost, as both custodians have acknowledged")
+	putBack := s.snapshot(trail)
+	s.Advance(time.Minute)
+	testkit.Need(s.Entry(t.Context(), 1))(t)
+	s.Prescribe(1)
+	s.Run()
+	putBack()
+	want(audit.Broken, "not intact")
+}
