@@ -13,6 +13,7 @@ import (
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/signer"
 	"tsdesk/ui/internal/kit"
+	"tsdesk/ui/internal/setup"
 )
 
 func authorityFile(h *hospital.Hospital) string {
@@ -60,7 +61,6 @@ func TestAnInspectorsOwnCopyChecksADossierWithNoSetUp(t *testing.T) {
 	w.Settle()
 	w.shows(kit.Good, "6 entries are proven")
 	w.Sees("no legal value", "The hospital's word, not checked here", "The archive is intact and complete")
-	w.Shot("dossier-checked")
 	w.Open("Example3x")
 	w.shows(kit.Good, "Entry 3 existed")
 	w.Sees("Step 1 of 3")
@@ -71,6 +71,7 @@ func TestAnInspectorsOwnCopyChecksADossierWithNoSetUp(t *testing.T) {
 	w.host.Drop(withOtherDose(t, dossier, "entries/entry-5.xml"))
 	w.Settle()
 	w.shows(kit.Bad, "entries/entry-5.xml was changed")
+	w.Shot("dossier-check")
 	w.Open("Example5x")
 	w.Sees("Step 3 of 3", "the entry was changed after it was stamped")
 	w.Click("Back")
@@ -99,4 +100,20 @@ func TestADroppedBundleIsChecked(t *testing.T) {
 	w.host.Drop(withOtherDose(t, bundle, "entry-2.xml"))
 	w.Settle()
 	w.shows(kit.Bad, "the entry was changed after it was stamped")
+}
+
+func TestCheckingAndUpkeepFitInEveryLanguage(t *testing.T) {
+	h := working(t)
+	changed := withOtherDose(t, savedDossier(t, h), "entries/entry-5.xml")
+	w := open(t, h)
+	for _, language := range []say.Language{say.Dutch, say.French} {
+		kit.Wear(kit.Look{Language: language})
+		setup.VisitUpkeep(w.host)
+		w.Settle()
+		w.Shot("upkeep-" + string(language))
+		w.host.Drop(changed, authorityFile(h))
+		w.Settle()
+		w.Sees("entries/entry-5.xml")
+		w.Shot("dossier-check-" + string(language))
+	}
 }

@@ -53,7 +53,7 @@ func (f *dossierFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk, 
 	}
 	// As for verify, which is most of the work, with room for the fonts and the pages.
 	debug.SetGCPercent(400)
-	debug.SetMemoryLimit(72 << 20)
+	debug.SetMemoryLimit(64 << 20)
 	bar := newProgress()
 	// An account that may only read cannot do these two; the dossier then says what it did not cover.
 	_, _ = d.Index(ctx, func(bags int) { bar.show("Made %d bags of the old client searchable", bags) })

@@ -111,7 +111,7 @@ while read -r entry bag file || [ -n "$entry" ]; do
 	fi
 done <index.txt
 
-echo "Fingerprint of the dossier: $(openssl dgst -sha256 -r SHA256SUMS | cut -c1-64)"
+[ $faults != 0 ] || echo "Fingerprint of the dossier: $(openssl dgst -sha256 -r SHA256SUMS | cut -c1-64)"
 [ $renewed = 0 ] || echo "NOT CHECKED: the renewals of $renewed bags, which OpenSSL cannot read. tsdesk check-proof can."
 [ $proven = 0 ] || echo "NOT CHECKED: whether a certificate was revoked. tsdesk check-proof can."
 [ $sandbox = 0 ] || echo "SANDBOX: these tokens come from a practice authority and have no legal value."

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -99,9 +100,9 @@ func (d *Dossier) unreadable(name string, err error) say.Text {
 // eachLine gives the lines of a list that are not empty, with their numbers, until yield gives false.
 func eachLine(content []byte, yield func(number int, line string) bool) {
 	number := 0
-	for line := range strings.Lines(strings.TrimPrefix(string(content), "\ufeff")) {
+	for line := range strings.Lines(string(content)) {
 		number++
-		if line = strings.TrimSpace(line); line != "" && !yield(number, line) {
+		if line = strings.TrimSuffix(line, "\n"); line != "" && !yield(number, line) {
 			return
 		}
 	}
@@ -111,6 +112,9 @@ func (d *Dossier) badLine(name string, number int) {
 	d.faults = append(d.faults, say.T("%s is damaged at line %d.", name, number))
 }
 
+// sumLine is a line of the checksums. It fixes the folders too, which are not compared with those in the zip file.
+var sumLine = regexp.MustCompile(`^[0-9a-f]{64} \*(README\.txt|[a-z]+\.[a-z]+|(entries/entry|bags/bag|tokens/token|renewals/renewals|revocation/list|revocation/issuer)--?\d+\.[a-z0-9]+)$`)
+
 func (d *Dossier) readSums() {
 	content, ok := d.text(sumsFile)
 	if !ok {
@@ -118,8 +122,8 @@ func (d *Dossier) readSums() {
 	}
 	d.Fingerprint, d.sums = checksum(content), map[string]listedSum{}
 	eachLine(content, func(number int, line string) bool {
-		sum, path, ok := strings.Cut(line, " *")
-		if _, twice := d.sums[keyOf(path)]; !ok || twice || len(sum) != 64 || len(d.sums) == maxDossierFiles {
+		sum, path, _ := strings.Cut(line, " *")
+		if _, twice := d.sums[keyOf(path)]; !sumLine.MatchString(line) || twice || len(d.sums) == maxDossierFiles {
 			d.badLine(sumsFile, number)
 			d.sums = nil
 			return false

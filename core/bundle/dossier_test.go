@@ -133,13 +133,16 @@ func TestAChangedByteInAnyFileIsNamed(t *testing.T) {
 	good, _ := dossierOf(t, h)
 	trusted, random := testkit.Must(h.Trust()), rand.New(rand.NewPCG(1, 2))
 	for _, name := range slices.Sorted(maps.Keys(good)) {
-		for round := range 4 {
+		rounds := 3
+		if name == "SHA256SUMS" { // which has no checksum itself; a changed name in it shows as a missing file
+			rounds = 60
+		}
+		for round := range rounds {
 			all := maps.Clone(good)
 			all[name] = bytes.Clone(good[name])
 			at := random.IntN(len(all[name]))
 			all[name][at] ^= 1 << random.IntN(8)
-			if c, said, err := checkZip(t, all.zipped(""), trusted); err != nil || !c.Failed() && name != "SHA256SUMS" ||
-				c.Failed() && !strings.Contains(said, name) || !c.Failed() && strings.Contains(said, fmt.Sprintf("%x", sha256.Sum256(good[name]))) {
+			if c, said, err := checkZip(t, all.zipped(""), trusted); err != nil || !c.Failed() || !strings.Contains(said, name) && name != "SHA256SUMS" {
 				t.Errorf("byte %d of %s: %v\n%s", at, name, err, said)
 			}
 			if round == 0 && (strings.Contains(name, "-1.") || name == "dossier.pdf") {

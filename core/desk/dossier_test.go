@@ -13,8 +13,11 @@ import (
 	"time"
 
 	"tsdesk/core/audit"
+	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/core/internal/specimen"
+	"tsdesk/core/report"
+	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/say"
 	"tsdesk/internal/testkit"
@@ -36,8 +39,8 @@ func together(first, second []byte) []byte {
 }
 
 // wardForDossier stamps entries 1 to 4 in one bag. The last is about two patients.
-func wardForDossier(t *testing.T) *hospital.Hospital {
-	h := hospital.New(t, dossierDay)
+func wardForDossier(t *testing.T, overrides ...string) *hospital.Hospital {
+	h := hospital.New(t, dossierDay, overrides...)
 	h.Put(prescribed(1, "Gezocht", "Morfictine 10 mg"), prescribed(2, "Buurman", "Anderol 5 mg"), prescribed(3, "Gezochtsma", "Anderol 5 mg"),
 		together(prescribed(1, "Gezocht", "Morfictine 30 mg"), prescribed(2, "Buurman", "Geheimol 1 g")))
 	h.Run()
@@ -131,5 +134,39 @@ func TestADossierIsInTheAuditTrail(t *testing.T) {
 	}})
 	if newest := testkit.Must(h.Trail().List(t.Context(), audit.Filter{}, 1))[0]; !errors.Is(err, context.Canceled) || newest.Kind != audit.Export || newest.Outcome != audit.Unfinished {
 		t.Errorf("stopped halfway: %v, and the trail has %s, %s", err, newest.Kind, newest.Outcome)
+	}
+}
+
+func TestADossierAndAnIncidentReportNameAnAcceptedLoss(t *testing.T) {
+	h := wardForDossier(t, config.KeyPharmacist+"=anna", config.KeySteward+"=bert")
+	h.Tamper(`DELETE FROM JOURNAL_ARCHIVE WHERE Id = 2`)
+	h.VerifyAll()
+	as := func(account string) *desk.Desk {
+		d := testkit.Must(desk.Open(t.Context(), h.Config, desk.Options{Now: h.Clock, Account: account}))
+		t.Cleanup(func() { testkit.Check(t, d.Close()) })
+		return d
+	}
+	settling := as("bert").Settling()
+	proposal := testkit.Must(settling.Propose(t.Context(), testkit.Must(settling.Candidates(t.Context(), desk.Selection{})), "Fictional disk failure"))
+	testkit.Check(t, as("anna").Acknowledge(t.Context(), proposal.ID))
+	h.Run()
+
+	made, text := allOf(t, h, desk.Search{Patient: "gezochtsma"})
+	if made.Proven != 1 || made.Result() != verify.NotChecked || len(made.Losses) != 1 {
+		t.Errorf("beside the loss: %+v", made.Answer)
+	}
+	before, _, _ := strings.Cut(text[strings.Index(text, "dossier.pdf"):], "The question")
+	expectIn(t, before, true, "ACCEPTED LOSS", "Fictional disk failure", "may be missing")
+
+	if made, text = allOf(t, h, desk.Search{Patient: "buurman"}); made.NotProven != 1 || made.Result() != verify.Failed {
+		t.Errorf("with the loss: %+v", made.Answer)
+	}
+	expectIn(t, text, true, "2 1 lost", "NOT PROVEN", "Fictional disk failure")
+
+	var table, pdf bytes.Buffer
+	testkit.Check(t, h.WriteIncidents(t.Context(), &table, report.CSV, say.English, store.Day(dossierDay)))
+	testkit.Check(t, h.WriteIncidents(t.Context(), &pdf, report.PDF, say.English, store.Day(dossierDay)))
+	for _, text := range []string{table.String(), testkit.Run(t, "pdftotext", testkit.Write(t, "incidents.pdf", pdf.Bytes()), "-")} {
+		expectIn(t, strings.Join(strings.Fields(text), " "), true, "Fictional disk failure")
 	}
 }

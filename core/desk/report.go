@@ -62,10 +62,14 @@ func (d *Desk) WriteIncidents(ctx context.Context, w io.Writer, format report.Fo
 	if now := d.Now(); p.End.IsZero() || p.End.After(now) {
 		p.End = now
 	}
+	r := report.Incidents{Period: p, Incidents: incidents}
+	if err == nil {
+		r.Losses, err = d.acceptedIn(ctx, p)
+	}
 	if err == nil && format == report.CSV {
-		err = report.IncidentsCSV(w, d.heading(language), incidents)
+		err = r.CSV(w, d.heading(language))
 	} else if err == nil {
-		err = report.IncidentsPDF(w, d.heading(language), p, incidents)
+		err = r.PDF(w, d.heading(language))
 	}
 	d.recordAnyway(ctx, audit.Event{Kind: audit.Export, Detail: say.Join(", ", say.T("Incident report"), d.during(p)), Err: err})
 	return err

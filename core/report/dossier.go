@@ -60,6 +60,7 @@ type Listing struct {
 type listed struct {
 	bundle.Item
 	kind, dated, patients, authors string
+	gist                           string // what an entry without medicines says
 	medicines                      []listedMedicine
 }
 
@@ -79,7 +80,22 @@ func (l *Listing) Add(item bundle.Item, r entry.Record) {
 	for _, m := range r.Medicines {
 		row.medicines = append(row.medicines, listedMedicine{words(medicineName(r, m)), strings.ReplaceAll(words(m.Dosage), "\n", "; ")})
 	}
+	if len(r.Medicines) == 0 {
+		row.gist = say.Excerpt(words(gistOf(r)), 300)
+	}
 	l.rows = append(l.rows, row)
+}
+
+// gistOf gives a record's first running text or, if it has none, its first section.
+func gistOf(r entry.Record) (gist say.Text) {
+	for _, s := range r.Sections {
+		if s.Kind == entry.Content && s.Text != "" {
+			return say.Verbatim(s.Text)
+		} else if s.Kind == entry.Content && gist.IsZero() {
+			gist = sectionText(r, s)
+		}
+	}
+	return gist
 }
 
 // CSV writes one row for each entry. The column with codes is the same in every language.
@@ -88,7 +104,7 @@ func (l *Listing) CSV(w io.Writer) error {
 	return streamCSV(w, h.Language, func(yield func([]say.Text) bool) {
 		more := yield([]say.Text{
 			say.T("Entry"), say.T("Bag"), say.T("Stamped on"), say.T("Code"), say.T("Result"), say.T("Kind of record"), say.T("Dated by its author"),
-			say.T("Patient"), say.T("Prescriber"), say.T("Medicine"), say.T("Dosage"), say.T("File"), say.T("Note"),
+			say.T("Patient"), say.T("Prescriber"), say.T("Medicine"), say.T("Dosage"), say.T("Content"), say.T("File"), say.T("Note"),
 		})
 		for i := 0; more && i < len(l.rows); i++ {
 			row := l.rows[i]
@@ -99,7 +115,7 @@ func (l *Listing) CSV(w io.Writer) error {
 			more = yield([]say.Text{
 				id(row.Entry), id(row.Bag), h.cellTime(row.Stamped), say.Verbatim(string(row.Result)), row.Word(), say.Verbatim(row.kind), say.Verbatim(row.dated),
 				say.Verbatim(row.patients), say.Verbatim(row.authors), say.Verbatim(strings.Join(names, " | ")), say.Verbatim(strings.Join(dosages, " | ")),
-				say.Verbatim(row.File), say.Join(" ", row.Why, h.warning()),
+				say.Verbatim(row.gist), say.Verbatim(row.File), say.Join(" ", row.Why, h.warning()),
 			})
 		}
 	})

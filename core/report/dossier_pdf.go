@@ -51,10 +51,8 @@ func (p page) answer(a Answer) {
 		word = say.T("PROVEN")
 	}
 	p.verdict(t, word, say.Join(" ", append([]say.Text{a.Sentence()}, a.limits()...)...))
-	for _, loss := range a.Losses {
-		p.Y += 2
-		p.keep(func() { p.Box(unknown.pale, unknown.dark, func() { p.inside(body, 14, loss) }) })
-	}
+	p.Y += 2
+	p.acceptedLosses(a.Losses)
 }
 
 func (p page) question(a Answer) {
@@ -147,6 +145,7 @@ func (p page) entries(rows []listed) {
 
 func (p page) content(x, width float64, row listed) {
 	p.Text(x, width, small, 2, row.kind)
+	p.Text(x, width, tableText, 4, row.gist)
 	for _, m := range row.medicines[:min(len(row.medicines), mostMedicines)] {
 		p.Text(x, width, tableStrong, 3, m.name)
 		p.Text(x, width, tableText, 4, m.dosage)

@@ -112,6 +112,14 @@ func (p page) verdict(t tone, word, sentence say.Text) {
 	})
 }
 
+// acceptedLosses draws the losses with which a report opens.
+func (p page) acceptedLosses(losses []say.Text) {
+	for _, loss := range losses {
+		p.keep(func() { p.Box(unknown.pale, unknown.dark, func() { p.inside(body, 14, loss) }) })
+		p.Y += 2
+	}
+}
+
 func (p page) finish(w io.Writer) error {
 	var codes say.Text
 	if p.LacksFont {

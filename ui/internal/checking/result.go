@@ -58,8 +58,8 @@ func (s *screen) about(r result) kit.Object {
 
 func (s *screen) table(r result) kit.Object {
 	columns := []kit.Col{
-		{Title: say.T("Result"), Width: 130}, {Title: say.T("Stamped"), Width: 140}, {Title: say.T("Patient"), Share: 2},
-		{Title: say.T("Content"), Share: 3}, {Title: say.T("Entry"), Width: 70},
+		{Title: say.T("Result"), Width: 146}, {Title: say.T("Stamped"), Width: 140}, {Title: say.T("Patient"), Share: 2},
+		{Title: say.T("Content"), Share: 3}, {Title: say.T("Entry"), Width: 96},
 	}
 	rows := kit.Rows{At: &s.listAt, Count: len(r.rows), Open: func(i int) { s.open(r, r.rows[i]) }}
 	return kit.Table(columns, rows, func(i int) []kit.Object {
@@ -89,6 +89,7 @@ type entryScreen struct {
 	tab          int
 	entry        kit.Load[loadedEntry]
 	steps        proof.Steps
+	sheet        record.Sheet
 	at, sourceAt kit.Place
 }
 
@@ -101,7 +102,7 @@ type loadedEntry struct {
 func (s *entryScreen) Refresh() {
 	s.entry.Start(s.host.Stage, func(context.Context) (loadedEntry, error) {
 		p, err := s.file.prove(s.row.Item)
-		return loadedEntry{p, entry.Read(p.Entry, entry.Options{At: p.Time()}), record.NewSource(p.Entry)}, err
+		return loadedEntry{p, entry.WithText(entry.Read(p.Entry, entry.Options{At: p.Time()})), record.NewSource(p.Entry)}, err
 	}, func(e loadedEntry) { s.steps = proof.StepsOf(s.host, e.proof) })
 }
 
@@ -112,7 +113,7 @@ func (s *entryScreen) View() kit.Object {
 		switch s.tab {
 		case 1:
 			unproven := kit.If(!e.proof.Holds(), kit.Notice(kit.Bad, say.T("What the entry says now (not proven)"), say.Text{}))
-			return kit.Column(unproven, record.View(e.record, s.host.Zone()))
+			return kit.Column(unproven, s.sheet.View(s.host.Stage, s.row.Entry, e.record, s.host.Zone()))
 		case 2:
 			return e.source.View(&s.sourceAt)
 		}

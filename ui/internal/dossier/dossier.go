@@ -81,7 +81,7 @@ func (s *saving) done() kit.Object {
 	}
 	var patients say.Text
 	if s.made.Patients > 0 {
-		patients = say.N(s.made.Patients, "The dossier is about %d patient.", "The dossier is about %d patients.")
+		patients = say.N(s.made.Patients, "The dossier concerns %d patient.", "The dossier concerns %d patients.")
 	}
 	statements := s.made.Statements()
 	return kit.Column(
