@@ -10,6 +10,7 @@ import (
 
 	"github.com/beevik/etree"
 
+	"tsdesk/core/entry/internal/kmehr"
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/core/internal/safexml"
 	"tsdesk/core/internal/xmlsig"
@@ -41,7 +42,7 @@ type envelope struct {
 func open(content []byte) opened {
 	o := opened{Input: parse(content)}
 	o.sealed = sealedFormat(o.Input)
-	if o.sealed != nil {
+	if o.sealed != nil && !kmehr.IsWrapper(o.Root) {
 		o.parts = []part{{o.sealed, o.Input}}
 	} else if format := furtherFormat(o.Input); format != nil {
 		o.parts = []part{{format, o.Input}}
@@ -62,6 +63,9 @@ func furtherFormat(in *record.Input) record.Format {
 
 // take keeps in if it is a record, and reports whether it is.
 func (e *envelope) take(in *record.Input) bool {
+	if kmehr.IsWrapper(in.Root) {
+		return false
+	}
 	var format record.Format = sealedFormat(in)
 	if format == nil {
 		format = furtherFormat(in)

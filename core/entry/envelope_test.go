@@ -44,13 +44,16 @@ func TestARecordInAnEnvelopeReadsAsItDoesAlone(t *testing.T) {
 		if strings.HasSuffix(name, ".xml") {
 			wrapped["as an element"] = soap(bare(content))
 		}
+		if strings.HasPrefix(name, "kmehr") {
+			wrapped["for a vault"] = "<kmehrmessage><Base64EncryptedData>" + bare(content) + "</Base64EncryptedData></kmehrmessage>"
+		}
 		for how, envelope := range wrapped {
 			r := Read(envelope)
 			r.Notes = slices.DeleteFunc(r.Notes, func(n entry.Note) bool { return n.Code == "envelope" })
 			if r.Format != alone.Format || Shown(r) != Shown(alone) {
 				t.Errorf("%s, %s, is %s:\n%s", name, how, r.Format, Shown(r))
 			}
-			if s := entry.Summarise([]byte(envelope)); len(s.Medicines) != 1 || len(s.Patients) != 1 || s.Sealed.Format != entry.Unknown {
+			if s := entry.Summarise([]byte(envelope)); len(s.Medicines) != 1 || len(s.Patients) != 1 || len(s.Sealed.Patients) > 0 {
 				t.Errorf("%s, %s, is found by %+v", name, how, s)
 			}
 		}

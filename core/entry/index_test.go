@@ -2,6 +2,8 @@ package entry
 
 import (
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -10,6 +12,7 @@ import (
 
 	"tsdesk/core/entry/internal/kmehr"
 	"tsdesk/core/internal/specimen"
+	"tsdesk/internal/testkit"
 )
 
 var example = specimen.Example(1, time.Date(2026, 3, 2, 9, 30, 0, 0, time.UTC))
@@ -77,6 +80,9 @@ func FuzzIndex(f *testing.F) {
 func FuzzRead(f *testing.F) {
 	f.Add(specimen.KMEHR(example))
 	f.Add(specimen.FHIR(example))
+	for _, path := range testkit.Must(filepath.Glob("testdata/*/*")) {
+		f.Add(testkit.Must(os.ReadFile(path)))
+	}
 	signer, err := specimen.NewSigner(example.Prescriber)
 	if err != nil {
 		f.Fatal(err)

@@ -97,6 +97,16 @@ func TestDamagedDelimiters(t *testing.T) {
 	}
 }
 
+func TestTextAboutNobodyIsWithheldAmongSeveralPatients(t *testing.T) {
+	other := `{"resource": {"resourceType": "Patient", "name": [{"text": "Jan Ander"}]}},
+		{"resource": {"resourceType": "Coverage", "text": {"div": "<div>Jan Ander</div>"}, "subscriberId": "Ander-1"}},`
+	r := Read(Change(t, sample("full", "bundle.fhir.json"), `"entry": [`, `"entry": [`+other))
+	Shows(t, r, "Coverage: Jan Ander", "Ander-1")
+	if shown := Shown(r.About(r.Patients[1])); strings.Contains(shown, "Ander") || !strings.Contains(shown, "extension.valueString: W3") {
+		t.Errorf("about the second patient:\n%s", shown)
+	}
+}
+
 func TestAMedicineThatIsOnlyReferredTo(t *testing.T) {
 	r := Read(Change(t, sample("cases", "fhir-compound.json"), `"#m"`, `"Medication/7"`))
 	Shows(t, r, "only referred to, as Medication/7", "Medication.ingredient.itemCodeableConcept.text: Fictiezuur")

@@ -3,6 +3,7 @@ package entry
 import (
 	"tsdesk/core/entry/internal/kmehr"
 	"tsdesk/core/entry/internal/record"
+	"tsdesk/core/internal/safexml"
 )
 
 // SummaryVersion goes up with every release that changes what Summarise gives for some entry. Whoever stores
@@ -29,7 +30,7 @@ type Summary struct {
 // concurrent use.
 func Summarise(content []byte) (s Summary) {
 	defer onPanic(func(error) { s = Summary{Format: Unknown, Sealed: Index(content)} })
-	if in := skim(content, kmehr.SummaryOutline); in != nil {
+	if in := skim(content, kmehr.SummaryOutline); in != nil && safexml.Child(in.Root, "folder") != nil {
 		s = summaryOf([]part{{kmehr.Format{}, in}})
 		s.Sealed = Fields{s.Format, s.Patients, s.Authors} // KMEHR's people are still the sealed ones
 		return s

@@ -39,6 +39,11 @@ func (Format) People(in *record.Input) (patients, authors []record.Person) {
 // Summarise implements record.Format.
 func (f Format) Summarise(in *record.Input) (s record.Summary) {
 	s.Patients, s.Authors = f.People(in)
+	for _, p := range readMessage(in.Root).withRole(system) {
+		if userID.MatchString(p.attr("UserID")) { // OpenNCP gives the person who asked DICOM's role of source
+			s.Authors = append(s.Authors, p.person())
+		}
+	}
 	s.AddID(record.MessageID, "", safexml.Text(in.Root, "EvidenceIdentifier"))
 	return s
 }

@@ -18,7 +18,7 @@ func TestDICOMEventCodes(t *testing.T) {
 		"export":             {dicom("110106", "ITI-39"), "", "Patient Privacy"},
 		"no type":            {dicom("110107", ""), "", ""},
 		"internal":           {dicom("110112", "EHDSI-92", request+response, target("TrcA", "2", ""), doctor, care+doctor), "", "HP Assurance"},
-		"the rules hold":     {dicom("110112", "ITI-38", request, ""), "missing-field", ""},
+		"an older rule":      {dicom("110112", "ITI-38", request, ""), "", "req is required"},
 		"unknown type":       {dicom("110112", "ITI-999"), "unknown-event", "ITI-999"},
 		"no DICOM code":      {dicom("110199", "ITI-38"), "unknown-event", "110199"},
 		"any other IHE node": {dicom("110107", "ITI-41", consumer+provider, ""), "", "no eHDSI event"},

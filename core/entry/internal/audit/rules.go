@@ -130,11 +130,15 @@ func (r *reader) checkMessage(m message) {
 	r.expectOneOf("EventOutcomeIndicator", outcome, "0", "1", "4", "8")
 	r.expect("AuditSourceID", source, region.MatchString(source) || oid.MatchString(source), "ISO 3166-2 | OID")
 	r.checkEvent(m)
-	if m.isDICOM() {
-		r.Note(record.Info, "later-edition", say.T("The message has DICOM's event codes, as later editions of the profile do. It was held to edition 2.2.0, so what is noted here may be allowed now."))
-	}
+	first := len(r.Notes)
 	r.checkRoles(m, s)
 	r.checkObjects(m, s, outcome == "0")
+	if m.isDICOM() { // later editions have other roles and objects
+		for i := first; i < len(r.Notes); i++ {
+			r.Notes[i].Level = record.CannotTell
+		}
+		r.Note(record.Info, "later-edition", say.T("The message has DICOM's event codes, as later editions of the profile do. It was held to edition 2.2.0, so what is noted here may be allowed now."))
+	}
 }
 
 func (r *reader) checkEvent(m message) {

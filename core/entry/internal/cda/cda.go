@@ -42,12 +42,13 @@ type reader struct {
 	patient   record.Person // zero if it has several
 	author    record.Person
 	narrative map[string]*etree.Element // by ID
+	quoted    map[*etree.Element]string // the text of those that were pointed at
 	shown     record.Marks
 	technical record.Technicalities
 }
 
 func newReader(root *etree.Element) *reader {
-	return &reader{kind: safexml.Attr(safexml.Child(root, "code"), "code"), shown: record.Marks{}, narrative: narrativeByID(root)}
+	return &reader{kind: safexml.Attr(safexml.Child(root, "code"), "code"), shown: record.Marks{}, quoted: map[*etree.Element]string{}}
 }
 
 // Summarise implements record.Format.
@@ -84,6 +85,7 @@ func (Format) Summarise(in *record.Input) (s record.Summary) {
 // Read implements record.Format.
 func (Format) Read(in *record.Input, options record.Options) record.Record {
 	root, r := in.Root, newReader(in.Root)
+	r.narrative = narrativeByID(root)
 	patients, authors := r.people(root)
 	if len(patients) == 1 {
 		r.patient = patients[0]

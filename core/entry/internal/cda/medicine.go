@@ -45,7 +45,7 @@ func (r *reader) medicine(act *etree.Element, depth int) record.Medicine {
 	m.Role, m.Warning = r.standing(act, &f)
 	m.Name = r.product(material(act), &f)
 	m.Dosage = r.dosage(act)
-	f.AddText(say.T("Route of administration"), r.concept(safexml.Child(act, "routeCode"), codes.SNOMEDRoute))
+	f.AddText(say.T("Route of administration"), r.concept(safexml.Child(act, "routeCode"), codes.EDQMRoute, codes.SNOMEDRoute))
 	f.AddText(say.T("Site of administration"), r.concept(safexml.Child(act, "approachSiteCode")))
 	r.supply(act, &f)
 	for _, relation := range safexml.Children(act, "entryRelationship") {
@@ -102,7 +102,9 @@ func (r *reader) product(material *etree.Element, f *record.Fields) string {
 	for _, ingredient := range safexml.Children(material, "ingredient") {
 		substance, code := r.named(cmp.Or(safexml.Child(ingredient, "ingredient"), safexml.Child(ingredient, "ingredientSubstance")))
 		line := say.Join(" ", say.Verbatim(substance), r.ratio(safexml.Child(ingredient, "quantity")))
-		ingredients = append(ingredients, line.String())
+		if !line.IsZero() {
+			ingredients = append(ingredients, line.String())
+		}
 		f.AddText(say.T("Ingredient"), say.Join("; ", line, code))
 	}
 	for _, kind := range safexml.Children(material, "asSpecializedKind") {

@@ -21,8 +21,8 @@ var systems = map[string]string{
 	"2.16.840.1.113883.5.1":              "AdministrativeGender",
 	"2.16.840.1.113883.5.139":            codes.EventTiming.System,
 	"2.16.840.1.113883.5.1070":           "substanceAdminSubstitution",
-	"0.4.0.127.0.16.1.1.2.1":             "EDQM",
-	"1.3.6.1.4.1.12559.11.10.1.3.1.44.1": "EDQM",
+	"0.4.0.127.0.16.1.1.2.1":             codes.EDQMRoute.System,
+	"1.3.6.1.4.1.12559.11.10.1.3.1.44.1": codes.EDQMRoute.System,
 }
 
 // coded reads a code. Of the tables, the one for its system applies, or the first if it names none.
@@ -109,7 +109,12 @@ func (r *reader) text(e *etree.Element) string {
 		r.technical.Add("reference", r.shown.Attr(reference, "value"))
 	}
 	// The narrative is shown whole in its section, and any number of entries may point at it.
-	own, there := r.shown.Text(e), record.Shorten(safexml.AllText(target), record.MaxShown)
+	there, known := r.quoted[target]
+	if !known {
+		there = record.Shorten(safexml.AllText(target), record.MaxShown)
+		r.quoted[target] = there
+	}
+	own := r.shown.Text(e)
 	if record.Words(own) == there {
 		return there
 	}

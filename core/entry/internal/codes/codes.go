@@ -39,6 +39,7 @@ var (
 	Intent              = load("fhir-intent", "medicationrequest-intent")
 	SNOMEDUnit          = load("snomed-unit", SNOMED)
 	SNOMEDRoute         = load("snomed-route", SNOMED)
+	EDQMRoute           = load("edqm-route", "EDQM")
 	UCUM                = load("ucum", "UCUM")
 	SubstitutionAllowed = load("substitution-allowed", "HL70161")
 	SubstitutionMade    = load("substitution-made", "HL70167")

@@ -162,7 +162,7 @@ func (r *reader) dosages(resource *node, f *record.Fields) say.Text {
 	lines := []say.Text{shown(resource.first("renderedDosageInstruction"))}
 	all := slices.Concat(resource.all("dosageInstruction"), resource.all("dosage"))
 	for _, d := range all {
-		line, route := r.dosage(d), r.concept(d.first("route"), codes.SNOMEDRoute, codes.HL7Route, codes.KMEHRRoute)
+		line, route := r.dosage(d), r.concept(d.first("route"), codes.SNOMEDRoute, codes.HL7Route, codes.EDQMRoute, codes.KMEHRRoute)
 		if len(all) == 1 {
 			f.AddText(say.T("Route of administration"), route)
 		} else if line = say.Join(", ", line, route); d.raw("sequence") != "" {
@@ -193,7 +193,7 @@ func (r *reader) supply(resource *node, f *record.Fields) {
 	substitution := resource.first("substitution")
 	f.AddText(say.T("Substitution"), say.Join("; ",
 		codes.SubstitutionAllowed.Words(cmp.Or(substitution.first("allowedBoolean"), substitution.first("allowed")).take()),
-		r.concept(substitution.first("allowedCodeableConcept"), codes.SubstitutionAllowed.Named("substanceAdminSubstitution")),
+		r.concept(substitution.first("allowedCodeableConcept"), codes.SubstitutionAllowed, codes.SubstitutionAllowed.Named("substanceAdminSubstitution")),
 		codes.SubstitutionMade.Words(substitution.take("wasSubstituted")),
 		r.concept(substitution.first("type")), r.concepts(substitution.all("reason"))))
 }

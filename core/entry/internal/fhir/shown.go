@@ -36,10 +36,12 @@ func (n *node) markAll() {
 // systemName gives the short name of a code system.
 func systemName(address string) string {
 	switch strings.TrimSuffix(address, "/") {
-	case "http://snomed.info/sct", "urn:oid:2.16.840.1.113883.6.96":
+	case "http://snomed.info/sct", "https://snomed.info/sct", "urn:oid:2.16.840.1.113883.6.96":
 		return codes.SNOMED
 	case "http://unitsofmeasure.org":
 		return codes.UCUM.System
+	case "http://standardterms.edqm.eu", "urn:oid:0.4.0.127.0.16.1.1.2.1":
+		return codes.EDQMRoute.System
 	case "http://www.whocc.no/atc":
 		return "ATC"
 	}
@@ -57,7 +59,8 @@ func (r *reader) coded(n *node, display string, tables ...codes.Table) codes.Cod
 	r.technical.Add("system", address)
 	c := codes.Coded{Code: n.take("code"), Display: n.take(display), System: systemName(address)}
 	for _, table := range tables {
-		if strings.EqualFold(table.System, c.System) {
+		// Without a system, only SNOMED's long numbers can be told for what they are.
+		if strings.EqualFold(table.System, c.System) || c.System == "" && table.System == codes.SNOMED && table.Knows(c.Code) {
 			c.Table = table
 		}
 	}
@@ -243,7 +246,7 @@ func (r *reader) rest(resource *node) (fields record.Fields) {
 		}
 		for _, child := range n.children {
 			if child.resource == "" || child.name == "contained" {
-				visit(child, strings.TrimPrefix(path+"."+record.Shorten(child.name, 60), "."))
+				visit(child, record.PathEnd(strings.TrimPrefix(path+"."+record.Shorten(child.name, 60), ".")))
 			}
 		}
 	}

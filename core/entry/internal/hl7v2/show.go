@@ -48,7 +48,7 @@ func (r *reader) showPage(m message, covered int) {
 	r.showObservations(p, covered)
 
 	unsigned := len(r.Sections)
-	var allergies, remarks, rest record.Fields
+	var allergies, timings, remarks, rest record.Fields
 	for i, s := range m {
 		v := p.values[i]
 		switch s.name {
@@ -59,6 +59,10 @@ func (r *reader) showPage(m message, covered int) {
 		case "ORC":
 			if !ordered[i] {
 				r.section(say.T("Order"), p.patient, r.bareOrder(v), "")
+			}
+		case "TQ1":
+			if !v.touched() {
+				timings.AddText(say.T("Timing"), timingSegment(v))
 			}
 		case "AL1":
 			allergies.AddText(codes.Item.Words("allergy"), say.Join("; ", instructions(v.part(3)), say.Verbatim(v.part(5).lines())))
@@ -76,6 +80,7 @@ func (r *reader) showPage(m message, covered int) {
 			rest.Add(say.T("OBX in full"), record.Abridge(s.line, record.MaxShown))
 		}
 	}
+	r.section(say.T("Order"), p.patient, timings, "")
 	r.section(say.T("Allergies"), p.patient, allergies, "")
 	r.section(say.T("Text"), p.patient, remarks, "")
 	r.AddUninterpreted(say.Text{}, p.patient, rest)

@@ -23,6 +23,12 @@ func (Format) Recognise(in *record.Input) bool {
 	return in.Root != nil && in.Root.Tag == "kmehrmessage"
 }
 
+// IsWrapper reports whether a message only stands around another, as one for a vault does before it is encrypted.
+func IsWrapper(e *etree.Element) bool {
+	isMessage := func(e *etree.Element) bool { return e.Tag == "kmehrmessage" }
+	return e != nil && isMessage(e) && safexml.Child(e, "folder") == nil && len(safexml.Descendants(e, isMessage)) > 1
+}
+
 // Read implements record.Format.
 func (Format) Read(in *record.Input, options record.Options) record.Record {
 	r := reader{shown: record.Marks{}}

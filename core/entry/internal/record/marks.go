@@ -99,7 +99,7 @@ func (m Marks) Rest(e *etree.Element, isTechnical Sorter) (rest Fields) {
 		}
 		rest.Add(say.Verbatim(label), strings.Join(parts, " "))
 		for child := range e.ChildElementsSeq() {
-			visit(child, path+Shorten(child.Tag, 60))
+			visit(child, PathEnd(path+Shorten(child.Tag, 60)))
 		}
 	}
 	if e != nil {

@@ -158,14 +158,14 @@ func (r *Record) Note(level Level, code string, text say.Text) {
 // not be shown beside the result when the record has several patients.
 func (r Record) About(patient Person) Record {
 	other := func(p Person) bool { return p != Person{} && p != patient }
-	// What was not understood, and belongs to nobody in particular, may be about any of the patients.
+	// Free text, documents and what was not understood, if they belong to nobody in particular, may be about any of the patients.
 	several := len(r.Patients) > 1
 	unsure := func(p Person) bool { return other(p) || several && p == Person{} }
 	r.Patients = slices.DeleteFunc(slices.Clone(r.Patients), other)
 	r.Files = slices.DeleteFunc(slices.Clone(r.Files), func(f File) bool { return unsure(f.Patient) })
 	r.Medicines = slices.DeleteFunc(slices.Clone(r.Medicines), func(m Medicine) bool { return other(m.Patient) })
 	r.Sections = slices.DeleteFunc(slices.Clone(r.Sections), func(s Section) bool {
-		return other(s.Patient) || s.Kind != Content && unsure(s.Patient)
+		return other(s.Patient) || (s.Kind != Content || s.Text != "") && unsure(s.Patient)
 	})
 	r.Notes = slices.DeleteFunc(slices.Clone(r.Notes), func(n Note) bool { return other(n.Patient) })
 	return r

@@ -62,6 +62,15 @@ func Abridge(s string, most int) string {
 	return Shorten(s, most) + " [" + Fingerprint([]byte(s)) + "]"
 }
 
+// PathEnd keeps the end of a long path, which would otherwise be repeated for every value under it.
+func PathEnd(path string) string {
+	const most = 160
+	if len(path) <= most {
+		return path
+	}
+	return "…" + strings.ToValidUTF8(path[len(path)-most:], "")
+}
+
 // Fingerprint tells data apart that are not shown in full.
 func Fingerprint(data []byte) string {
 	sum := sha256.Sum256(data)
