@@ -69,7 +69,7 @@ func (b *bench) run(days, factor int) (err error) {
 			return err
 		}
 	}
-	if err := errors.Join(b.handingOver(ctx, sites[1]), b.browsing(ctx, sites), b.idling(ctx, sites[1]), b.opening(ctx, sites[1])); err != nil {
+	if err := errors.Join(b.handingOver(ctx, sites[1]), b.browsing(ctx, sites), b.reconciling(ctx, sites[1]), b.idling(ctx, sites[1]), b.opening(ctx, sites[1])); err != nil {
 		return err
 	}
 	return b.table.print(os.Stdout)
