@@ -113,7 +113,7 @@ func (s AuthoritySigners) addTo(ctx context.Context, facts *review.Facts) {
 			What: say.T("The trust store cannot be read, so no token can be checked."), Do: say.Explain(err),
 		})
 	}
-	for _, c := range all {
+	for _, c := range slices.Backward(all) { // where there is room for one, the last is shown
 		if c.InUse {
 			facts.Certificates = append(facts.Certificates, review.Certificate{Authority: true, Subject: trust.Name(c.Certificate), Expires: c.Certificate.NotAfter})
 		}

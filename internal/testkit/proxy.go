@@ -1,9 +1,11 @@
 package testkit
 
 import (
+	"bytes"
 	"fmt"
 	"net"
 	"os/exec"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -25,16 +27,34 @@ func Proxy(t testing.TB, user, password string) string {
 	address := FreeAddress(t)
 	_, port, _ := net.SplitHostPort(address)
 	settings := fmt.Appendf(nil, "Listen 127.0.0.1\nPort %s\nTimeout 60\nBasicAuth %s %s\n", port, user, password)
-	proxy := exec.CommandContext(t.Context(), Tool(t, "tinyproxy"), "-d", "-c", Write(t, "tinyproxy.conf", settings))
-	if err := proxy.Start(); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = proxy.Wait() })
-	Await(t, "tinyproxy to listen", func() bool {
+	Serve(t, address, "tinyproxy", "-d", "-c", Write(t, "tinyproxy.conf", settings))
+	return address
+}
+
+// Serve runs an outside program until the test ends, and waits until it listens on address.
+func Serve(t testing.TB, address, name string, args ...string) {
+	t.Helper()
+	var output bytes.Buffer
+	server := exec.CommandContext(t.Context(), Tool(t, name), args...)
+	server.Stdout, server.Stderr, server.WaitDelay = &output, &output, 5*time.Second
+	server.Cancel = func() error { return server.Process.Signal(syscall.SIGTERM) } // so that it clears up after itself
+	Check(t, server.Start())
+	ended := make(chan struct{})
+	go func() { _ = server.Wait(); close(ended) }()
+	t.Cleanup(func() {
+		if <-ended; t.Failed() {
+			t.Logf("%s said:\n%s", name, &output)
+		}
+	})
+	Await(t, name+" to listen", func() bool {
+		select {
+		case <-ended:
+			t.Fatalf("%s ended at once", name)
+		default:
+		}
 		conn, err := net.Dial("tcp", address)
 		return err == nil && conn.Close() == nil
 	})
-	return address
 }
 
 // Await waits for something that another process or goroutine does, and fails the test after a minute.

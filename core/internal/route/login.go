@@ -117,7 +117,17 @@ func (l *line) attempt(request *http.Request, s scheme) (*http.Response, error) 
 		if err != nil {
 			return nil, &ProxyError{Status: http.StatusProxyAuthRequired, Cause: err}
 		}
-		reply, err := l.send(request, string(s)+" "+base64.StdEncoding.EncodeToString(token))
+		// The opening of a longer login is sure to be refused, and squid then stops reading a large body for good.
+		sent := request
+		if _, single := in.(once); !single && round == 1 && request.ContentLength > 0 {
+			sent = request.Clone(request.Context())
+			sent.Body, sent.GetBody, sent.ContentLength = nil, nil, 0
+		}
+		reply, err := l.send(sent, string(s)+" "+base64.StdEncoding.EncodeToString(token))
+		if err == nil && reply.StatusCode != http.StatusProxyAuthRequired && sent != request {
+			l.skip(reply) // it was let through after all, and the connection is now logged in
+			return l.send(request, "")
+		}
 		if err != nil || reply.StatusCode != http.StatusProxyAuthRequired {
 			return reply, err
 		}
