@@ -29,7 +29,9 @@ type Result struct {
 	Status Status
 	Signer *x509.Certificate   // nil when neither the token nor the trust store holds it
 	Chain  []*x509.Certificate // from the signer to the trust store; only when Valid, and not to be changed
-	Reason say.Text            // why it is not Valid
+	// Unchecked says that the signer is trusted, but has a key with which no signature can be checked. The token is Untrusted.
+	Unchecked bool
+	Reason    say.Text // why it is not Valid
 	// Revocation is what the lists say of a signer that is otherwise trusted. If it is revoked the token is Invalid;
 	// if that is unknown the token is Valid all the same.
 	Revocation trust.Revocation
@@ -87,8 +89,9 @@ func (c *Checker) Check(t *Token) Result {
 		return Result{Status: Invalid, Signer: signer, Reason: reason}
 	}
 	chain, err := c.chain(set, signer, t.parts.Time)
+	unchecked := whyUncheckable(signer)
 	if err != nil {
-		return Result{Status: Untrusted, Signer: signer, Reason: say.T("The token's signer is not trusted: %s.", err)}
+		return Result{Status: Untrusted, Signer: signer, Reason: say.Join(" ", say.T("The token's signer is not trusted: %s.", err), unchecked)}
 	}
 	if i := slices.IndexFunc(chain, barredFromTimestamps); i >= 0 {
 		return Result{Status: Invalid, Signer: signer, Reason: notForTimestamps(chain[i])}
@@ -96,6 +99,9 @@ func (c *Checker) Check(t *Token) Result {
 	revocation := c.history(set, signer).At(t.parts.Time)
 	if revocation.State == trust.Revoked {
 		return Result{Status: Invalid, Signer: signer, Reason: revocation.Reason, Revocation: revocation}
+	}
+	if !unchecked.IsZero() {
+		return Result{Status: Untrusted, Signer: signer, Reason: unchecked, Unchecked: true}
 	}
 	return Result{Status: Valid, Signer: signer, Chain: chain, Revocation: revocation}
 }
@@ -128,7 +134,7 @@ func flawInForm(t *rfc3161.Token) say.Text {
 func flawInSigner(t *rfc3161.Token, signer *x509.Certificate) say.Text {
 	const signing = x509.KeyUsageDigitalSignature | x509.KeyUsageContentCommitment
 	switch {
-	case !t.SignedBy(signer):
+	case whyUncheckable(signer).IsZero() && !t.SignedBy(signer):
 		return say.T("The token's signature is wrong.")
 	case !slices.Contains(signer.ExtKeyUsage, x509.ExtKeyUsageTimeStamping), signer.KeyUsage != 0 && signer.KeyUsage&signing == 0:
 		return notForTimestamps(signer)
