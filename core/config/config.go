@@ -47,6 +47,7 @@ type Config struct {
 	Monitor     Monitor
 	Intake      Intake
 	Reconcile   Reconcile
+	Retention   Retention
 
 	Files     []string  // the settings files that were read
 	Overrides []string  // what was given beside them
@@ -61,6 +62,7 @@ type topic struct {
 
 var topics = []topic{
 	custodyTopic,
+	retentionTopic,
 	reconcileTopic,
 	intakeTopic,
 	monitorTopic,
