@@ -3,12 +3,14 @@
 package route_test
 
 import (
+	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
 	"errors"
 	"fmt"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -141,17 +143,26 @@ func TestKerberosAtSquid(t *testing.T) {
 func TestSquidThatOpensTLS(t *testing.T) {
 	t.Parallel()
 	s, dir, own := newSites(t), shared(t), signer.Authority(t, "Fictional hospital's proxy")
+	// Squid checks the site's certificate against names only, not against addresses.
+	site, issuer := httptest.NewUnstartedServer(s.secure.Config.Handler), signer.Authority(t, "Fictional public issuer")
+	identity := issuer.Issue(t, "localhost", func(c *x509.Certificate) {
+		c.DNSNames, c.KeyUsage = []string{"localhost"}, x509.KeyUsageDigitalSignature|x509.KeyUsageKeyEncipherment
+	})
+	site.TLS = &tls.Config{Certificates: []tls.Certificate{{Certificate: [][]byte{identity.Certificate.Raw}, PrivateKey: identity.Key}}}
+	site.StartTLS()
+	defer site.Close()
+	site.URL, s.secure = strings.Replace(site.URL, "127.0.0.1", "localhost", 1), site
 	block := func(label string, der []byte) string {
 		return string(pem.EncodeToMemory(&pem.Block{Type: label, Bytes: der}))
 	}
 	ca := put(t, dir, "ca.pem", block("CERTIFICATE", own.Certificate.Raw)+block("PRIVATE KEY", testkit.Must(x509.MarshalPKCS8PrivateKey(own.Key))))
 	port := squid(t, "ssl-bump generate-host-certificates=on tls-cert="+ca, fmt.Sprintf(`sslcrtd_program %s
 sslcrtd_children 1
-tls_outgoing_options flags=DONT_VERIFY_DOMAIN cafile=%s
+tls_outgoing_options cafile=%s
 acl first at_step SslBump1
 ssl_bump stare first
 ssl_bump bump all
-http_access allow all`, testkit.Tool(t, "/usr/lib/squid/security_file_certgen"), put(t, dir, "site.pem", block("CERTIFICATE", s.secure.Certificate().Raw))))
+http_access allow all`, testkit.Tool(t, "/usr/lib/squid/security_file_certgen"), put(t, dir, "site.pem", block("CERTIFICATE", issuer.Certificate.Raw))))
 	if _, err := s.post(s.transport(via(port, "", "")...), s.secure.URL); err == nil || !strings.Contains(err.Error(), "certificate") {
 		t.Errorf("trusting only the site's own certificate: %v", err)
 	}
