@@ -78,6 +78,7 @@ func (f *trustFlags) add(c *cobra.Command, what string) {
 
 func (f trustFlags) load() (*trust.Store, error) {
 	store, err := trust.Load(f.path, f.password)
+	warnSkipped(os.Stderr, store)
 	return store, fault.Usage(err)
 }
 

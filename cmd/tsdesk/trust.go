@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/x509"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/core/setup"
 	"tsdesk/core/trust"
@@ -31,14 +33,8 @@ The older certificates stay: the archive's tokens need them.`,
 	}
 	add.Flags().StringArrayVar(&f.fingerprints, "fingerprint", nil, "add the certificate with this `SHA-256`, without asking (repeatable)")
 	add.Flags().StringVar(&f.password, "password", "", "the `password` of a PKCS#12 file")
-	return group("trust", "List or add certificates of the authority", add, &cobra.Command{
-		Use: "list", Short: "List the certificates that tokens are checked against", Args: cobra.NoArgs, Example: "  tsdesk trust list",
-		RunE: a.withDesk(func(_ context.Context, c *cobra.Command, d *desk.Desk, _ []string) error {
-			trusted, err := d.Trust()
-			printCertificates(c.OutOrStdout(), d, trusted.Certificates())
-			return err
-		}),
-	})
+	commands := append(trustOffersCommands(a), add, trustListCommand(a), trustRefreshCommand(a))
+	return group("trust", "List, add and check certificates of the authority", commands...)
 }
 
 type trustAddFlags struct {
@@ -51,47 +47,67 @@ func (f *trustAddFlags) run(ctx context.Context, c *cobra.Command, d *desk.Desk,
 	if err != nil {
 		return err
 	}
-	offered, err := setup.NewCertificates(trusted, args[0], f.password)
-	if err == nil && len(f.fingerprints) > 0 {
-		offered, err = f.choose(offered, trusted)
-	}
+	file, err := trust.Load(args[0], f.password)
 	if err != nil {
 		return err
-	} else if len(offered) == 0 {
-		fmt.Fprintln(c.OutOrStdout(), "Nothing to add: trusted already.")
-		return nil
 	}
-	printCertificates(c.OutOrStdout(), d, offered)
-	if len(f.fingerprints) == 0 {
+	warnSkipped(c.ErrOrStderr(), file)
+	offered := slices.DeleteFunc(file.Certificates(), trusted.Contains)
+	if len(f.fingerprints) > 0 {
+		chosen, unknown := chooseCertificates(f.fingerprints, offered, trusted)
+		if offered = chosen; unknown != "" {
+			return usagef("nothing was added: no certificate in the file has the SHA-256 fingerprint %s", unknown)
+		}
+	}
+	printCertificates(c.OutOrStdout(), d, offered...)
+	if len(f.fingerprints) == 0 && len(offered) > 0 {
 		answer, _ := newAsker(c).line("Do the fingerprints match those from eHealth? Type yes to add", false)
 		if !strings.EqualFold(strings.TrimSpace(answer), "yes") {
 			return usagef("nothing was added; compare the fingerprints with eHealth's, then answer yes or give --fingerprint")
 		}
 	}
-	unrecorded, err := setup.Trust(ctx, d.Config, offered)
+	return addCertificates(ctx, c, d, offered, setup.Trust)
+}
+
+// saveTrust is setup.Trust or setup.Accept.
+type saveTrust func(context.Context, *config.Config, []*x509.Certificate) (unrecorded, err error)
+
+func addCertificates(ctx context.Context, c *cobra.Command, d *desk.Desk, all []*x509.Certificate, save saveTrust) error {
+	if len(all) == 0 {
+		fmt.Fprintln(c.OutOrStdout(), "Nothing to add: trusted already.")
+		return nil
+	}
+	unrecorded, err := save(ctx, d.Config, all)
 	if warnUnrecorded(c, unrecorded); err == nil {
-		fmt.Fprintf(c.OutOrStdout(), "Added %s. The next run sends the bags that are waiting.\n", count(len(offered), "certificate", "certificates"))
+		fmt.Fprintf(c.OutOrStdout(), "Added %s. The next run sends the bags that are waiting.\n", count(len(all), "certificate", "certificates"))
 	}
 	return err
 }
 
-// choose gives the certificates that the fingerprints name. Naming one that is trusted already is harmless.
-func (f *trustAddFlags) choose(offered []*x509.Certificate, trusted *trust.Store) (chosen []*x509.Certificate, err error) {
+// chooseCertificates gives the certificates that the fingerprints name, or the first fingerprint that names none.
+// Naming one that is trusted already is harmless.
+func chooseCertificates(fingerprints []string, offered []*x509.Certificate, trusted *trust.Store) (chosen []*x509.Certificate, unknown string) {
 	bare := strings.NewReplacer(":", "", " ", "").Replace
-	for _, fingerprint := range f.fingerprints {
+	for _, fingerprint := range fingerprints {
 		named := func(c *x509.Certificate) bool {
 			return strings.EqualFold(bare(trust.Fingerprint(c)), bare(fingerprint))
 		}
 		if i := slices.IndexFunc(offered, named); i >= 0 {
 			chosen = append(chosen, offered[i])
 		} else if !slices.ContainsFunc(trusted.Certificates(), named) {
-			return nil, usagef("nothing was added: no certificate in the file has the SHA-256 fingerprint %s", fingerprint)
+			return nil, cmp.Or(fingerprint, `""`)
 		}
 	}
-	return chosen, nil
+	return chosen, ""
 }
 
-func printCertificates(w io.Writer, d *desk.Desk, all []*x509.Certificate) {
+func warnSkipped(w io.Writer, store *trust.Store) {
+	for _, skipped := range store.Skipped() {
+		fmt.Fprintln(w, "Note:", oneLine(skipped.String()))
+	}
+}
+
+func printCertificates(w io.Writer, d *desk.Desk, all ...*x509.Certificate) {
 	for _, c := range slices.SortedFunc(slices.Values(all), func(a, b *x509.Certificate) int { return a.NotAfter.Compare(b.NotAfter) }) {
 		remark := ""
 		if !trust.ValidAt(c, d.Now()) {

@@ -83,8 +83,9 @@ func (s AuthoritySigners) List(ctx context.Context) ([]TrustedCertificate, error
 	if err != nil {
 		return nil, err
 	}
-	inUse, _ := s.InUse(ctx)
-	folder, certificates := s.folder(), trusted.Certificates()
+	inUse, _ := s.InUse(ctx)   // whatever needs the archive reports that it cannot be read
+	folder, _ := s.atHand(ctx) // likewise
+	certificates := trusted.Certificates()
 	for _, cert := range slices.Concat(inUse, folder.Certificates) {
 		if _, err := trusted.Verify(cert, folder.Certificates, cert.NotBefore); err == nil || slices.ContainsFunc(inUse, cert.Equal) {
 			certificates = append(certificates, cert)
@@ -102,6 +103,15 @@ func (s AuthoritySigners) List(ctx context.Context) ([]TrustedCertificate, error
 
 func (s AuthoritySigners) folder() *revocation.Folder {
 	return revocation.Read(s.desk.Config.Revocation.Dir)
+}
+
+// atHand gives the lists in the folder, and those in the archive if there is one to open.
+func (s AuthoritySigners) atHand(ctx context.Context) (*revocation.Folder, error) {
+	folder := s.folder()
+	if archive, err := s.desk.Archive(ctx); err == nil {
+		return folder, folder.AddRecords(ctx, archive)
+	}
+	return folder, nil
 }
 
 // addTo gives Today the expiry of the signers in use, and what their revocation lists say.

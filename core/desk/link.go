@@ -2,6 +2,7 @@ package desk
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io/fs"
 	"os"
@@ -154,5 +155,11 @@ func (d *Desk) checker() (*token.Checker, error) {
 	if err != nil {
 		return nil, err
 	}
-	return token.NewChecker(trusted).WithLists(d.AuthoritySigners().folder().Lists()), nil
+	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
+	defer cancel()
+	folder, err := d.AuthoritySigners().atHand(ctx)
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	return token.NewChecker(trusted).WithLists(folder.Lists()), nil
 }

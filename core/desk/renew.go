@@ -9,6 +9,7 @@ import (
 	"tsdesk/core/internal/renewed"
 	"tsdesk/core/renew"
 	"tsdesk/core/review"
+	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
 	"tsdesk/internal/fault"
@@ -44,11 +45,26 @@ func (d *Desk) Renew(ctx context.Context, request renew.Request) (report renew.R
 	if r.Authority, err = d.Authority(); err != nil {
 		return report, err
 	}
+	if r.Settled, err = d.settledBags(ctx, r.Archive); err != nil {
+		return report, err
+	}
 	if request.Before.IsZero() {
 		request.Before, request.ExpiringBefore = renew.Horizon(d.Now(), d.Config.Renew.AfterYears), d.Now().AddDate(1, 0, 0)
 	}
 	report, err = r.Run(ctx, request)
 	return report, cmp.Or(err, d.recordRenewal(context.WithoutCancel(ctx), report, err))
+}
+
+// settledBags gives the bags that were accepted as lost as a whole, and not for an entry of theirs.
+func (d *Desk) settledBags(ctx context.Context, archive *store.Archive) (map[int64]bool, error) {
+	settlements, _, err := d.settlements(ctx, archive)
+	bags := map[int64]bool{}
+	for _, s := range settlements {
+		for _, key := range s.Covers {
+			bags[key.Bag] = bags[key.Bag] || key.Entry == 0
+		}
+	}
+	return bags, err
 }
 
 func (d *Desk) recordRenewal(ctx context.Context, r renew.Report, err error) error {

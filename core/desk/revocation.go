@@ -4,12 +4,10 @@ import (
 	"cmp"
 	"context"
 	"crypto/x509"
-	"encoding/pem"
 	"slices"
 	"time"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/incident"
 	"tsdesk/core/internal/revocation"
 	"tsdesk/core/internal/route"
 	"tsdesk/core/review"
@@ -19,13 +17,25 @@ import (
 	"tsdesk/internal/say"
 )
 
-const kindRevocation = "revocation"
-
 // Refreshed is what came of fetching the revocation lists.
 type Refreshed struct {
 	Failures []say.Text      // why a list could not be had; its signers are then "not checked"
 	Revoked  []say.Text      // the revocations that are new
 	Reports  []verify.Report // of the days on which those signers may have signed
+	// Checked and Unchecked count the certificates that are valid now and name a list, by whether a current one is at hand.
+	Checked, Unchecked int
+}
+
+// Lines says all that in words, what needs action first.
+func (r Refreshed) Lines() (lines []say.Text) {
+	for i, report := range r.Reports {
+		lines = append(lines, say.Join(" ", r.Revoked[i], say.T("The days on which it may have signed were verified (bags: %d, findings: %d).", report.Bags, report.FindingCount())))
+	}
+	lines = append(lines, r.Failures...)
+	if r.Checked+r.Unchecked == 0 {
+		return append(lines, say.T("No certificate that is valid today names a revocation list."))
+	}
+	return append(lines, say.T("Certificates with a current revocation list: %d. Not checked: %d.", r.Checked, r.Unchecked))
 }
 
 // Refresh fetches the revocation lists that the trusted certificates name, unless the settings forbid that. For each
@@ -40,6 +50,15 @@ func (s AuthoritySigners) Refresh(ctx context.Context) (r Refreshed, err error) 
 		r.Failures = s.fetch(ctx, all)
 		if all, err = s.List(ctx); err != nil {
 			return r, err
+		}
+	}
+	for _, c := range all {
+		switch {
+		case !trust.ValidAt(c.Certificate, s.desk.Now()), c.Certificate.CheckSignatureFrom(c.Certificate) == nil: // nobody revokes a root
+		case c.Unchecked():
+			r.Unchecked++
+		case c.Revocation.List != nil:
+			r.Checked++
 		}
 	}
 	for _, c := range s.newlyRevoked(ctx, all) {
@@ -103,7 +122,7 @@ func (s AuthoritySigners) newlyRevoked(ctx context.Context, all []TrustedCertifi
 	})
 }
 
-// followUp also puts the list in an incident entry, so that the archive holds it, stamped, if the folder is ever lost.
+// followUp verifies the days that a revocation touches, and has the list archived.
 func (s AuthoritySigners) followUp(ctx context.Context, c TrustedCertificate) (verify.Report, error) {
 	d := s.desk
 	end := slices.MinFunc([]time.Time{d.Now(), c.Certificate.NotAfter}, time.Time.Compare)
@@ -115,11 +134,7 @@ func (s AuthoritySigners) followUp(ctx context.Context, c TrustedCertificate) (v
 	if err != nil {
 		return report, err
 	}
-	grounds := slices.Concat(
-		pem.EncodeToMemory(&pem.Block{Type: "X509 CRL", Bytes: c.Revocation.List.Raw}),
-		pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: c.Revocation.Issuer.Raw}))
-	record := incident.Incident{At: d.Now(), Code: "TOK_REVOKED", Type: "TOKEN", Message: c.Revocation.Reason.String(), Description: string(grounds)}
-	if _, err := buffer.Add(ctx, store.Entry{Type: store.TypeIncident, Content: record.Bytes()}); err != nil {
+	if _, err := buffer.Add(ctx, revocation.Record(c.Revocation)); err != nil {
 		return report, err
 	}
 	name, value := followedUp(c)
@@ -128,7 +143,7 @@ func (s AuthoritySigners) followUp(ctx context.Context, c TrustedCertificate) (v
 
 func (s AuthoritySigners) revocationProblems(ctx context.Context, all []TrustedCertificate) (problems []review.Problem) {
 	add := func(severity review.Severity, what, do say.Text) {
-		problems = append(problems, review.Problem{Kind: kindRevocation, Severity: severity, What: what, Who: review.IT, Do: do})
+		problems = append(problems, review.Problem{Kind: review.KindRevocation, Severity: severity, What: what, Who: review.IT, Do: do})
 	}
 	for _, c := range s.newlyRevoked(ctx, all) {
 		add(review.Warning, c.Revocation.Reason, say.T("Run tsdesk trust refresh, which verifies the days on which it may have signed."))

@@ -39,8 +39,9 @@ type Renewer struct {
 	Authority    Authority
 	Checker      *token.Checker
 	Now          func() time.Time
-	MaxClockSkew time.Duration // between Now and a new token; 0 for any
-	BatchSize    int           // bags under one token; 0 for 8,192
+	MaxClockSkew time.Duration  // between Now and a new token; 0 for any
+	Settled      map[int64]bool // bags whose damage the custodians have accepted, so that no renewal is owed for them
+	BatchSize    int            // bags under one token; 0 for 8,192
 }
 
 // Request says what to renew.
@@ -124,6 +125,9 @@ func (n *run) page(ctx context.Context, rows []store.Bag, last int64) error {
 	for _, row := range rows {
 		n.report.Examined++
 		if err := n.renewBag(ctx, row, paths[row.ID]); renewed.IsDamage(err) {
+			if n.Settled[row.ID] {
+				continue
+			}
 			n.skip(row.ID, err)
 			n.noteNewest(claimedTime(row)) // so the reminder stays for as long as the bag is not renewed
 		} else if err != nil {

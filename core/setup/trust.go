@@ -45,3 +45,13 @@ func Trust(ctx context.Context, c *config.Config, certificates []*x509.Certifica
 		return nil
 	})
 }
+
+// Accept is Trust for certificates that tsdesk itself offered. An issuer can make any number of signers, so it is
+// accepted only where a second person will have to acknowledge that.
+func Accept(ctx context.Context, c *config.Config, certificates []*x509.Certificate) (unrecorded, err error) {
+	two := c.Custody.Pharmacist != "" && c.Custody.Steward != "" && !audit.SameAccount(c.Custody.Pharmacist, c.Custody.Steward)
+	if !two && slices.ContainsFunc(certificates, func(cert *x509.Certificate) bool { return cert.IsCA }) {
+		return nil, fault.Usage(say.Errorf("Trusting an issuer takes two custodians. Name the accounts of the head pharmacist and the IT steward first (custody.pharmacist, custody.steward)."))
+	}
+	return Trust(ctx, c, certificates)
+}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"tsdesk/core/consult"
 	"tsdesk/core/internal/authority"
@@ -48,8 +49,12 @@ func (t *trial) kept(ctx context.Context) Check {
 	case slices.ContainsFunc(copies, func(k authority.Kept) bool { return len(k.Bag) > 0 }):
 		return failed(say.T("The authority gave back other bytes than the archive holds for bag %d.", newest.ID), say.T("Run tsdesk verify, and report it to eHealth if the archive is intact."))
 	}
+	var youngBag say.Text
+	if t.desk.Now().Sub(stamp.Time) < 10*time.Minute {
+		youngBag = say.T("The bag is only minutes old, so first test again in ten minutes.")
+	}
 	return failed(say.T("The authority gave a token for bag %d on %s, but keeps nothing of the bag. A lost bag could not be got back, and a deleted one might go unnoticed.", newest.ID, when),
-		say.T("Ask eHealth under which profile it keeps bags, and set timestamping.profile, which is now %s. Then stamp once more, and test again.", client.Profile()))
+		say.Join(" ", youngBag, say.T("Ask eHealth under which profile it keeps bags, and set timestamping.profile, which is now %s. Then stamp once more, and test again.", client.Profile())))
 }
 
 func (t *trial) newestBag(ctx context.Context) (store.Bag, error) {

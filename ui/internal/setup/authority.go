@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"tsdesk/core/config"
+	"tsdesk/core/desk"
 	folder "tsdesk/core/setup"
 	"tsdesk/core/trust"
 	"tsdesk/internal/say"
@@ -16,51 +18,130 @@ import (
 // authorityList shows the certificates that tokens are checked against, and adds to them (guide §7.3).
 type authorityList struct {
 	host    *shell.Host
-	trusted kit.Load[[]*x509.Certificate]
+	trusted kit.Load[trustState]
+	fetched kit.Load[desk.Refreshed]
+	refused refusedBags
 	outcome *addition
 	at      kit.Place
 }
 
+type trustState struct {
+	store        *trust.Store
+	certificates []desk.TrustedCertificate // those in use first, then the last to expire first
+	offers       []desk.Offer
+}
+
 func (a *authorityList) refresh() {
+	a.refused.refresh(a.host)
 	d, broken := a.host.Desk, a.host.Err
-	a.trusted.Renew(a.host.Stage, func(context.Context) ([]*x509.Certificate, error) {
+	a.trusted.Renew(a.host.Stage, func(ctx context.Context) (s trustState, err error) {
 		if d == nil {
-			return nil, broken
+			return s, broken
 		}
-		trusted, err := d.Trust()
-		return slices.SortedFunc(slices.Values(trusted.Certificates()), func(a, b *x509.Certificate) int { return b.NotAfter.Compare(a.NotAfter) }), err
+		if s.store, err = d.Trust(); err != nil {
+			return s, err
+		}
+		s.offers, _ = d.PendingBags().Offers(ctx) // certificates can be added while the buffer is out of reach
+		all, err := d.AuthoritySigners().List(ctx)
+		for _, inUse := range []bool{true, false} {
+			for _, c := range slices.Backward(all) {
+				if c.InUse == inUse {
+					s.certificates = append(s.certificates, c)
+				}
+			}
+		}
+		return s, err
 	})
 }
 
 func (a *authorityList) view() kit.Object {
-	return a.trusted.View(say.T("Reading the settings…"), a.refresh, func(all []*x509.Certificate) kit.Object {
-		add := kit.Primary(kit.IconPlus, say.T("Add a certificate…"), func() {
-			a.outcome = &addition{list: a}
-			a.host.OpenDialog(say.T("Add a certificate of the authority"), a.outcome.view)
-		})
+	return a.trusted.View(say.T("Reading the settings…"), a.refresh, func(s trustState) kit.Object {
+		add := kit.Primary(kit.IconPlus, say.T("Add a certificate…"), func() { a.open(&addition{list: a, trust: folder.Trust}) })
+		fetch := kit.Secondary(kit.IconRetry, say.T("Check revocation"), a.fetch).Enabled(!a.fetched.Busy)
 		return kit.Grow(kit.Column(
-			kit.Row(kit.Grow(kit.Muted(say.T("A token counts only if one of these signed it. Expired ones stay, because old tokens need them.")).Points(13)), add),
-			a.outcome.notice(), kit.Grow(kit.Card(kit.Grow(certificates(a.host, &a.at, all))).Pad(10, 6))))
+			kit.Row(kit.Grow(kit.Muted(say.T("A token counts only if one of these signed it. Expired ones stay, because old tokens need them.")).Points(13)), fetch, add),
+			a.outcome.notice(), a.fetchOutcome(), a.offers(s.offers),
+			kit.If(len(s.store.Skipped()) > 0, kit.Notice(kit.Warn, say.T("Not every certificate in the file can be used."), say.Join("\n", s.store.Skipped()...))),
+			kit.Grow(kit.Card(kit.Grow(certificates(a.host, &a.at, s.certificates))).Pad(10, 6))))
 	})
 }
 
-func certificates(h *shell.Host, at *kit.Place, all []*x509.Certificate) kit.Object {
+func (a *authorityList) open(dialog *addition) {
+	a.outcome = dialog
+	a.host.OpenDialog(say.T("Add a certificate of the authority"), dialog.view)
+}
+
+func (a *authorityList) fetch() {
+	a.fetched.Start(a.host.Stage, a.host.Desk.AuthoritySigners().Refresh, func(desk.Refreshed) { a.refresh() })
+}
+
+func (a *authorityList) fetchOutcome() kit.Object {
+	r, tone := a.fetched.Value, kit.Info
+	switch {
+	case a.fetched.Busy:
+		return kit.Status(kit.Busy, say.T("Fetching the revocation lists…"))
+	case !a.fetched.Ready:
+		return kit.Objection(a.fetched.Err)
+	case len(r.Revoked) > 0:
+		tone = kit.Bad
+	case len(r.Failures) > 0 || r.Unchecked > 0:
+		tone = kit.Warn
+	}
+	lines := r.Lines()
+	return kit.Notice(tone, lines[0], say.Join("\n", lines[1:]...))
+}
+
+// offers shows the first signer and the first issuer. The others follow once those are trusted, if they are still needed.
+func (a *authorityList) offers(all []desk.Offer) kit.Object {
+	var notices []kit.Object
+	for _, issuer := range []bool{false, true} {
+		if i := slices.IndexFunc(all, func(o desk.Offer) bool { return o.Issuer == issuer }); i >= 0 {
+			offer, tone := all[i], kit.Info
+			if offer.Bags > 0 && !issuer {
+				tone = kit.Warn
+			}
+			notices = append(notices, kit.Notice(tone, offer.Text(), say.Text{}, kit.Secondary(kit.IconShield, say.T("Show the fingerprint"), func() {
+				dialog := &addition{list: a, trust: folder.Accept}
+				dialog.offered.Value, dialog.offered.Ready = []*x509.Certificate{offer.Certificate}, true
+				a.open(dialog)
+			})))
+		}
+	}
+	return kit.If(len(notices) > 0, kit.Column(notices...).Gap(8))
+}
+
+func certificates(h *shell.Host, at *kit.Place, all []desk.TrustedCertificate) kit.Object {
 	return kit.NewList(kit.Rows{At: at, Count: len(all), Height: 78, Row: func(i int) kit.Object {
-		c := all[i]
+		c := all[i].Certificate
 		validity := say.T("Valid from %s to %s", h.Local(c.NotBefore).Format(say.Date), h.Local(c.NotAfter).Format(say.Date))
 		// Two lines of sixteen pairs, as people read a fingerprint out to each other.
 		pairs := trust.Fingerprint(c)
+		fingerprint := kit.Column(kit.Mono("SHA-256  "+pairs[:len(pairs)/2]).OneLine(), kit.Mono("         "+pairs[len(pairs)/2+1:]).OneLine()).Gap(0)
 		return kit.Column(
-			kit.Row(kit.Grow(kit.Strong(say.Verbatim(trust.Name(c))).Points(13.5).OneLine()), kit.Small(validity).OneLine(),
-				kit.If(!trust.ValidAt(c, h.Now()), kit.Tag(say.T("Not valid today")))).Gap(8),
-			kit.Mono("SHA-256  "+pairs[:len(pairs)/2]).OneLine(), kit.Mono("         "+pairs[len(pairs)/2+1:]).OneLine(),
+			kit.Row(kit.Grow(kit.Strong(say.Verbatim(trust.Name(c))).Points(13.5).OneLine()), kit.If(all[i].InUse, kit.Tag(say.T("Signs our bags"))),
+				kit.Small(validity).OneLine(), kit.If(!trust.ValidAt(c, h.Now()), kit.Tag(say.T("Not valid today")))).Gap(8),
+			kit.Row(kit.Grow(fingerprint), revocationOf(h, all[i])),
 		).Gap(0).Pad(8, 8)
 	}})
+}
+
+// revocationOf is empty for a certificate that names no list, or that has expired without one.
+func revocationOf(h *shell.Host, c desk.TrustedCertificate) kit.Object {
+	switch r := c.Revocation; {
+	case r.State == trust.Revoked:
+		return kit.Status(kit.Bad, say.T("Revoked on %s", h.Local(r.Since).Format(say.Date)))
+	case r.State == trust.NotRevoked:
+		return kit.Status(kit.Good, say.T("Not revoked on %s", h.Local(r.List.ThisUpdate).Format(say.Date)))
+	case c.Unchecked() && trust.ValidAt(c.Certificate, h.Now()):
+		return kit.Status(kit.Unknown, say.T("Revocation not checked"))
+	}
+	return nil
 }
 
 // addition is the dialog in which a certificate is chosen, looked at and trusted.
 type addition struct {
 	list           *authorityList
+	trust          func(context.Context, *config.Config, []*x509.Certificate) (unrecorded, err error)
 	path, password string
 	offered        kit.Load[[]*x509.Certificate]
 	compared       bool
@@ -79,7 +160,10 @@ func (a *addition) view() kit.Object {
 			kit.Buttons(h.CancelButton(), kit.Primary("", say.T("Show the fingerprint"), a.read).Enabled(!a.offered.Busy)),
 		)
 	}
-	all := a.offered.Value
+	var all []desk.TrustedCertificate
+	for _, c := range a.offered.Value {
+		all = append(all, desk.TrustedCertificate{Certificate: c})
+	}
 	return kit.Column(
 		kit.Text(say.N(len(all), "%d certificate is new. Whoever holds its key can make tokens that tsdesk believes.",
 			"%d certificates are new. Whoever holds one of their keys can make tokens that tsdesk believes.")),
@@ -91,7 +175,7 @@ func (a *addition) view() kit.Object {
 }
 
 func (a *addition) read() {
-	h, known, path, password := a.list.host, trust.New(a.list.trusted.Value...), strings.Trim(strings.TrimSpace(a.path), `"`), a.password
+	h, known, path, password := a.list.host, a.list.trusted.Value.store, strings.Trim(strings.TrimSpace(a.path), `"`), a.password
 	a.offered.Start(h.Stage, func(context.Context) ([]*x509.Certificate, error) {
 		if path == "" {
 			return nil, say.Errorf("Choose a file first.")
@@ -108,7 +192,7 @@ func (a *addition) save() {
 	h, all := a.list.host, a.offered.Value
 	settings := h.Config
 	a.saved.Start(h.Stage, func(ctx context.Context) (say.Text, error) {
-		unrecorded, err := folder.Trust(ctx, settings, all)
+		unrecorded, err := a.trust(ctx, settings, all)
 		return unrecordedText(unrecorded), err
 	}, func(say.Text) {
 		h.CloseDialog()

@@ -84,11 +84,15 @@ func login(f form, user, password string) kit.Object {
 
 func connectionFields(f form) []kit.Object {
 	return []kit.Object{
-		serverAndPort(f, say.T("Proxy"), config.KeyHTTPSProxyHost, "", config.KeyHTTPSProxyPort, "443"),
+		serverAndPort(f, say.T("Proxy"), config.KeyHTTPSProxyHost, "proxy, socks5://proxy", config.KeyHTTPSProxyPort, "443"),
 		login(f, config.KeyHTTPSProxyUser, config.KeyHTTPSProxyPassword),
+		f.flag(say.T("With no proxy here, use the system's"), "true", config.KeySystemProxy),
 		kit.Field(say.T("Hosts that need no proxy"), f.input(config.KeyNonProxyHosts, say.Text{}), say.T("For example *.hospital.example|10.*")),
+		f.file(config.KeyTLSTrust, say.T("Certificate authority of a proxy that opens TLS"), say.Text{}, ""),
 		kit.Rule(),
 		kit.Field(say.T("Address of the authority"), f.input(config.KeyAuthority, say.Text{}), say.T("Leave this empty for the environment's standard address.")),
+		kit.Columns(f.text(config.KeyProfile, say.T("Profile for bags"), ""), f.text(config.KeyContact, say.T("Mail address for eHealth"), "")),
+		f.flag(say.T("No seal on bags, if eHealth refuses it"), "false", config.KeySeal),
 	}
 }
 
@@ -102,6 +106,11 @@ func mailFields(f form) []kit.Object {
 		f.text(config.KeyMailFrom, say.T("Sender"), ""),
 		f.text(config.KeyMailTo, say.T("Recipients, with commas between"), ""),
 		f.flag(say.T("No mail when a verification passes"), "true", config.KeyMailLimit),
+		kit.Rule(),
+		kit.Field(say.T("Microsoft 365 tenant, for OAuth instead of a password"), f.input(config.KeyMailTokenURL, say.T("Tenant id, or a token address")), say.Text{}),
+		kit.Columns(f.text(config.KeyMailClientID, say.T("Application id"), ""), f.text(config.KeyMailClientSecret, say.T("Client secret"), "")),
+		kit.Rule(),
+		kit.Field(say.T("Address for monitoring"), f.input(config.KeyMonitor, say.Text{}), say.T("For example 127.0.0.1:9318. The service answers there at /metrics and /healthz.")),
 	}
 }
 
@@ -114,5 +123,6 @@ func custodyFields(f form) []kit.Object {
 		account(config.KeyPharmacist, say.T("System account of the head pharmacist"), say.T("Answers for the archive by law.")),
 		account(config.KeySteward, say.T("System account of the IT steward"), say.T("Looks after the machine and the databases.")),
 		kit.Small(say.T("Write the names with which they log in to this machine. Yours is %s.", f.draft.account)),
+		reviewFields(f),
 	}
 }
