@@ -49,6 +49,9 @@ func TestEveryReleaseOpens(t *testing.T) {
 			h := hospital.Open(t, dir, monday.AddDate(0, 0, 2))
 			readsWhole(t, h)
 			goesOn(t, h)
+			if filepath.Base(release) != "format-1.zip" {
+				readsLater(t, hospital.Open(t, filepath.Join(dir, laterDir), h.Clock()))
+			}
 		})
 	}
 }
@@ -141,6 +144,7 @@ func TestFreeze(t *testing.T) {
 	h.Prescribe(1)
 	h.VerifyAll()
 
+	freezeLater(t, filepath.Join(h.Dir, laterDir))
 	h.WhileClosed(func() {
 		out := testkit.Must(os.OpenFile(target, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644))
 		files := zip.NewWriter(out)
