@@ -14,6 +14,8 @@ import (
 
 	"tsdesk/core/bundle"
 	"tsdesk/core/store"
+	"tsdesk/core/trust"
+	"tsdesk/core/verify"
 	"tsdesk/internal/say"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
@@ -114,4 +116,13 @@ func FuzzRead(f *testing.F) {
 			t.Errorf("read an entry of %d bytes", len(e.Entry))
 		}
 	})
+}
+
+// The file was written by the first release, for a sandbox's entry that had been renewed.
+func TestAReleasedBundleStillChecks(t *testing.T) {
+	data := testkit.Read(t, "testdata/format-1.zip")
+	trusted := testkit.Must(trust.Load(testkit.Write(t, "authority.pem", unzipped(data)["authority.pem"]), ""))
+	if p := verify.Prove(testkit.Must(bundle.Read(data)), bundle.ReadLists(data).Checker(trusted)); !p.Holds() || p.Renewal == nil {
+		t.Error(p.Sentence(time.UTC))
+	}
 }
