@@ -140,14 +140,24 @@ func readTerms(ctx context.Context, s sqldb.Session, keys []search.Key) (map[sea
 // Mentions gives the stored search fields of the bags with ids from first to last, by bag, each bag's in order.
 func (a *Archive) Mentions(ctx context.Context, first, last int64) (map[int64][]search.Mention, error) {
 	byBag := map[int64][]search.Mention{}
-	var bagID int64
+	var bagID, current int64
 	var m search.Mention
+	var run []search.Mention // of the current bag; a verification reads millions, so each goes without a look-up
+	endRun := func() {
+		if len(run) > 0 {
+			byBag[current], run = append(byBag[current], run...), run[:0]
+		}
+	}
 	columns := []any{numberColumn{&bagID}, numberColumn{&m.Entry}, &m.Subject}
 	err := a.db.Session().Each(ctx, func(rows *sql.Rows) error {
 		err := rows.Scan(columns...)
-		byBag[bagID] = append(byBag[bagID], m)
+		if bagID != current {
+			endRun()
+		}
+		current, run = bagID, append(run, m)
 		return err
 	}, `SELECT BagId, EntryId, Subject FROM TSDESK_MENTION WHERE BagId >= ? AND BagId <= ? ORDER BY BagId, EntryId, Subject`, first, last)
+	endRun()
 	return byBag, err
 }
 

@@ -31,13 +31,13 @@ var searches = []struct {
 	}, false},
 }
 
-// searching measures the first page of the window's search box: a hundred entries, read and recorded in the trail.
+// searching measures the first page of the window's search box: fifty entries, read and recorded in the trail.
 func (b *bench) searching(ctx context.Context, d *desk.Desk) error {
 	for _, s := range searches {
 		var times []time.Duration
 		for n := range askings {
 			began := time.Now()
-			found, err := d.Find(ctx, desk.Search{Any: s.typed(n), Limit: 100})
+			found, err := d.Find(ctx, desk.Search{Any: s.typed(n)})
 			if times = append(times, time.Since(began)); err != nil {
 				return err
 			}

@@ -31,7 +31,7 @@ type Flaw struct {
 
 // Check holds the catalogue against the bags that a verification proves.
 //
-// Reading every entry again would make a verification ten times as slow. So it checks that each volume's pages are as
+// Reading every entry again would make a verification five times as slow. So it checks that each volume's pages are as
 // they were written, and that the volume was made from exactly the proven entries. That finds any change but a
 // forgery with mended checksums. For those it does read entries again: all when it is thorough, and else a run of
 // bags from a random place.

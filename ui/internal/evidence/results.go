@@ -11,8 +11,6 @@ import (
 	"tsdesk/ui/internal/shell"
 )
 
-const pageSize = 100
-
 // Results is a search and what it has found so far. It lives in a screen's state.
 type Results struct {
 	Host  *shell.Host
@@ -34,7 +32,6 @@ func (r *Results) Stop() { r.found.Cancel() }
 // Search starts a search.
 func (r *Results) Search(q desk.Search) {
 	d := r.Host.Desk
-	q.Limit = pageSize
 	r.asked, r.at, r.read = &q, kit.Place{}, 0
 	progress := kit.Throttled(r.Host.Stage, func(entries int) { r.read = entries; r.Host.Redraw() })
 	r.found.Start(r.Host.Stage, func(ctx context.Context) (desk.Found, error) {
