@@ -23,7 +23,8 @@ var (
 func readCSV(file []byte) (table, error) {
 	text := strings.TrimRight(lineEnds.Replace(safexml.DecodeAs(file, "").Text), "\x00")
 	start := strings.TrimSpace(text[:min(len(text), 100)])
-	if strings.ContainsRune(text, 0) || strings.HasPrefix(start, "%PDF") || strings.HasPrefix(start, "<") || strings.HasPrefix(start, `{"`) {
+	binary := strings.Count(text, "\x00") > 1+len(text)/1000 // a stray zero in a name does no harm
+	if binary || strings.HasPrefix(start, "%PDF") || strings.HasPrefix(start, "<") || strings.HasPrefix(start, `{"`) {
 		return table{}, errNoList()
 	}
 	separator := separatorOf(text)

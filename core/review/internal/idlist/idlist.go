@@ -125,7 +125,20 @@ func Read(file []byte, column string) (List, error) {
 	case len(list.IDs) > MaxLines:
 		return List{}, errTooLong()
 	}
+	list.dropDecimals()
 	return list, nil
+}
+
+var wholeDecimal = regexp.MustCompile(`^([1-9]\d{0,14})[.,]0+$`)
+
+// dropDecimals reads 123.0 as 123 when every id is written so, as by a tool that takes them for measurements.
+func (l *List) dropDecimals() {
+	if slices.ContainsFunc(l.IDs, func(id string) bool { return !wholeDecimal.MatchString(id) }) {
+		return
+	}
+	for i, id := range l.IDs {
+		l.IDs[i] = id[:strings.IndexAny(id, ".,")]
+	}
 }
 
 func tablesOf(file []byte) ([]table, error) {
@@ -147,8 +160,8 @@ func tablesOf(file []byte) ([]table, error) {
 var (
 	// mangled is what a spreadsheet leaves of a long number, of one that does not fit its column, or of a formula.
 	mangled = regexp.MustCompile(`^(\d([.,]\d+)?[eE]\+\d{1,3}|\d[.,]\d+[eE]-?\d{1,3}|#{2,}|#[A-Z/0.]+[!?]|#N/[AB]|#N\.?A)$`)
-	// trimming is what reports and SQL tools put under a header or after the last line.
-	trimming = regexp.MustCompile(`(?i)^([-=_+]{2,}|\(\d+ (rows?|lignes?|rij(en)?)\b.*\)|(grand |sub|eind)?(total|totaal|aantal|count|nombre)( [\pL ]+)? ?([:=] ?\d*| \d+)?)$`)
+	// trimming is what reports, SQL tools and chats put under a header or after the last line.
+	trimming = regexp.MustCompile(`(?i)^([-=_+]{2,}|\x60{3}\w*|\(\d+ (rows?|lignes?|rij(en)?)\b.*\)|(grand |sub|eind)?(total|totaal|aantal|count|nombre)( [\pL ]+)? ?([:=] ?\d*| \d+)?)$`)
 )
 
 func (l *List) take(t table, p place) error {

@@ -40,6 +40,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"kept as text":          {"id\n=\"RX-1\"\n'RX-2\u00a0\n", ""},
 		"sqlcmd":                {"MessageId\n---------\nRX-1     \nRX-2     \n\n(2 rows affected)\n", ""},
 		"remark of two lines":   {"id,remark\nRX-1,\"first,\nsecond\"\nRX-2,5\" pad\n", ""},
+		"pasted from a chat":    {"```csv\nid\nRX-1\nRX-2\n```\n", ""},
+		"a stray zero byte":     {"id;name\nRX-1;A\x00n\nRX-2;Jo\n", ""},
 		"empty first column":    {";id\n;RX-1\n;RX-2\n", ""},
 	} {
 		list, err := Read([]byte(c.file), c.column)
@@ -64,6 +66,8 @@ func TestNoLineIsPassedOver(t *testing.T) {
 		"id;x\n1;" + sum + "\n":                    {"x", []string{sum}, nil},
 		"urn:a|1\nhttp://b.example/c|2\n":          {"1", []string{"urn:a|1", "http://b.example/c|2"}, nil},
 		"id;type\nabc;prescription\ndef;message\n": {"id", []string{"abc", "def"}, nil},
+		"id\n19.0\n20.0\n":                         {"id", []string{"19", "20"}, nil},
+		"id\n19.0\n19.1\n":                         {"id", []string{"19.0", "19.1"}, nil},
 		"id\n12E45\n":                              {"id", []string{"12E45"}, nil},
 	} {
 		list, err := Read([]byte(file), "")
