@@ -51,7 +51,7 @@ package-test-linux: package-linux $(CONTAINER)
 	$(AS_ROOT) packaging/linux/test-install.sh $(VERSION) $(CONTAINER)
 
 package-test-windows: package-windows
-	@scripts/need wine wine64 xvfb xdotool
+	@scripts/need wine wine64 xvfb xdotool xclip
 	packaging/windows/test-install.sh $(VERSION)
 
 package-test-clone:

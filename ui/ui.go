@@ -31,7 +31,7 @@ func Run(ctx context.Context, app fyne.App, dir string, overrides []string) erro
 	defer crashes.recordPanic()
 	host := &shell.Host{Stage: kit.NewStage(window, fyne.Do), Dir: dir, Overrides: overrides, Now: time.Now}
 	host.OnPanic = crashes.record
-	host.OnOpened = func(dir string) { _ = archives.Add(dir) } // the overview has this one anyway, and tells of a list that it cannot read
+	host.OnOpened = remember
 	shell.Start(host, plan())
 
 	closed := make(chan struct{})
@@ -40,6 +40,10 @@ func Run(ctx context.Context, app fyne.App, dir string, overrides []string) erro
 	close(closed)
 	return host.Shut()
 }
+
+// remember puts a folder on the user's list without holding up its opening: the list may name a share that does not
+// answer. The overview tells of a list that cannot be read.
+func remember(dir string) { go func() { _ = archives.Add(dir) }() }
 
 func keepTime(ctx context.Context, closed <-chan struct{}, host *shell.Host, app fyne.App) {
 	ticks := time.NewTicker(tick)

@@ -122,7 +122,7 @@ func eventsOf(t review.Today) (events []event) {
 		events = append(events, event{eventDamaged, true, say.Join(". ", t.Verdict.Label(), details)})
 	}
 	for _, p := range t.Problems {
-		if p.Severity == review.Notice || p.Kind == review.KindFailed && t.Verdict == review.Damaged {
+		if p.Severity == review.Notice || (p.Kind == review.KindFailed || p.Kind == review.KindKnownFailure) && t.Verdict == review.Damaged {
 			continue
 		}
 		e := event{eventOther, p.Severity == review.Alarm, say.Join(" ", say.T("Somebody has to act (%s).", p.Kind), details)}

@@ -19,7 +19,8 @@ as() { root runuser -u "$1" -- sh -c 'umask 022 && cd && exec "$@"' - "${@:2}"; 
 adds() { as "$1" sh -c 'date +%s%N >entry.txt && tsdesk add entry.txt'; }
 main_pid() { root systemctl show --value --property MainPID "${1:-tsdesk}"; }
 runs_anew() { root systemctl is-active "${2:-tsdesk}" && [ "$(main_pid "${2:-}")" != "$1" ] && [ "$(main_pid "${2:-}")" != 0 ]; }
-contents() { root sh -c "find $home -type f -exec sha256sum {} + | sort"; }
+# The audit trail is left out, because it records that the service was removed.
+contents() { root sh -c "find $home -type f ! -name 'audit.db*' -exec sha256sum {} + | sort"; }
 kept() { [ "$(contents)" = "$1" ] && grep archive.db <<<"$1"; }
 none() { [ -z "$("$@" 2>&1 | tee /dev/stderr)" ]; }
 shared() { none root find $home \( ! -group tsdesk -o ! -perm -g=rw -o -perm /o=rwx -o -type d ! -perm -g=xs \) -ls; }
@@ -101,6 +102,7 @@ check '... but settings and archive stay, byte for byte' kept "$before"
 
 root tar -xzf "/mnt/tsdesk-$version-linux-amd64.tar.gz" -C /mnt
 check 'the tarball installs' root "/mnt/tsdesk-$version-linux-amd64/install.sh"
+check 'the audit trail holds, and has the removal' says 'service uninstall' as pharmacist sh -c 'tsdesk audit verify && tsdesk audit list'
 check 'its service starts' root sh -c 'tsdesk service install && tsdesk service start'
 count=$(as it tsdesk verify --json 2>/dev/null | sed -n 's/.*"entries": *\([0-9]*\).*/\1/p')
 check 'IT adds an entry' adds it

@@ -50,6 +50,7 @@ var (
 	showWindow          = user32.NewProc("ShowWindow")
 	trackMouseEvent     = user32.NewProc("TrackMouseEvent")
 	translateMessage    = user32.NewProc("TranslateMessage")
+	updateWindow        = user32.NewProc("UpdateWindow")
 	setDIBitsToDevice   = gdi32.NewProc("SetDIBitsToDevice")
 	dragAcceptFiles     = shell32.NewProc("DragAcceptFiles")
 	dragFinish          = shell32.NewProc("DragFinish")

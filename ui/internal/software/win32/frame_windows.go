@@ -5,6 +5,7 @@ import (
 	"image"
 	"runtime"
 	"sync/atomic"
+	"time"
 	"unsafe"
 
 	"fyne.io/fyne/v2"
@@ -15,11 +16,12 @@ import (
 
 // frame implements software.Frame.
 type frame struct {
-	handle uintptr
-	window *software.Window // nil until Run
-	woken  atomic.Bool
-	shown  screenCopy
-	framed *placement // where the window was, while it fills the screen
+	handle  uintptr
+	window  *software.Window // nil until Run
+	woken   atomic.Bool
+	shown   screenCopy
+	painted time.Time
+	framed  *placement // where the window was, while it fills the screen
 	input
 }
 
@@ -93,6 +95,10 @@ func (f *frame) procedure(handle, message, wParam, lParam uintptr) uintptr {
 	case wmWork:
 		f.woken.Store(false)
 		f.window.Work()
+		// Windows asks for a painting only when no other message waits, which a stream of work would put off.
+		if time.Since(f.painted) > 100*time.Millisecond {
+			call(updateWindow, handle)
+		}
 	case wmPaint:
 		f.paint()
 	case wmEraseBkgnd:

@@ -59,6 +59,7 @@ func (f *frame) mouse(message, wParam, lParam uintptr) bool {
 	case wmLButtonUp, wmRButtonUp:
 		call(releaseCapture)
 		f.window.Released(at, button)
+		call(updateWindow, f.handle) // ahead of the work that the click has started
 	case wmMouseWheel, wmMouseHWheel: // these give the place on the screen
 		spot, clicks := &point{int32(at.X), int32(at.Y)}, float32(int16(wParam>>16))/wheelDelta
 		call(screenToClient, f.handle, uintptr(unsafe.Pointer(spot)))

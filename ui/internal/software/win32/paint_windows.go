@@ -3,6 +3,7 @@ package win32
 import (
 	"encoding/binary"
 	"image"
+	"time"
 	"unsafe"
 )
 
@@ -43,4 +44,5 @@ func (f *frame) paint() {
 			uintptr(stale.Min.X), 0, 0, uintptr(stale.Dy()), uintptr(unsafe.Pointer(&f.shown.pixels[stale.Min.Y*f.shown.size.X])), uintptr(unsafe.Pointer(header)), 0)
 	}
 	call(endPaint, f.handle, uintptr(unsafe.Pointer(info)))
+	f.painted = time.Now()
 }
