@@ -55,7 +55,7 @@ func (d *Desk) Sign(ctx context.Context, progress func(sign.Result)) (sign.Resul
 	settings := d.Config.Sign
 	signer := &sign.Signer{
 		Buffer: buffer, ClientID: d.Config.ClientID, Now: d.Now, Progress: progress,
-		MaxEntries: settings.MaxBagEntries, MaxClockSkew: settings.MaxClockSkew, Seal: settings.Seal,
+		MaxEntries: settings.MaxBagEntries, MaxClockSkew: settings.MaxClockSkew, Seal: settings.Seal, Locks: store.LocksOf(buffer),
 	}
 	unfit := cmp.Or(createErr, d.equip(ctx, signer))
 	archive, _ := d.Archive(ctx) // equip has said why there is none

@@ -32,6 +32,7 @@ func (d *Desk) today(ctx context.Context, source review.Source) (review.Today, e
 		return review.Today{}, unreadable(err)
 	}
 	d.addCustody(ctx, &facts)
+	d.addHeldUp(ctx, source, &facts)
 	d.addUnstampedDecisions(ctx, source.Archive, &facts)
 	facts.Problems = append(facts.Problems, d.Sources().Problems(ctx)...)
 	today, err := source.Today(ctx, facts)

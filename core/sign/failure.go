@@ -119,17 +119,25 @@ func (r *run) finish(ctx context.Context) (Result, error) {
 	if stopped {
 		cause = say.Errorf("The run was stopped (%w). The next one finishes its work.", ctx.Err())
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 30*time.Second)
-	defer cancel()
+	// Each step has its own deadline: a lock that keeps the incident out must not keep the run out of the log.
+	step := func(do func(context.Context) error) error {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 30*time.Second)
+		defer cancel()
+		return do(ctx)
+	}
 	var err error
 	if cause == nil && len(r.failures) > 0 {
 		cause = r.failures[0]
-		err = r.report(ctx)
+		err = step(r.report)
 	}
-	backlog, countErr := r.Buffer.Backlog(ctx)
-	r.result.Waiting, r.result.Finished = backlog.Entries, r.Now()
-	err = errors.Join(err, countErr, r.Buffer.LogRun(ctx, r.result.Run))
+	err = errors.Join(err, step(func(ctx context.Context) error {
+		backlog, err := r.Buffer.Backlog(ctx)
+		r.result.Waiting, r.result.Finished = backlog.Entries, r.Now()
+		return err
+	}), step(func(ctx context.Context) error { return r.Buffer.LogRun(ctx, r.result.Run) }))
 	switch {
+	case cause == nil && err == nil:
+		return r.result, step(r.noteLocked)
 	case cause == nil:
 		return r.result, bufferError(err)
 	case err != nil:

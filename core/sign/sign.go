@@ -78,6 +78,7 @@ type Signer struct {
 	Seal         bool             // whether bags carry a bag.Seal
 
 	Numbers  Numbers                        // may be nil; an id that the archive holds with other content then stops the run
+	Locks    *store.Locks                   // may be nil; rows that stay locked are then not reported
 	Trail    func(context.Context) bag.Link // the audit trail's head, for the seal; may be nil
 	Progress func(Result)                   // called after each archived bag; may be nil
 }

@@ -25,18 +25,18 @@ func (a *Archive) Close() error { return a.db.Close() }
 // Owner is the one client and environment that an archive belongs to.
 type Owner struct{ ClientID, Environment string }
 
-// CheckOwner gives an error when the archive belongs to someone else. With claim, an archive that has no owner yet
-// becomes the caller's.
+// CheckOwner gives an error when the archive belongs to someone else. Claim is for a caller that is about to add to
+// it: an archive that has no owner yet becomes the caller's, and one that a move has closed is an error.
 func (a *Archive) CheckOwner(ctx context.Context, want Owner, claim bool) error {
 	const clientKey, environmentKey = "archive.client", "archive.environment"
-	var have Owner
-	var err error
-	if have.ClientID, err = a.db.Session().Meta(ctx, clientKey); err != nil {
+	values, err := a.db.Session().Metas(ctx, clientKey, environmentKey, sqldb.Leaving("archive"), sqldb.Arriving("archive"))
+	if err == nil && claim {
+		err = sqldb.Refusal(sqldb.ParsePassage(values[2]), sqldb.ParsePassage(values[3]))
+	}
+	if err != nil {
 		return err
 	}
-	if have.Environment, err = a.db.Session().Meta(ctx, environmentKey); err != nil {
-		return err
-	}
+	have := Owner{values[0], values[1]}
 	switch {
 	case have == want, have == Owner{} && !claim:
 		return nil
@@ -108,15 +108,27 @@ func insertEntries(ctx context.Context, tx sqldb.Session, bagID int64, entries [
 // bags gives at most limit of the bags that a query's ending selects.
 func (a *Archive) bags(ctx context.Context, limit int, where string, args ...any) ([]Bag, error) {
 	t := a.db.Table(bagTable)
-	all, err := sqldb.All(ctx, a.db.Session(), scanBag, a.db.First(limit, `SELECT Id, `+t.Content.Read("Content")+`, `+t.Response.Read("Response")+
-		`, DateCreated, DateSent, TimestampId, TimestampDate FROM BAG_ARCHIVE `+where), args...)
-	for i := range all {
-		resolveBag(t, &all[i])
-	}
+	var all []Bag
+	var recovered bool
+	err := a.db.Session().Together(ctx, func() []sqldb.Question {
+		return []sqldb.Question{sqldb.IntoAll(&all, scanBag, a.db.First(limit, `SELECT Id, `+t.Content.Read("Content")+`, `+t.Response.Read("Response")+
+			`, DateCreated, DateSent, TimestampId, TimestampDate FROM BAG_ARCHIVE `+where), args...), askRecovered(&recovered)}
+	})
 	if err != nil {
 		return nil, err
 	}
+	for i := range all {
+		resolveBag(t, &all[i])
+	}
+	if !recovered {
+		return all, nil
+	}
 	return all, a.substituteBags(ctx, all)
+}
+
+// askRecovered asks whether anything was ever recovered. In most archives that saves the round trip for substitutes.
+func askRecovered(some *bool) sqldb.Question {
+	return sqldb.Into(some, `SELECT CASE WHEN EXISTS (SELECT 1 FROM TSDESK_RECOVERED) THEN 1 ELSE 0 END`)
 }
 
 func scanBag(rows *sql.Rows) (b Bag, err error) {
@@ -151,10 +163,12 @@ func (a *Archive) Entry(ctx context.Context, id int64) (Entry, error) {
 
 // Entries gives those of the entries with these ids that the archive holds.
 func (a *Archive) Entries(ctx context.Context, ids []int64) ([]Entry, error) {
-	var all []Entry
+	var all, found []Entry
+	var recovered bool
 	for part := range slices.Chunk(ids, sqldb.ListSize) {
-		found, err := sqldb.All(ctx, a.db.Session(), scanEntry, selectEntries(a.db, entryTable)+` WHERE Id IN (`+sqldb.Numbers(part)+`)`)
-		if err != nil {
+		if err := a.db.Session().Together(ctx, func() []sqldb.Question {
+			return []sqldb.Question{sqldb.IntoAll(&found, scanEntry, selectEntries(a.db, entryTable)+` WHERE Id IN (`+sqldb.Numbers(part)+`)`), askRecovered(&recovered)}
+		}); err != nil {
 			return nil, err
 		}
 		all = append(all, found...)
@@ -164,6 +178,9 @@ func (a *Archive) Entries(ctx context.Context, ids []int64) ([]Entry, error) {
 		if err := resolver.resolve(ctx, &all[i]); err != nil {
 			return nil, err
 		}
+	}
+	if !recovered {
+		return all, nil
 	}
 	return a.substituteEntries(ctx, ids, all)
 }
@@ -189,22 +206,48 @@ func (a *Archive) eachRow(ctx context.Context, first, last int64, visit func(Ent
 // Strays gives, without their content, entries that no range of bag ids can reach: those whose BagId is empty, or
 // outside the ids of the archive's bags. Of those that were recovered it gives all that have no bag.
 func (a *Archive) Strays(ctx context.Context, limit int) ([]Entry, error) {
-	var all []Entry
+	var suspects []Entry
 	for _, where := range []string{
 		`BagId IS NULL`,
 		`BagId < (SELECT MIN(Id) FROM BAG_ARCHIVE)`,
 		`BagId > COALESCE((SELECT MAX(Id) FROM BAG_ARCHIVE), -9223372036854775807)`,
 	} {
-		found, err := sqldb.All(ctx, a.db.Session(), scanEntry, a.db.First(limit, `SELECT Id, BagId, Type, NULL FROM JOURNAL_ARCHIVE WHERE `+where+`
+		// With a column that the index on BagId lacks, SQL Server may choose to read the whole table.
+		found, err := sqldb.All(ctx, a.db.Session(), scanEntry, a.db.First(limit, `SELECT Id, BagId, NULL, NULL FROM JOURNAL_ARCHIVE WHERE `+where+`
 			AND NOT EXISTS (SELECT 1 FROM TSDESK_RECOVERED r WHERE r.EntryId = JOURNAL_ARCHIVE.Id AND r.Content IS NOT NULL)`))
+		if err != nil {
+			return nil, err
+		}
+		suspects = append(suspects, found...)
+	}
+	strays, err := a.stillBagless(ctx, entryTable, suspects)
+	if err != nil {
+		return nil, err
+	}
+	if suspects, err = sqldb.All(ctx, a.db.Session(), scanEntry, a.db.First(limit, `SELECT m.Id, m.BagId, NULL, NULL FROM `+substitutesInForce+` m
+		WHERE NOT EXISTS (SELECT 1 FROM BAG_ARCHIVE b WHERE b.Id = m.BagId)`)); err != nil {
+		return nil, err
+	}
+	substitutes, err := a.stillBagless(ctx, substitutesInForce, suspects)
+	return slices.Concat(strays, substitutes), err
+}
+
+// stillBagless looks again at entries that seemed to have no bag, and gives those that have none, with their types.
+// On SQL Server one statement can see a new entry and not yet its bag. They are committed together, so the next sees both.
+func (a *Archive) stillBagless(ctx context.Context, entries string, suspects []Entry) (all []Entry, err error) {
+	for part := range slices.Chunk(suspects, sqldb.ListSize) {
+		ids := make([]int64, len(part))
+		for i, e := range part {
+			ids[i] = e.ID
+		}
+		found, err := sqldb.All(ctx, a.db.Session(), scanEntry, `SELECT m.Id, m.BagId, m.Type, NULL FROM `+entries+` m
+			WHERE m.Id IN (`+sqldb.Numbers(ids)+`) AND NOT EXISTS (SELECT 1 FROM BAG_ARCHIVE b WHERE b.Id = m.BagId) ORDER BY m.Id`)
 		if err != nil {
 			return nil, err
 		}
 		all = append(all, found...)
 	}
-	substitutes, err := sqldb.All(ctx, a.db.Session(), scanEntry, a.db.First(limit, `SELECT m.Id, m.BagId, m.Type, NULL FROM `+substitutesInForce+` m
-		WHERE NOT EXISTS (SELECT 1 FROM BAG_ARCHIVE b WHERE b.Id = m.BagId)`))
-	return slices.Concat(all, substitutes), err
+	return all, nil
 }
 
 // LastEntry gives the highest entry id, or 0.

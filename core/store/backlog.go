@@ -16,39 +16,35 @@ type Backlog struct {
 	OldestBag time.Time // when the oldest pending bag was made; the buffer does not say when an entry arrived
 }
 
-// Backlog counts what is waiting.
-func (b *Buffer) Backlog(ctx context.Context) (Backlog, error) {
-	var backlog Backlog
-	s := b.db.Session()
+// Backlog counts what is waiting, with what the hospital system has not committed yet. It waits for no lock of that system.
+func (b *Buffer) Backlog(ctx context.Context) (backlog Backlog, err error) {
 	own := make([]any, len(ownTypes))
 	for i, name := range ownTypes {
 		own[i] = name
 	}
-	err := s.Each(ctx, func(rows *sql.Rows) error {
+	deprecated := `0`
+	if exists, err := b.db.HasTable(ctx, b.db.Pool, journalTable); err != nil {
+		return backlog, err
+	} else if exists {
+		deprecated = `(SELECT COUNT(*) FROM JOURNAL` + b.db.Past(sqldb.ReadLocked) + `)`
+	}
+	err = b.db.Session().Each(ctx, func(rows *sql.Rows) error {
 		return rows.Scan(&backlog.Entries, &backlog.Own, &backlog.Bags, millisColumn{&backlog.OldestBag})
-	}, `SELECT (SELECT COUNT(*) FROM JOURNAL_STAGING), (SELECT COUNT(*) FROM JOURNAL_STAGING WHERE Type IN (`+sqldb.Marks(len(own))+`)),
-		COUNT(*), MIN(Created) FROM TSDESK_BAG`, own...)
+	}, `SELECT `+deprecated+` + (SELECT COUNT(*) FROM `+uncommitted(b.db)+`), (SELECT COUNT(*) FROM `+uncommitted(b.db)+` WHERE Type IN (`+sqldb.Marks(len(own))+`)),
+		COUNT(*), MIN(Created) FROM TSDESK_BAG`+b.db.Past(sqldb.ReadLocked), own...)
 	if backlog.Bags == 0 {
 		backlog.OldestBag = time.Time{}
 	}
-	if err != nil {
-		return backlog, err
-	}
-	if exists, err := b.db.HasTable(ctx, b.db.Pool, "JOURNAL"); !exists {
-		return backlog, err
-	}
-	deprecated, err := sqldb.Value[int](ctx, s, `SELECT COUNT(*) FROM JOURNAL`)
-	backlog.Entries += deprecated
 	return backlog, err
 }
 
 // WaitingOfType gives the entries of one type that are still in the buffer, such as incidents and sign-offs.
 func (b *Buffer) WaitingOfType(ctx context.Context, entryType string, limit int) ([]Entry, error) {
 	return sqldb.All(ctx, b.db.Session(), scanEntry,
-		b.db.First(limit, selectEntries(b.db, stagingTable)+` WHERE Type = ? ORDER BY Id`), entryType)
+		b.db.First(limit, selectEntries(b.db, stagingTable)+b.db.Past(sqldb.ReadLocked)+` WHERE Type = ? ORDER BY Id`), entryType)
 }
 
-// StagedIDs gives the ids from first to last, both included, that are in the buffer, in order.
+// StagedIDs gives the ids from first to last, both included, that are in the buffer or on their way into it, in order.
 func (b *Buffer) StagedIDs(ctx context.Context, first, last int64) ([]int64, error) {
-	return sqldb.Column[int64](ctx, b.db.Session(), `SELECT Id FROM JOURNAL_STAGING WHERE Id >= ? AND Id <= ? ORDER BY Id`, first, last)
+	return sqldb.Column[int64](ctx, b.db.Session(), `SELECT Id FROM `+uncommitted(b.db)+` WHERE Id >= ? AND Id <= ? ORDER BY Id`, first, last)
 }

@@ -63,12 +63,28 @@ func (b *Buffer) Prepare(ctx context.Context, lastArchived int64) error {
 	if err := b.db.Reserve(ctx, b.db.Pool, lastArchived); err != nil {
 		return err
 	}
-	if err := b.drainJournal(ctx); err != nil {
+	const orphaned = ` WHERE BAGID IS NOT NULL AND BAGID NOT IN (SELECT Id FROM TSDESK_BAG)`
+	var orphan, deprecated bool
+	hasJournal, err := b.db.HasTable(ctx, b.db.Pool, journalTable)
+	if err != nil {
+		return err
+	}
+	// Nearly every run finds neither, and then needs no transaction.
+	err = b.db.Session().Together(ctx, func() []sqldb.Question {
+		questions := []sqldb.Question{sqldb.Into(&orphan, b.db.First(1, `SELECT 1 FROM `+unlocked(b.db)+orphaned))}
+		if hasJournal {
+			questions = append(questions, sqldb.Into(&deprecated, b.db.First(1, `SELECT 1 FROM JOURNAL`+b.db.Past(sqldb.SkipLocked))))
+		}
+		return questions
+	})
+	if err == nil && deprecated {
+		err = b.drainJournal(ctx)
+	}
+	if err != nil || !orphan {
 		return err
 	}
 	return b.db.Transact(ctx, func(tx sqldb.Session) error {
-		_, err := tx.Exec(ctx, `UPDATE JOURNAL_STAGING SET BAGID = NULL, DATEBAGGED = NULL
-			WHERE BAGID IS NOT NULL AND BAGID NOT IN (SELECT Id FROM TSDESK_BAG)`)
+		_, err := tx.Exec(ctx, `UPDATE `+unlocked(tx)+` SET BAGID = NULL, DATEBAGGED = NULL`+orphaned)
 		return err
 	})
 }
@@ -84,7 +100,7 @@ func (b *Buffer) Waiting(ctx context.Context, limit int) (entries []Entry, more 
 			return sqldb.Stop
 		}
 		return err
-	}, b.db.First(limit, selectEntries(b.db, stagingTable)+`
+	}, b.db.First(limit, selectEntries(b.db, stagingTable)+b.db.Past(sqldb.SkipLocked)+`
 		WHERE BAGID IS NULL AND COALESCE(`+b.db.Size("Content")+`, 0) <= ? ORDER BY Id`), MaxEntrySize)
 	return entries, more, err
 }
@@ -92,7 +108,7 @@ func (b *Buffer) Waiting(ctx context.Context, limit int) (entries []Entry, more 
 // Oversized gives the ids of entries that are too large to be stamped.
 func (b *Buffer) Oversized(ctx context.Context) ([]int64, error) {
 	return sqldb.Column[int64](ctx, b.db.Session(),
-		`SELECT Id FROM JOURNAL_STAGING WHERE BAGID IS NULL AND `+b.db.Size("Content")+` > ? ORDER BY Id`, MaxEntrySize)
+		`SELECT Id FROM `+unlocked(b.db)+` WHERE BAGID IS NULL AND `+b.db.Size("Content")+` > ? ORDER BY Id`, MaxEntrySize)
 }
 
 // Staged gives an entry that is still in the buffer, or ErrNotFound.
@@ -103,7 +119,7 @@ func (b *Buffer) Staged(ctx context.Context, id int64) (Entry, error) {
 // Drop removes entries that have no bag. The caller has seen that the archive holds them.
 func (b *Buffer) Drop(ctx context.Context, ids []int64) error {
 	return b.db.Transact(ctx, func(tx sqldb.Session) error {
-		return execIn(ctx, tx, `DELETE FROM JOURNAL_STAGING WHERE BAGID IS NULL AND Id IN`, ids)
+		return execIn(ctx, tx, `DELETE FROM `+unlocked(tx)+` WHERE BAGID IS NULL AND Id IN`, ids)
 	})
 }
 

@@ -50,17 +50,54 @@ func (a *Archive) Find(ctx context.Context, q Query) ([]Hit, error) {
 	if q.AboutContent() {
 		return nil, errors.New("a search by medicine or words goes through desk.Find")
 	}
-	if some, err := a.hasSubstitutes(ctx); err != nil {
+	some, err := a.hasSubstitutes(ctx)
+	if err != nil {
 		return nil, err
-	} else if !some {
+	}
+	if strings.TrimSpace(q.Text+q.Patient+q.Author) == "" && !IsOwn(strings.ToUpper(q.Type)) {
+		return a.findLatest(ctx, q, some)
+	}
+	return a.findIn(ctx, q, some)
+}
+
+// findLatest is Find for a query that no search field narrows. Joining the whole archive and then taking the first
+// rows would leave it to the database not to sort it all. So it goes back through the summaries, a few bags at first.
+func (a *Archive) findLatest(ctx context.Context, q Query, substitutes bool) (hits []Hit, err error) {
+	limit, rest := max(q.Limit, 1), q.Period
+	if q.After != nil && (rest.End.IsZero() || q.After.Stamped.Before(rest.End)) {
+		rest.End = q.After.Stamped.Add(time.Millisecond)
+	}
+	for bags := 16; ; bags = min(bags*8, 1<<16) {
+		start, end := rest.millis()
+		var counted int
+		q.Period, q.Limit = rest, limit-len(hits)
+		if err := a.db.Session().Each(ctx, func(rows *sql.Rows) error { return rows.Scan(&counted, millisColumn{&rest.End}) },
+			`SELECT COUNT(*), MIN(Stamped) FROM (`+a.db.First(bags, `SELECT Stamped FROM TSDESK_SUMMARY WHERE Stamped >= ? AND Stamped < ? ORDER BY Stamped DESC`)+`) x`,
+			start, end); err != nil {
+			return nil, err
+		}
+		last := counted < bags || rest.End.UnixMilli() >= end // or else a damaged summary would keep it here
+		if !last {
+			q.Period.Start = rest.End
+		}
+		found, err := a.findIn(ctx, q, substitutes)
+		if hits = append(hits, found...); err != nil || last || len(hits) == limit {
+			return hits, err
+		}
+	}
+}
+
+// findIn does the query at once. Substitutes says whether any entry has been recovered in place of its row.
+func (a *Archive) findIn(ctx context.Context, q Query, substitutes bool) ([]Hit, error) {
+	if !substitutes {
 		return a.findAmong(ctx, entryTable, q)
 	}
 	rows, err := a.findAmong(ctx, rowsInForce, q)
 	if err != nil {
 		return nil, err
 	}
-	substitutes, err := a.findAmong(ctx, substitutesInForce, q)
-	hits := slices.Concat(rows, substitutes)
+	recovered, err := a.findAmong(ctx, substitutesInForce, q)
+	hits := slices.Concat(rows, recovered)
 	slices.SortFunc(hits, func(a, b Hit) int { return cmp.Or(b.Stamped.Compare(a.Stamped), cmp.Compare(b.ID, a.ID)) })
 	hits = slices.Compact(hits) // a query that needs only search fields gives the same twice
 	return hits[:min(len(hits), max(q.Limit, 1))], err

@@ -17,6 +17,10 @@ func (a *Archive) Unindexed(ctx context.Context, limit int) ([]int64, error) {
 	if err != nil {
 		return nil, err
 	}
+	if some, err := unindexed(ctx, a.db.Session(), through, 1); err != nil || len(some) == 0 {
+		return nil, err
+	}
+	// That was a first look: on SQL Server one statement can see a bag that was just archived, and not yet its summary.
 	return unindexed(ctx, a.db.Session(), through, limit)
 }
 

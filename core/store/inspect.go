@@ -14,12 +14,31 @@ type Inspection = sqldb.Inspection
 
 // Inspect holds the buffer's tables and the account's rights against what tsdesk needs. It changes nothing.
 func (b *Buffer) Inspect(ctx context.Context) (Inspection, error) {
-	return b.db.Inspect(ctx, b.db.Session())
+	return inspect(ctx, b.db, "buffer")
 }
 
 // Inspect holds the archive's tables and the account's rights against what tsdesk needs. It changes nothing.
 func (a *Archive) Inspect(ctx context.Context) (Inspection, error) {
-	return a.db.Inspect(ctx, a.db.Session())
+	return inspect(ctx, a.db, "archive")
+}
+
+func inspect(ctx context.Context, db *sqldb.DB, part string) (Inspection, error) {
+	refusal, err := db.Session().Moving(ctx, part)
+	if err != nil {
+		return Inspection{}, err
+	}
+	if !refusal.IsZero() { // also for a reader, who would see nothing that is stamped from now on
+		return Inspection{CannotRead: []say.Text{refusal}}, nil
+	}
+	return db.Inspect(ctx, db.Session())
+}
+
+// ClosedByMove says why two stores take nothing new, when that is because of a move. Otherwise it gives nothing.
+func ClosedByMove(ctx context.Context, b *Buffer, a *Archive) (say.Text, error) {
+	if refusal, err := a.db.Session().Moving(ctx, "archive"); err != nil || !refusal.IsZero() {
+		return refusal, err
+	}
+	return b.db.Session().Moving(ctx, "buffer")
 }
 
 // ReadOnly reports whether the settings or the account's rights rule out writing to the archive.

@@ -31,7 +31,7 @@ func (n Numbering) EachRow(ctx context.Context, visit func(Row)) error {
 		r.Oversized = size > MaxEntrySize
 		visit(r)
 		return err
-	}, `SELECT Id, Type, `+n.db.Size("Content")+` FROM JOURNAL_STAGING ORDER BY Id`)
+	}, `SELECT Id, Type, `+n.db.Size("Content")+` FROM `+uncommitted(n.db)+` WHERE `+handedIn(n.db)+` ORDER BY Id`)
 }
 
 // spentBagsKey holds the highest bag id that may not be used again, when that is above the last bag's.
@@ -67,9 +67,10 @@ func (n Numbering) Renumber(ctx context.Context, ids []int64, report func(fresh 
 				SELECT Content, Type FROM JOURNAL_STAGING WHERE Id = ? AND BAGID IS NULL`), id); err != nil {
 				return err
 			}
-		}
-		if err := execIn(ctx, tx, `DELETE FROM JOURNAL_STAGING WHERE BAGID IS NULL AND Id IN`, ids); err != nil {
-			return err
+			// One by one: a list may be done by a scan, which waits for rows that others have locked.
+			if _, err := tx.Exec(ctx, `DELETE FROM JOURNAL_STAGING WHERE Id = ? AND BAGID IS NULL`, id); err != nil {
+				return err
+			}
 		}
 		_, err = stage(ctx, tx, report(fresh))
 		return err

@@ -46,12 +46,12 @@ func (b *Buffer) Pack(ctx context.Context, pending Bag, entries []int64) error {
 		if err != nil {
 			return err
 		}
-		if err := execIn(ctx, tx, `UPDATE JOURNAL_STAGING SET BAGID = ?, DATEBAGGED = ? WHERE BAGID IS NULL AND Id IN`,
+		if err := execIn(ctx, tx, `UPDATE `+unlocked(tx)+` SET BAGID = ?, DATEBAGGED = ? WHERE BAGID IS NULL AND Id IN`,
 			entries, pending.ID, tx.Date(stagingTable, "DATEBAGGED", pending.Created)); err != nil {
 			return err
 		}
 		// The count that an UPDATE gives takes in the rows that the table's triggers change.
-		marked, err := sqldb.Value[int](ctx, tx, `SELECT COUNT(*) FROM JOURNAL_STAGING WHERE BAGID = ?`, pending.ID)
+		marked, err := sqldb.Value[int](ctx, tx, `SELECT COUNT(*) FROM `+unlocked(tx)+` WHERE BAGID = ?`, pending.ID)
 		if err != nil {
 			return err
 		}
@@ -67,13 +67,14 @@ func (b *Buffer) Pack(ctx context.Context, pending Bag, entries []int64) error {
 
 // NextPending gives the oldest bag with an id above after that is not archived yet, or ErrNotFound.
 func (b *Buffer) NextPending(ctx context.Context, after int64) (Bag, error) {
-	if err := b.db.Confirm(ctx); err != nil {
-		return Bag{}, err
-	}
-	return only(sqldb.All(ctx, b.db.Session(), func(rows *sql.Rows) (p Bag, err error) {
+	next, err := only(sqldb.All(ctx, b.db.Session(), func(rows *sql.Rows) (p Bag, err error) {
 		err = rows.Scan(&p.ID, &p.Content, millisColumn{&p.Created})
 		return p, err
 	}, b.db.First(1, `SELECT Id, Content, Created FROM TSDESK_BAG WHERE Id > ? ORDER BY Id`), after))
+	if err == nil { // a signer is about to send it
+		err = b.db.Confirm(ctx)
+	}
+	return next, err
 }
 
 // Pending gives a bag that is not archived yet, or ErrNotFound.
@@ -86,18 +87,30 @@ func (b *Buffer) Pending(ctx context.Context, id int64) (Bag, error) {
 }
 
 // Packed gives the entries that are marked with a bag, in order of id.
-func (b *Buffer) Packed(ctx context.Context, bagID int64) ([]Entry, error) {
-	return sqldb.All(ctx, b.db.Session(), scanEntry, selectEntries(b.db, stagingTable)+` WHERE BAGID = ? ORDER BY Id`, bagID)
+func (b *Buffer) Packed(ctx context.Context, bagID int64) (entries []Entry, err error) {
+	const ofBag = ` WHERE BAGID = ? ORDER BY Id`
+	var marked int
+	err = b.db.Session().Together(ctx, func() []sqldb.Question {
+		return []sqldb.Question{
+			sqldb.IntoAll(&entries, scanEntry, selectEntries(b.db, stagingTable)+b.db.Past(sqldb.SkipLocked)+ofBag, bagID),
+			sqldb.Into(&marked, `SELECT COUNT(*) FROM `+uncommitted(b.db)+` WHERE BAGID = ?`, bagID),
+		}
+	})
+	if err != nil || marked == len(entries) {
+		return entries, err
+	}
+	// One of the bag's own rows is locked. That is worth waiting for, or the bag would be archived without it.
+	return sqldb.All(ctx, b.db.Session(), scanEntry, selectEntries(b.db, stagingTable)+ofBag, bagID)
 }
 
 // Settle forgets a bag that the archive now holds, and removes the entries named in archived. Any other entry that
-// is marked with the bag waits for a new one.
+// is marked with the bag waits for a new one. A row that is locked stays, and a later run deals with it.
 func (b *Buffer) Settle(ctx context.Context, bagID int64, archived []int64) error {
 	return b.db.Transact(ctx, func(tx sqldb.Session) error {
-		if err := execIn(ctx, tx, `DELETE FROM JOURNAL_STAGING WHERE Id IN`, archived); err != nil {
+		if err := execIn(ctx, tx, `DELETE FROM `+unlocked(tx)+` WHERE Id IN`, archived); err != nil {
 			return err
 		}
-		if _, err := tx.Exec(ctx, `UPDATE JOURNAL_STAGING SET BAGID = NULL, DATEBAGGED = NULL WHERE BAGID = ?`, bagID); err != nil {
+		if _, err := tx.Exec(ctx, `UPDATE `+unlocked(tx)+` SET BAGID = NULL, DATEBAGGED = NULL WHERE BAGID = ?`, bagID); err != nil {
 			return err
 		}
 		_, err := tx.Exec(ctx, `DELETE FROM TSDESK_BAG WHERE Id = ?`, bagID)

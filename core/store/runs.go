@@ -28,8 +28,14 @@ func (b *Buffer) LogRun(ctx context.Context, r Run) error {
 			return err
 		}
 	}
-	return b.db.Transact(ctx, func(tx sqldb.Session) error {
-		_, err := tx.Exec(ctx, `INSERT INTO TSDESK_RUN (Started, Finished, Bags, Entries, Waiting, Code, Cause) VALUES (?, ?, ?, ?, ?, ?, ?)`,
+	return b.db.Alone(ctx, func(s sqldb.Session, repeated bool) error {
+		if repeated {
+			if logged, err := sqldb.Value[int](ctx, s, `SELECT COUNT(*) FROM TSDESK_RUN WHERE Started = ? AND Finished = ? AND Code = ?`,
+				r.Started.UnixMilli(), r.Finished.UnixMilli(), r.Code); logged > 0 || err != nil {
+				return err
+			}
+		}
+		_, err := s.Exec(ctx, `INSERT INTO TSDESK_RUN (Started, Finished, Bags, Entries, Waiting, Code, Cause) VALUES (?, ?, ?, ?, ?, ?, ?)`,
 			r.Started.UnixMilli(), r.Finished.UnixMilli(), r.Bags, r.Entries, r.Waiting, r.Code, string(cause))
 		return err
 	})

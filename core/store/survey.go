@@ -29,12 +29,13 @@ func (s Survey) EachWaiting(ctx context.Context, visit func(Entry) error) error 
 	deprecated, err := db.HasTable(ctx, db.Pool, journalTable)
 	if err == nil && deprecated {
 		err = db.Session().Each(ctx, scan, `SELECT 0, NULL, Type, `+db.Table(journalTable).Content.Read("BYTES")+
-			` FROM JOURNAL WHERE COALESCE(`+db.Size("BYTES")+`, 0) <= ? ORDER BY Id`, MaxEntrySize)
+			` FROM JOURNAL`+db.Past(sqldb.SkipLocked)+` WHERE COALESCE(`+db.Size("BYTES")+`, 0) <= ? ORDER BY Id`, MaxEntrySize)
 	}
 	if err != nil {
 		return err
 	}
-	return db.Session().Each(ctx, scan, selectEntries(db, stagingTable)+` WHERE COALESCE(`+db.Size("Content")+`, 0) <= ? ORDER BY Id`, MaxEntrySize)
+	return db.Session().Each(ctx, scan, selectEntries(db, stagingTable)+db.Past(sqldb.ReadLocked)+
+		` WHERE `+handedIn(db)+` AND COALESCE(`+db.Size("Content")+`, 0) <= ? ORDER BY Id`, MaxEntrySize)
 }
 
 // HandedIn gives the ids of the hospital's entries in a bag, in order. Its summary tells them when they are a series.

@@ -47,7 +47,7 @@ func (v *verification) walk(ctx context.Context) error {
 	for range workers() {
 		group.Go(func() error {
 			for p := range work {
-				if err := v.examinePage(ctx, p); err != nil {
+				if err := v.examineTwice(ctx, p); err != nil {
 					return err
 				}
 				close(p.done)

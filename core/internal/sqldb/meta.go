@@ -8,9 +8,25 @@ import (
 	"tsdesk/internal/say"
 )
 
+const selectMeta = `SELECT Value FROM TSDESK_META WHERE Name = ?`
+
 // Meta gives a value from TSDESK_META, or "" when there is none.
 func (s Session) Meta(ctx context.Context, name string) (string, error) {
-	return Value[string](ctx, s, `SELECT Value FROM TSDESK_META WHERE Name = ?`, name)
+	return Value[string](ctx, s, selectMeta, name)
+}
+
+// AskMeta is Meta as a question for Together.
+func AskMeta(value *string, name string) Question { return Into(value, selectMeta, name) }
+
+// Metas is Meta for several names in one round trip. It gives a value for each, also with an error.
+func (s Session) Metas(ctx context.Context, names ...string) ([]string, error) {
+	values := make([]string, len(names))
+	return values, s.Together(ctx, func() (questions []Question) {
+		for i, name := range names {
+			questions = append(questions, AskMeta(&values[i], name))
+		}
+		return questions
+	})
 }
 
 // SetMeta writes a value to TSDESK_META.
@@ -26,8 +42,16 @@ func (s Session) SetMeta(ctx context.Context, name, value string) error {
 // version above newest is an error: this release could damage what it does not know.
 func (s Session) Format(ctx context.Context, part string, newest int) (int, error) {
 	text, err := s.Meta(ctx, part+".format")
-	if err != nil || text == "" {
+	if err != nil {
 		return 0, err
+	}
+	return ParseFormat(text, newest)
+}
+
+// ParseFormat is Format for a value that has been read already.
+func ParseFormat(text string, newest int) (int, error) {
+	if text == "" {
+		return 0, nil
 	}
 	version, err := strconv.Atoi(text)
 	if err != nil || version < 0 || version > newest {

@@ -10,7 +10,8 @@ import (
 
 // Exec runs a statement and gives the number of rows that it changed.
 func (s Session) Exec(ctx context.Context, statement string, args ...any) (int64, error) {
-	result, err := s.conn.ExecContext(ctx, s.Bind(statement), args...)
+	statement, args = s.Call(statement, args)
+	result, err := s.conn.ExecContext(ctx, statement, args...)
 	if err != nil {
 		return 0, err
 	}
@@ -22,10 +23,18 @@ func (s Session) ExecEach(ctx context.Context, statement string, n int, args fun
 	if n == 0 {
 		return nil
 	}
-	if head, row, insert := strings.Cut(statement, " VALUES "); insert && s.Batch() > 1 {
+	if head, row, insert := strings.Cut(statement, " VALUES "); insert && s.remote() {
 		return s.insertRows(ctx, head, row, n, args)
 	}
-	prepared, err := s.conn.PrepareContext(ctx, s.Bind(statement))
+	if s.remote() {
+		for i := range n {
+			if _, err := s.Exec(ctx, statement, args(i)...); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	prepared, err := s.conn.PrepareContext(ctx, statement)
 	if err != nil {
 		return err
 	}
@@ -76,7 +85,8 @@ func (s Session) Each(ctx context.Context, row func(*sql.Rows) error, query stri
 }
 
 func (s Session) each(ctx context.Context, row func(*sql.Rows) error, query string, args []any) error {
-	rows, err := s.conn.QueryContext(ctx, s.Bind(query), args...)
+	query, args = s.Call(query, args)
+	rows, err := s.conn.QueryContext(ctx, query, args...)
 	if err != nil {
 		return err
 	}

@@ -16,8 +16,11 @@ var ErrLocked = errors.New("the lock is held by another process")
 
 // Dialect is where the two databases differ.
 type Dialect interface {
-	// Bind rewrites a statement's ? parameters for the driver.
-	Bind(statement string) string
+	Structure
+	// Call rewrites a statement and the arguments of its ? parameters for the driver.
+	Call(statement string, args []any) (string, []any)
+	// Past is what follows a table's name or alias, so that a statement does not wait for rows that others have locked.
+	Past(how Passing) string
 	// First limits a statement that begins with "SELECT " to its first n rows.
 	First(n int, statement string) string
 	// Size is the expression for the number of bytes in a column.
@@ -57,6 +60,16 @@ type Dialect interface {
 	// Current reports whether the connections still lead to the database that the settings name.
 	Current() bool
 }
+
+// Passing is a way not to wait for a locked row. On SQLite no reader waits, and each sees what is committed.
+type Passing int
+
+// The ways of passing.
+const (
+	SkipLocked Passing = iota // leave the row out
+	ReadLocked                // read it as it is now, committed or not
+	Claim                     // leave it out, and keep the others from being changed until the transaction ends
+)
 
 // DB is an open database.
 type DB struct {

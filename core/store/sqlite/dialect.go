@@ -17,13 +17,16 @@ import (
 )
 
 type dialect struct {
+	db     *sqldb.DB
 	path   string
 	file   fs.FileInfo
 	schema Schema
 	access Access
 }
 
-func (dialect) Bind(statement string) string { return statement }
+func (dialect) Call(statement string, args []any) (string, []any) { return statement, args }
+
+func (dialect) Past(sqldb.Passing) string { return "" }
 
 func (dialect) First(n int, statement string) string { return statement + " LIMIT " + strconv.Itoa(n) }
 

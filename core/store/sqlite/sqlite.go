@@ -55,8 +55,8 @@ const (
 	Create
 )
 
-// Open opens a database file and brings it to the newest format. One that cannot be written, or that is part of a
-// backup, keeps the format that it has.
+// Open opens a database file and brings it to the newest format. One that cannot be written, that is part of a
+// backup or that was moved away keeps the format that it has.
 func Open(ctx context.Context, path string, schema Schema, access Access) (*sqldb.DB, error) {
 	path, err := filepath.Abs(path)
 	if err != nil {
@@ -72,8 +72,9 @@ func Open(ctx context.Context, path string, schema Schema, access Access) (*sqld
 	}
 	pool.SetMaxIdleConns(8)
 	pool.SetConnMaxIdleTime(15 * time.Second) // gives their caches back while the service waits
-	db := &sqldb.DB{Dialect: dialect{path, file, schema, access}, Pool: pool, Turn: make(chan struct{}, 1)}
-	if err := migrate(ctx, db, schema, access == ReadOnly || inBackup(path)); err != nil {
+	db := &sqldb.DB{Pool: pool, Turn: make(chan struct{}, 1)}
+	db.Dialect = dialect{db, path, file, schema, access}
+	if err := migrate(ctx, db, schema, access == ReadOnly || inBackup(path) || fenced(ctx, db)); err != nil {
 		return nil, errors.Join(say.Errorf("opening %s: %w", path, err), pool.Close())
 	}
 	return db, nil

@@ -60,6 +60,13 @@ BEGIN
 END;
 GO
 
+-- The procedures below run as this user. It has no login, so nobody can connect as it, and it does not leave with a
+-- person or stay behind on another server, as a database's owner does. DBCC CHECKIDENT needs db_ddladmin.
+IF DATABASE_PRINCIPAL_ID(N'tsdesk_ids') IS NULL CREATE USER tsdesk_ids WITHOUT LOGIN;
+EXEC sp_addrolemember 'db_ddladmin', 'tsdesk_ids';
+GRANT SELECT ON dbo.JOURNAL_STAGING TO tsdesk_ids;
+GO
+
 -- Two procedures move an identity forward, never back, so that the signer need not own a table.
 -- An identity that was never used gives its seed next; any other gives its seed plus one.
 IF OBJECT_ID(N'dbo.TSDESK_RESERVE_ENTRY_IDS') IS NOT NULL DROP PROCEDURE dbo.TSDESK_RESERVE_ENTRY_IDS;
@@ -67,7 +74,7 @@ IF OBJECT_ID(N'dbo.TSDESK_RESERVE_BAG_IDS') IS NOT NULL DROP PROCEDURE dbo.TSDES
 GO
 
 -- Keeps new entries away from the ids that the archive holds, for example after the buffer was made anew or restored.
-CREATE PROCEDURE dbo.TSDESK_RESERVE_ENTRY_IDS @through bigint WITH EXECUTE AS OWNER AS
+CREATE PROCEDURE dbo.TSDESK_RESERVE_ENTRY_IDS @through bigint WITH EXECUTE AS 'tsdesk_ids' AS
 BEGIN
     DECLARE @unused int, @seed bigint;
     SELECT @unused = COUNT(*) FROM sys.identity_columns WHERE object_id = OBJECT_ID(N'dbo.JOURNAL_STAGING') AND last_value IS NULL;
@@ -87,7 +94,7 @@ GO
 
 -- TS Client V2 numbers its bags by the identity of its table "bag". This keeps that identity level with tsdesk's
 -- bags, so that either program can take over from the other, and gives the highest id that is used up.
-CREATE PROCEDURE dbo.TSDESK_RESERVE_BAG_IDS @through bigint WITH EXECUTE AS OWNER AS
+CREATE PROCEDURE dbo.TSDESK_RESERVE_BAG_IDS @through bigint WITH EXECUTE AS 'tsdesk_ids' AS
 BEGIN
     DECLARE @unused int, @seed bigint;
     SELECT @unused = COUNT(*) FROM sys.identity_columns WHERE object_id = OBJECT_ID(N'dbo.bag') AND last_value IS NULL;
@@ -96,6 +103,10 @@ BEGIN
         DBCC CHECKIDENT (N'dbo.bag', RESEED, @seed) WITH NO_INFOMSGS;
     SELECT CAST(IDENT_CURRENT(N'dbo.bag') - @unused AS bigint);
 END;
+GO
+
+IF NOT EXISTS (SELECT 1 FROM dbo.TSDESK_META WHERE Name = N'feature.buffer-procedures')
+    INSERT INTO dbo.TSDESK_META (Name, Value) VALUES (N'feature.buffer-procedures', N'1');
 GO
 
 GRANT INSERT ON dbo.JOURNAL_STAGING TO tsdesk_hospital;

@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/url"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	mssql "github.com/microsoft/go-mssqldb"
@@ -45,13 +46,14 @@ func connect(ctx context.Context, source string, part Part) (*sqldb.DB, error) {
 		c.CipherSuites = suitesOfOldServers()
 	}
 	d := &dialect{part: part}
-	d.db = &sqldb.DB{Dialect: d, Pool: sql.OpenDB(connector{config})}
+	d.db = &sqldb.DB{Dialect: d, Pool: sql.OpenDB(connector{config, new(atomic.Int64)})}
 	d.db.Pool.SetMaxIdleConns(4)
 	d.db.Pool.SetConnMaxIdleTime(10 * time.Minute)
-	if err := d.db.Pool.PingContext(ctx); err != nil {
+	first, err := d.db.Pool.Conn(ctx)
+	if err != nil {
 		return nil, errors.Join(d.Explain(err), d.db.Close())
 	}
-	return d.db, nil
+	return d.db, first.Close()
 }
 
 // suitesOfOldServers adds RSA key exchange, the only kind that some servers without TLS 1.2 have.
@@ -69,7 +71,10 @@ type loginError struct{ error }
 func (e loginError) Unwrap() error { return e.error }
 
 // connector bounds the whole login. The driver would wait for ever on a server that accepts and then says nothing.
-type connector struct{ config msdsn.Config }
+type connector struct {
+	config  msdsn.Config
+	outages *atomic.Int64
+}
 
 func (connector) Driver() driver.Driver { return &mssql.Driver{} }
 
@@ -84,7 +89,7 @@ func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
 	inner.Dialer = dialer{abandoned}
 	conn, err := inner.Connect(limited)
 	if stop() && err == nil {
-		return conn, nil
+		return &session{Conn: conn.(*mssql.Conn), outages: c.outages, since: c.outages.Load()}, nil
 	}
 	abandon()
 	if ctx.Err() != nil {

@@ -23,19 +23,14 @@ type dialect struct {
 	locks   locks
 }
 
-// Bind numbers the parameters. A ? between quotes is text.
-func (*dialect) Bind(statement string) string {
-	var bound strings.Builder
-	n, quoted := 0, false
-	for _, r := range statement {
-		if quoted = quoted != (r == '\''); r == '?' && !quoted {
-			n++
-			bound.WriteString("@p" + strconv.Itoa(n))
-		} else {
-			bound.WriteRune(r)
-		}
-	}
-	return bound.String()
+// Past asks for locks on rows, since a lock on a page cannot be skipped. READPAST on its own is refused in a database
+// that has READ_COMMITTED_SNAPSHOT on.
+func (*dialect) Past(how sqldb.Passing) string {
+	return [...]string{
+		sqldb.SkipLocked: " WITH (READPAST, ROWLOCK, READCOMMITTEDLOCK)",
+		sqldb.ReadLocked: " WITH (NOLOCK)",
+		sqldb.Claim:      " WITH (READPAST, ROWLOCK, UPDLOCK)",
+	}[how]
 }
 
 func (*dialect) First(n int, statement string) string {
@@ -75,13 +70,18 @@ func (d *dialect) Begin(ctx context.Context, tx sqldb.Session) error {
 }
 
 func (d *dialect) HasTable(ctx context.Context, _ *sql.DB, name string) (bool, error) {
+	if seen := d.layout.Load(); seen != nil {
+		if _, there := seen.tables[name]; there {
+			return true, nil
+		}
+	}
 	id, err := sqldb.Value[int64](ctx, d.db.Session(), `SELECT OBJECT_ID(?)`, name)
 	return id != 0, err
 }
 
 func (d *dialect) Reserve(ctx context.Context, _ *sql.DB, id int64) error {
-	return d.db.Transact(ctx, func(tx sqldb.Session) error {
-		_, err := tx.Exec(ctx, `EXEC dbo.TSDESK_RESERVE_ENTRY_IDS ?`, id)
+	return d.db.Alone(ctx, func(s sqldb.Session, _ bool) error {
+		_, err := s.Exec(ctx, `EXEC dbo.TSDESK_RESERVE_ENTRY_IDS ?`, id)
 		return err
 	})
 }

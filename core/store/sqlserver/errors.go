@@ -17,12 +17,14 @@ import (
 
 // SQL Server's error numbers, by what is to be done about them.
 var (
-	// A deadlock, and a database that is changing roles, recovering, or being shut down.
-	passing = []int32{1205, 596, 921, 922, 927, 952, 954, 955, 976, 978, 982, 983, 3906, 4060, 6005, 40197, 40501, 40613}
+	// A deadlock, rows that moved under a read without locks, and a database that is changing roles, recovering, or
+	// being shut down.
+	passing = []int32{1205, 601, 596, 921, 922, 927, 952, 954, 955, 976, 978, 982, 983, 3906, 4060, 6005, 40197, 40501, 40613}
 
 	refusedLogin = []int32{18452, 18456, 18470, 18486, 18487, 18488}
 	noDatabase   = []int32{4060, 4063, 4064}
-	noRight      = []int32{208, 229, 230, 1088, 2557, 2812, 15517}
+	noRight      = []int32{208, 229, 230, 1088, 2557, 2812}
+	noOwner      = []int32{15404, 15517}
 	noRoom       = []int32{1101, 1105, 9002}
 	lockTimeout  = []int32{1222}
 	tooLong      = []int32{2628, 8152}
@@ -86,6 +88,8 @@ func (d *dialect) Explain(err error) error {
 		err = say.Errorf("a column of the %s database is too narrow for what has to go in it, so nothing was written; run \"tsdesk validate\", and check that Type is as wide in the archive as in the buffer", d.part)
 	case has(err, noRight):
 		err = fault.Usage(say.Errorf("the %s database refuses this: %w; \"tsdesk validate\" lists the rights that this account lacks", d.part, err))
+	case has(err, noOwner):
+		err = fault.Usage(say.Errorf("a procedure of the %s database runs as an account that is gone (%w); have the database administrator run the script that \"tsdesk schema %s\" prints, after which it needs no account", d.part, err, d.part))
 	case has(err, noRoom):
 		err = say.Errorf("the %s database or its log is full: %w; have the database administrator make room", d.part, err)
 	case has(err, lockTimeout):

@@ -39,6 +39,9 @@ func (d *dialect) Inspect(ctx context.Context, s sqldb.Session) (sqldb.Inspectio
 	if d.part == Archive {
 		return found, d.inspectArchive(ctx, s, &found)
 	}
+	if d.part == Buffer {
+		return found, d.inspectProcedures(ctx, s, &found)
+	}
 	return found, nil
 }
 
@@ -73,17 +76,48 @@ func (d *dialect) checkRole(ctx context.Context, script, role string) ([]say.Tex
 
 // lacking gives those of some rights that the account does not have.
 func (d *dialect) lacking(ctx context.Context, rights []right) ([]string, error) {
-	var lacking []string
-	for _, r := range rights {
-		allowed, err := sqldb.Value[bool](ctx, d.db.Session(), `SELECT HAS_PERMS_BY_NAME(?, 'OBJECT', ?)`, r.object, r.permission)
-		if err != nil {
-			return nil, err
+	allowed := make([]bool, len(rights))
+	if err := d.db.Session().Together(ctx, func() (questions []sqldb.Question) {
+		for i, r := range rights {
+			questions = append(questions, r.ask(&allowed[i]))
 		}
-		if !allowed {
+		return questions
+	}); err != nil {
+		return nil, err
+	}
+	var lacking []string
+	for i, r := range rights {
+		if !allowed[i] {
 			lacking = append(lacking, r.String())
 		}
 	}
 	return lacking, nil
+}
+
+func (r right) ask(allowed *bool) sqldb.Question {
+	return sqldb.Into(allowed, `SELECT HAS_PERMS_BY_NAME(?, 'OBJECT', ?)`, r.object, r.permission)
+}
+
+// ownUserMark is in TSDESK_META once the procedures run as a user of their own.
+const ownUserMark = "feature.buffer-procedures"
+
+// inspectProcedures calls the procedures with an id that moves nothing: a right to call one does not show that it runs.
+func (d *dialect) inspectProcedures(ctx context.Context, s sqldb.Session, found *sqldb.Inspection) error {
+	if len(found.CannotSign) == 0 {
+		err := d.Reserve(ctx, nil, -1)
+		if err == nil {
+			_, err = d.ReserveBags(ctx, s, -1)
+		}
+		if err != nil {
+			found.CannotSign = append(found.CannotSign, say.Explain(err))
+			return nil
+		}
+	}
+	mark, err := s.Meta(ctx, ownUserMark)
+	if mark == "" {
+		found.Notes = append(found.Notes, say.T("Two procedures run as the database's owner, so signing stops when that account is removed. Have the database administrator run the script that \"tsdesk schema buffer\" prints."))
+	}
+	return err
 }
 
 func (d *dialect) inspectArchive(ctx context.Context, s sqldb.Session, found *sqldb.Inspection) error {

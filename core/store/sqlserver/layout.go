@@ -58,8 +58,8 @@ type column struct {
 
 func (c column) String() string { return c.table + "." + c.name }
 
-func (d *dialect) columns(ctx context.Context, table string) ([]column, error) {
-	return sqldb.All(ctx, d.db.Session(), func(rows *sql.Rows) (column, error) {
+func askColumns(into *[]column, table string) sqldb.Question {
+	return sqldb.IntoAll(into, func(rows *sql.Rows) (column, error) {
 		c := column{table: table}
 		var kind sql.NullString
 		err := rows.Scan(&c.name, &kind, &c.size, &c.nullable, &c.identity, &c.filled)
@@ -68,6 +68,34 @@ func (d *dialect) columns(ctx context.Context, table string) ([]column, error) {
 	}, `SELECT name, TYPE_NAME(system_type_id), max_length, is_nullable, is_identity,
 			CASE WHEN is_computed = 1 OR default_object_id <> 0 OR system_type_id = 189 THEN 1 ELSE 0 END
 		FROM sys.columns WHERE object_id = OBJECT_ID(?) ORDER BY column_id`, table)
+}
+
+// survey is what the server says of a part's tables from the guide.
+type survey struct {
+	tables      []*surveyed
+	foreignKeys []string // on JOURNAL_STAGING.BAGID
+}
+
+type surveyed struct {
+	name                string
+	columns             []column
+	mayInsert, mayAlter bool
+}
+
+// questions starts the survey anew.
+func (s *survey) questions(part Part) (all []sqldb.Question) {
+	*s = survey{}
+	for _, name := range part.tables() {
+		if guideColumns[name] != nil {
+			t := &surveyed{name: name}
+			s.tables = append(s.tables, t)
+			all = append(all, askColumns(&t.columns, name), right{"INSERT", name}.ask(&t.mayInsert), right{"ALTER", name}.ask(&t.mayAlter))
+		}
+	}
+	return append(all, sqldb.IntoAll(&s.foreignKeys, scanName, `SELECT k.name FROM sys.foreign_keys k
+		JOIN sys.foreign_key_columns f ON f.constraint_object_id = k.object_id
+		JOIN sys.columns c ON c.object_id = f.parent_object_id AND c.column_id = f.parent_column_id
+		WHERE f.parent_object_id = OBJECT_ID(N'JOURNAL_STAGING') AND c.name = N'BAGID' AND k.is_disabled = 0 ORDER BY k.name`))
 }
 
 // layout is what was last seen of the guide's tables.
@@ -79,31 +107,29 @@ type layout struct {
 
 // Refresh fails only for a table that cannot be read.
 func (d *dialect) Refresh(ctx context.Context) error {
+	var s survey
+	if err := d.db.Session().Together(ctx, func() []sqldb.Question { return s.questions(d.part) }); err != nil {
+		return err
+	}
+	return d.adopt(s)
+}
+
+func (d *dialect) adopt(s survey) error {
 	seen := &layout{tables: map[string]sqldb.Table{}}
-	for _, name := range d.part.tables() {
-		if guideColumns[name] == nil {
-			continue
+	for _, found := range s.tables {
+		if len(found.columns) == 0 {
+			return d.errScript(found.name)
 		}
-		columns, err := d.columns(ctx, name)
-		if err != nil {
-			return err
-		}
-		if len(columns) == 0 {
-			return d.errScript(name)
-		}
-		t, err := describe(name, columns, cmp.Or(d.options.Zone, time.UTC))
+		t, err := describe(found.name, found.columns, cmp.Or(d.options.Zone, time.UTC))
 		if err != nil {
 			return fault.Usage(err)
 		}
-		if name == "JOURNAL_STAGING" {
-			err = d.checkStaging(ctx, &t)
+		if found.name == "JOURNAL_STAGING" {
+			checkStaging(&t, s.foreignKeys)
 		} else if d.part == Archive {
-			err = d.checkAdding(ctx, name, &t, seen)
+			checkAdding(&t, found, seen)
 		}
-		if err != nil {
-			return err
-		}
-		seen.tables[name], seen.notes = t, append(seen.notes, narrowColumns(columns)...)
+		seen.tables[found.name], seen.notes = t, append(seen.notes, narrowColumns(found.columns)...)
 	}
 	d.layout.Store(seen)
 	return nil
@@ -184,27 +210,19 @@ func narrowColumns(columns []column) []say.Text {
 }
 
 // checkStaging looks at what signing needs of JOURNAL_STAGING beyond its columns.
-func (d *dialect) checkStaging(ctx context.Context, staging *sqldb.Table) error {
-	keys, err := sqldb.Column[string](ctx, d.db.Session(), `SELECT k.name FROM sys.foreign_keys k
-		JOIN sys.foreign_key_columns f ON f.constraint_object_id = k.object_id
-		JOIN sys.columns c ON c.object_id = f.parent_object_id AND c.column_id = f.parent_column_id
-		WHERE f.parent_object_id = OBJECT_ID(N'JOURNAL_STAGING') AND c.name = N'BAGID' AND k.is_disabled = 0 ORDER BY k.name`)
+func checkStaging(staging *sqldb.Table, keys []string) {
 	switch {
 	case !staging.Identity:
 		staging.Unfit = fault.Usage(say.Errorf("the column JOURNAL_STAGING.Id is not an identity, so tsdesk cannot add its incidents and sign-offs; it signs only with a table that numbers its own rows"))
 	case len(keys) > 0:
 		staging.Unfit = fault.Usage(say.Errorf("the foreign key %s ties JOURNAL_STAGING to a table of the old client, while tsdesk keeps pending bags in its own; have the database administrator run: ALTER TABLE JOURNAL_STAGING NOCHECK CONSTRAINT %s", keys[0], keys[0]))
 	}
-	return err
 }
 
 // checkAdding looks at what the account needs to add rows to an archive table.
-func (d *dialect) checkAdding(ctx context.Context, name string, t *sqldb.Table, seen *layout) error {
-	insert, alter := right{"INSERT", name}, right{"ALTER", name}
-	lacking, err := d.lacking(ctx, []right{insert, alter})
-	seen.cannotAdd = seen.cannotAdd || slices.Contains(lacking, insert.String())
-	if t.Identity && slices.Contains(lacking, alter.String()) {
+func checkAdding(t *sqldb.Table, found *surveyed, seen *layout) {
+	seen.cannotAdd = seen.cannotAdd || !found.mayInsert
+	if name := found.name; t.Identity && !found.mayAlter {
 		t.Unfit = fault.Usage(say.Errorf("The column %s.Id is an identity, which takes tsdesk's ids only from an account that may alter the table. Have the database administrator run: GRANT ALTER ON %s TO tsdesk_signer", name, name))
 	}
-	return err
 }

@@ -28,9 +28,8 @@ func lockResult(result int) error {
 // resource names a lock. The server keeps the locks of different databases apart.
 func (d *dialect) resource(name string) string { return "tsdesk." + string(d.part) + "." + name }
 
-// locks are the application locks of this process, by resource. Each lives in a session that does nothing else, as
-// the pool resets a session that it gets back; the server lets it go when the process or its machine dies. The
-// session is nil once the lock was lost.
+// locks are the application locks of this process, by resource. Each lives in a session that does nothing else; the
+// server lets it go when the process or its machine dies. The session is nil once the lock was lost.
 type locks struct {
 	sync.Mutex
 	held map[string]*sql.Conn
@@ -54,22 +53,24 @@ func (d *dialect) Lock(ctx context.Context, _ *sql.DB, name string) (func(), err
 	return sync.OnceFunc(func() { d.release(resource) }), nil
 }
 
-func (d *dialect) take(ctx context.Context, resource string) (*sql.Conn, error) {
-	// This waits out a failover, as any query does.
-	if _, err := sqldb.Value[int](ctx, d.db.Session(), `SELECT 1`); err != nil {
+func (d *dialect) take(ctx context.Context, resource string) (session *sql.Conn, err error) {
+	var result int
+	err = d.db.Session().Retry(ctx, func() (err error) {
+		if session, err = d.db.Pool.Conn(ctx); err != nil {
+			return err
+		}
+		call, args := d.Call(getLock, []any{resource, "Session", 0})
+		if err = session.QueryRowContext(ctx, call, args...).Scan(&result); err != nil {
+			discard(session)
+		}
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
-	session, err := d.db.Pool.Conn(ctx)
-	if err != nil {
-		return nil, d.Explain(err)
-	}
-	var result int
-	if err = session.QueryRowContext(ctx, d.Bind(getLock), resource, "Session", 0).Scan(&result); err == nil {
-		err = lockResult(result)
-	}
-	if err != nil {
-		discard(session)
-		return nil, d.Explain(err)
+	if err := lockResult(result); err != nil {
+		_ = session.Close() // it holds no lock, and can serve again
+		return nil, err
 	}
 	return session, nil
 }
@@ -80,9 +81,11 @@ func (d *dialect) release(resource string) {
 	if session := d.locks.held[resource]; session != nil {
 		ctx, cancel := context.WithTimeout(context.Background(), patience)
 		defer cancel()
-		// Ending the session frees the lock too, but only once the server has noticed.
-		_, _ = session.ExecContext(ctx, `EXEC sp_releaseapplock @Resource = @p1, @LockOwner = 'Session'`, resource)
-		discard(session)
+		if _, err := session.ExecContext(ctx, `EXEC sp_releaseapplock @Resource = @p1, @LockOwner = 'Session'`, resource); err != nil {
+			discard(session) // which frees the lock too, once the server has noticed
+		} else {
+			_ = session.Close() // fails only for one that is closed already
+		}
 	}
 	delete(d.locks.held, resource)
 }

@@ -36,39 +36,46 @@ func Open(ctx context.Context, source string, part Part, options Options) (*sqld
 	return db, nil
 }
 
+// start learns all that it needs in one round trip.
 func (d *dialect) start(ctx context.Context, options Options) error {
-	s := d.db.Session()
-	if sensitive, err := sqldb.Value[bool](ctx, s, `SELECT CASE WHEN N'a' = N'A' THEN 0 ELSE 1 END`); err != nil {
-		return err
-	} else if sensitive {
+	d.options = options
+	var sensitive bool
+	var format string
+	var seen survey
+	tables := d.part.tables()
+	ids := make([]int64, len(tables))
+	err := d.db.Session().Together(ctx, func() []sqldb.Question {
+		questions := []sqldb.Question{sqldb.Into(&sensitive, `SELECT CASE WHEN N'a' = N'A' THEN 0 ELSE 1 END`)}
+		for i, table := range tables {
+			questions = append(questions, sqldb.Into(&ids[i], `SELECT OBJECT_ID(?)`, table))
+		}
+		// This comes last, since it fails where the script has not run.
+		return append(append(questions, seen.questions(d.part)...), sqldb.AskMeta(&format, string(d.part)+".format"))
+	})
+	if sensitive {
 		return fault.Usage(say.Errorf("the %s database has a case-sensitive collation; tsdesk needs one that is not, such as Latin1_General_CI_AS", d.part))
 	}
-	if err := d.checkTables(ctx); err != nil {
+	if err != nil && !has(err, noRight) {
 		return err
 	}
-	if version, err := s.Format(ctx, string(d.part), d.part.format()); err != nil {
-		return err
-	} else if version == 0 {
-		return d.errScript(string(d.part) + ".format")
-	}
-	d.options = options
-	return d.Refresh(ctx)
-}
-
-// checkTables cannot tell a table that is missing from one that the account has no right to: the server hides both.
-func (d *dialect) checkTables(ctx context.Context) error {
+	// A table that is missing cannot be told from one that the account has no right to: the server hides both.
 	var missing []string
-	for _, table := range d.part.tables() {
-		if exists, err := d.HasTable(ctx, nil, table); err != nil {
-			return err
-		} else if !exists {
+	for i, table := range tables {
+		if ids[i] == 0 {
 			missing = append(missing, table)
 		}
 	}
 	if len(missing) > 0 {
 		return d.errScript(strings.Join(missing, ", "))
+	} else if err != nil {
+		return err
 	}
-	return nil
+	if version, err := sqldb.ParseFormat(format, d.part.format()); err != nil {
+		return err
+	} else if version == 0 {
+		return d.errScript(string(d.part) + ".format")
+	}
+	return d.adopt(seen)
 }
 
 func (d *dialect) errScript(missing string) error {

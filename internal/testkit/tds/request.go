@@ -12,8 +12,9 @@ import (
 
 // request is what a client asked for: text to match faults by, and the work itself.
 type request struct {
-	text string
-	run  func(out *tokens) error
+	text         string
+	declarations string
+	run          func(out *tokens) error
 }
 
 func (s *Server) serve(t testing.TB, raw net.Conn) {
@@ -29,6 +30,7 @@ func (s *Server) serve(t testing.TB, raw net.Conn) {
 			return
 		}
 		r := parseRequest(session, m)
+		s.observe(session, r)
 		fault := s.faultFor(r.text)
 		if fault == Hangup {
 			return
@@ -86,28 +88,31 @@ func parseRequest(session *engine.Session, m message) request {
 	switch m.kind {
 	case sqlBatch:
 		text := engine.FromUTF16(r)
-		return request{text, func(out *tokens) error { return session.Run(text, nil, out) }}
+		return request{text: text, run: func(out *tokens) error { return session.Run(text, nil, out) }}
 	case rpcRequest:
-		text, parameters, err := parseExecuteSQL(r)
+		text, declarations, parameters, err := parseExecuteSQL(r)
+		if err == nil {
+			err = engine.Declare(declarations, parameters)
+		}
 		if err != nil {
 			return refused(text, err)
 		}
-		return request{text, func(out *tokens) error { return session.Run(text, parameters, out) }}
+		return request{text: text, declarations: declarations, run: func(out *tokens) error { return session.Run(text, parameters, out) }}
 	case transaction:
 		switch r.uint16() {
 		case 5:
-			return request{"BEGIN TRANSACTION", func(*tokens) error { return session.Begin() }}
+			return request{text: "BEGIN TRANSACTION", run: func(*tokens) error { return session.Begin() }}
 		case 7:
-			return request{Commit, func(*tokens) error { return session.Commit() }}
+			return request{text: Commit, run: func(*tokens) error { return session.Commit() }}
 		case 8:
-			return request{"ROLLBACK TRANSACTION", func(*tokens) error { return session.Rollback() }}
+			return request{text: "ROLLBACK TRANSACTION", run: func(*tokens) error { return session.Rollback() }}
 		}
 	}
 	return refused("", unknown("message", int(m.kind)))
 }
 
 func refused(text string, err error) request {
-	return request{text, func(*tokens) error { return err }}
+	return request{text: text, run: func(*tokens) error { return err }}
 }
 
 func unknown(what string, code int) error {
@@ -119,9 +124,9 @@ const (
 	maxParameters = 2100
 )
 
-func parseExecuteSQL(r reader) (text string, parameters map[string]*engine.Value, err error) {
-	if byNumber, number := r.uint16(), r.uint16(); byNumber != 0xffff || number != executeSQL {
-		return "", nil, unknown("procedure", number)
+func parseExecuteSQL(r reader) (text, declarations string, parameters map[string]*engine.Value, err error) {
+	if length := r.uint16(); length == 0xffff && r.uint16() != executeSQL || length != 0xffff && r.text(length) != "sp_executesql" {
+		return "", "", nil, unknown("procedure", length)
 	}
 	r.uint16() // options
 	parameters = map[string]*engine.Value{}
@@ -131,14 +136,16 @@ func parseExecuteSQL(r reader) (text string, parameters map[string]*engine.Value
 		value, err := readValue(&r)
 		switch {
 		case err != nil:
-			return text, nil, err
+			return text, "", nil, err
 		case n > maxParameters:
-			return text, nil, &engine.Error{Number: 8003, Message: "The incoming request has too many parameters. The server supports a maximum of 2100 parameters."}
+			return text, "", nil, &engine.Error{Number: 8003, Message: "The incoming request has too many parameters. The server supports a maximum of 2100 parameters."}
 		case n == 1:
 			text, _ = value.V.(string)
-		case n > 2:
+		case n == 2:
+			declarations, _ = value.V.(string)
+		default:
 			parameters[strings.ToLower(name)] = &value
 		}
 	}
-	return text, parameters, nil
+	return text, declarations, parameters, nil
 }

@@ -49,6 +49,7 @@ type Server struct {
 	conns    map[net.Conn]chan struct{} // each closed when its session has ended
 	faults   []planned
 	refusals int
+	watching watching
 }
 
 // Start starts a server that lasts as long as the test. A statement that it cannot parse or run fails the test.

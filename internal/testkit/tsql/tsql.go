@@ -43,7 +43,8 @@ var (
 		SecurityPrincipal CreateRoleStatement DbccStatement DbccNamedLiteral DbccOption CreateProcedureStatement
 		DropProcedureStatement ProcedureParameter ExecuteAsProcedureOption ExecuteAsClause BeginTransactionStatement
 		CommitTransactionStatement CreateTriggerStatement TriggerObject TriggerAction CreateDatabaseStatement CreateLoginStatement
-		PasswordCreateLoginSource OnOffPrincipalOption CreateUserStatement UserLoginOption`)
+		PasswordCreateLoginSource OnOffPrincipalOption CreateUserStatement UserLoginOption DropTriggerStatement
+		RaiseErrorStatement RollbackTransactionStatement`)
 
 	functions = set(`APPLOCK_MODE COUNT DATABASE_PRINCIPAL_ID DATALENGTH HAS_PERMS_BY_NAME IDENT_CURRENT LOWER MAX MIN OBJECT_ID
 		RTRIM SCOPE_IDENTITY SERVERPROPERTY SUM TYPE_NAME UPPER`)

@@ -19,6 +19,7 @@ type database struct {
 	granted       map[grant]bool      // false is DENY
 	locks         map[string]appLock
 	writer        *Session
+	ownerless     bool
 }
 
 type grant struct{ principal, permission, object string }
@@ -30,6 +31,8 @@ type table struct {
 	indexes  [][]*column
 	keys     []*foreignKey
 	triggers []*ast.CreateTriggerStatement
+	primary  []*column
+	held     held
 
 	identity *column
 	seed     int64 // what IDENT_CURRENT gives
@@ -80,7 +83,7 @@ func (s *Session) isOwner() bool {
 	return s.user == Admin || slices.Contains(s.db.principals[s.user], "db_owner")
 }
 
-var fixedRoles = map[string][]string{"db_owner": nil, "db_datareader": {"SELECT"}, "db_datawriter": {"INSERT", "UPDATE", "DELETE"}}
+var fixedRoles = map[string][]string{"db_owner": nil, "db_ddladmin": {"ALTER"}, "db_datareader": {"SELECT"}, "db_datawriter": {"INSERT", "UPDATE", "DELETE"}}
 
 func (s *Session) may(permission, object string) bool {
 	allowed := s.isOwner()
@@ -129,6 +132,11 @@ var views = map[string]struct {
 			row(t.id, t.seed)
 		} else if t.identity != nil {
 			row(t.id, nil)
+		}
+	}},
+	"sys.indexes": {"object_id index_id is_primary_key", func(t *table, row func(...any)) {
+		for i, index := range t.indexes {
+			row(t.id, int64(i+1), flag(slices.Equal(index, t.primary)))
 		}
 	}},
 	"sys.index_columns": {"object_id index_id column_id key_ordinal", func(t *table, row func(...any)) {

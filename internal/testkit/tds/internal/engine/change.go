@@ -18,6 +18,9 @@ func (s *Session) target(reference ast.TableReference, permission string) *table
 
 func (s *Session) insert(n *ast.InsertSpecification) {
 	t := s.target(n.Target, "INSERT")
+	if t.held.whole {
+		timeOut()
+	}
 	var listed []*column
 	for _, name := range n.Columns {
 		listed = append(listed, t.column(nameOf(name.MultiPartIdentifier.Identifiers)))
@@ -107,14 +110,14 @@ func (s *Session) store(t *table, statement string, values []any) {
 }
 
 // matching gives the scope of an UPDATE or DELETE, and the end of a query for its rows.
-func (s *Session) matching(t *table, where *ast.WhereClause) (*scope, string) {
-	sc := s.scope(nil)
+func (s *Session) matching(t *table, target ast.TableReference, where *ast.WhereClause) (*scope, string) {
+	sc, from := s.scope(nil), " FROM "+quote(t.name)+" WHERE "+s.visible(t, as[*ast.NamedTableReference](target).TableHints, where)
 	sc.sources = []source{{t.name, t.columns}}
 	if where == nil {
-		return sc, " FROM " + quote(t.name)
+		return sc, from
 	}
 	s.need("SELECT", t.name)
-	return sc, " FROM " + quote(t.name) + " WHERE " + sc.condition(where.SearchCondition)
+	return sc, from + " AND (" + sc.condition(where.SearchCondition) + ")"
 }
 
 func (s *Session) update(n *ast.UpdateSpecification) {
@@ -122,7 +125,7 @@ func (s *Session) update(n *ast.UpdateSpecification) {
 		unsupported(n)
 	}
 	t := s.target(n.Target, "UPDATE")
-	sc, from := s.matching(t, n.WhereClause)
+	sc, from := s.matching(t, n.Target, n.WhereClause)
 	var columns []*column
 	var types []Type
 	var selected, assignments []string
@@ -153,7 +156,7 @@ func (s *Session) delete(n *ast.DeleteSpecification) {
 		unsupported(n)
 	}
 	t := s.target(n.Target, "DELETE")
-	_, from := s.matching(t, n.WhereClause)
+	_, from := s.matching(t, n.Target, n.WhereClause)
 	s.change(t, "Delete", func() int { return len(s.fetch("DELETE" + from + " RETURNING 1")) })
 }
 

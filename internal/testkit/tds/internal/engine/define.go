@@ -35,7 +35,18 @@ func (s *Session) define(statement ast.Statement) {
 			unsupported(n)
 		}
 		t := s.table(n.TriggerObject.Name)
-		t.triggers = append(t.triggers, n)
+		if s.newObject(n.Name); t.held.whole || len(t.held.ids) > 0 {
+			timeOut()
+		}
+		s.write(func() { t.triggers = append(t.triggers, n) })
+	case *ast.DropTriggerStatement:
+		for _, name := range n.Objects {
+			t, at := s.trigger(objectKey(nameOf(name.Identifiers)))
+			if t == nil {
+				raise(3701, "Cannot drop the trigger '%s', because it does not exist or you do not have permission.", nameOf(name.Identifiers))
+			}
+			s.write(func() { t.triggers = slices.Delete(t.triggers, at, at+1) })
+		}
 	case *ast.CreateProcedureStatement:
 		s.db.procedures[s.newObject(n.ProcedureReference.Name)] = n
 	case *ast.DropProcedureStatement:
@@ -54,7 +65,20 @@ func (s *Session) define(statement ast.Statement) {
 }
 
 func (s *Session) exists(key string) bool {
-	return s.db.tables[key] != nil || s.db.procedures[key] != nil
+	triggered, _ := s.trigger(key)
+	return s.db.tables[key] != nil || s.db.procedures[key] != nil || triggered != nil
+}
+
+// trigger gives the table that has a trigger, or nil, and the trigger's place among its others.
+func (s *Session) trigger(key string) (*table, int) {
+	for _, t := range s.db.tables {
+		for at, trigger := range t.triggers {
+			if objectKey(nameOf(trigger.Name.Identifiers)) == key {
+				return t, at
+			}
+		}
+	}
+	return nil, 0
 }
 
 func (s *Session) newObject(name *ast.SchemaObjectName) string {
@@ -135,7 +159,10 @@ func (s *Session) createTable(n *ast.CreateTableStatement) {
 			if nullable, is := constraint.(*ast.NullableConstraintDefinition); is {
 				c.nullable = nullable.Nullable
 			} else {
-				c.nullable, unique = c.nullable && !as[*ast.UniqueConstraintDefinition](constraint).IsPrimaryKey, append(unique, []*column{c})
+				unique = append(unique, []*column{c})
+				if as[*ast.UniqueConstraintDefinition](constraint).IsPrimaryKey {
+					c.nullable, t.primary = false, []*column{c}
+				}
 			}
 		}
 		t.columns, definitions = append(t.columns, c), append(definitions, quote(c.name)+s.collation(c.Type))
@@ -146,7 +173,10 @@ func (s *Session) createTable(n *ast.CreateTableStatement) {
 			t.keys = append(t.keys, &foreignKey{name: f.ConstraintIdentifier.Value, column: t.column(f.Columns[0].Value),
 				parent: parent, target: parent.column(f.ReferencedColumns[0].Value)})
 		} else {
-			unique = append(unique, t.listed(as[*ast.UniqueConstraintDefinition](constraint).Columns))
+			u := as[*ast.UniqueConstraintDefinition](constraint)
+			if unique = append(unique, t.listed(u.Columns)); u.IsPrimaryKey {
+				t.primary = t.listed(u.Columns)
+			}
 		}
 	}
 	s.write(func() {

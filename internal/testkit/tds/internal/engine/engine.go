@@ -1,7 +1,7 @@
 // Package engine runs the part of T-SQL that tsdesk and its tests use on SQLite, with SQL Server's strictness about
 // names, types, identities, rights and application locks. Whatever it does not know is an error, never passed over.
 //
-// It differs from SQL Server in that readers never wait, a database has one writer at a time, any error ends the
+// It differs from SQL Server in that readers wait only for the rows of Hold, a database has one writer at a time, any error ends the
 // batch, definitions cannot be rolled back, and a collation is Latin-1 and ignores the case of ASCII letters only.
 package engine
 

@@ -101,7 +101,14 @@ func (s *Session) call(name string, call *ast.ExecutableProcedureReference) {
 	}
 	user := s.user
 	for _, option := range procedure.Options {
-		if as[*ast.ExecuteAsProcedureOption](option).ExecuteAs.ExecuteAsOption == "Owner" {
+		switch clause := as[*ast.ExecuteAsProcedureOption](option).ExecuteAs; {
+		case clause.Literal != nil:
+			user = fold(clause.Literal.Value)
+		case clause.ExecuteAsOption != "Owner":
+			unsupported(clause)
+		case s.db.ownerless:
+			raise(15517, `Cannot execute as the database principal because the principal "dbo" does not exist, this type of principal cannot be impersonated, or you do not have permission.`)
+		default:
 			user = Admin
 		}
 	}

@@ -13,6 +13,7 @@ type scope struct {
 	*Session
 	outer   *scope
 	sources []source
+	where   *ast.WhereClause
 
 	inAggregate bool
 	aggregated  bool
@@ -58,6 +59,7 @@ func (sc *scope) query(node ast.QueryExpression, outermost bool) query {
 
 func (sc *scope) specification(n *ast.QuerySpecification, outermost bool) query {
 	var rest string
+	sc.where = n.WhereClause
 	if n.FromClause != nil {
 		var tables []string
 		for _, reference := range n.FromClause.TableReferences {
@@ -186,10 +188,7 @@ func (sc *scope) from(reference ast.TableReference) string {
 		sql, from.columns = sc.view(name)
 	} else {
 		t := sc.target(n, "SELECT")
-		sql, from.columns = quote(t.name), t.columns
-	}
-	if len(n.TableHints) > 0 { // all are taken for an exclusive lock on the table
-		sc.write(func() {})
+		sql, from.columns = "(SELECT * FROM "+quote(t.name)+" WHERE "+sc.visible(t, n.TableHints, sc.where)+")", t.columns
 	}
 	if n.Alias != nil {
 		from.alias = n.Alias.Value

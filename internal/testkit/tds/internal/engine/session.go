@@ -38,6 +38,7 @@ type Session struct {
 
 	variables     map[string]*Value
 	scopeIdentity any
+	behind        map[*table]int64 // the last row of a table that the next batch sees
 }
 
 // InTransaction reports whether a transaction is open.
@@ -65,6 +66,7 @@ func (s *Session) guard(work func()) (err error) {
 // Run runs a batch. One with parameters has a scope of its own, as under sp_executesql.
 func (s *Session) Run(text string, parameters map[string]*Value, out Output) error {
 	return s.guard(func() {
+		defer clear(s.behind)
 		s.out, s.variables = out, map[string]*Value{}
 		statements := s.parse(text)
 		if parameters == nil {
@@ -159,7 +161,7 @@ func (s *Session) unlock(which func(resource string, l appLock) bool) {
 func (s *Session) write(work func()) {
 	if s.db.writer != s {
 		if !s.wait(s.lockTimeout, func() bool { return s.db.writer == nil }) {
-			raise(1222, "Lock request time out period exceeded.")
+			timeOut()
 		}
 		s.exec("BEGIN IMMEDIATE")
 		s.db.writer = s

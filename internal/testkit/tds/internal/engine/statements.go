@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/sqlc-dev/teesql/ast"
@@ -47,6 +49,8 @@ func (s *Session) run(statement ast.Statement) {
 		s.commit()
 	case *ast.PredicateSetStatement, *ast.SetCommandStatement, *ast.SetIdentityInsertStatement:
 		s.set(n)
+	case *ast.RaiseErrorStatement:
+		raise(50000, "%s", strings.ReplaceAll(s.evaluate(n.FirstParameter).text(), "%%", "%"))
 	case *ast.DbccStatement:
 		s.reseed(n)
 	default:
@@ -142,7 +146,7 @@ func (s *Session) reseed(n *ast.DbccStatement) {
 	switch {
 	case t == nil:
 		raise(2501, "Cannot find a table or object with the name %q.", name)
-	case !s.isOwner():
+	case !s.isOwner() && !slices.Contains(s.db.principals[s.user], "db_ddladmin"):
 		raise(2557, "User '%s' does not have permission to run DBCC CHECKIDENT for object '%s'.", s.user, t.name)
 	case t.identity == nil:
 		raise(7997, "'%s' does not contain an identity column.", t.name)
