@@ -22,7 +22,7 @@ func custodyCommand(a *app) *cobra.Command {
 		Use:   "custody",
 		Short: "List the changes that wait for the pharmacist or the IT steward",
 		Long: `Lists changes of trust store, client id, archive, certificate or custodians that are not acknowledged yet,
-and proposals to settle a loss.
+and proposals: to settle a loss, to dispose of entries, or to release a legal hold.
 Exit codes: 0 none; 1 some wait; 3 the audit trail cannot be used.`,
 		Example: "  tsdesk audit custody",
 		Args:    cobra.NoArgs,
@@ -97,6 +97,11 @@ func changeNumber(text string) (int64, error) {
 		return 0, usagef("%q is not the number of a change; tsdesk audit custody lists them", text)
 	}
 	return id, nil
+}
+
+func printProposal(w io.Writer, proposal audit.Pending, zone *time.Location) {
+	printChanges(w, []audit.Pending{proposal}, zone)
+	fmt.Fprintf(w, "The other custodian agrees with: tsdesk audit acknowledge %d\n", proposal.ID)
 }
 
 func printChanges(w io.Writer, changes []audit.Pending, zone *time.Location) {

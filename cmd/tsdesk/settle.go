@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"tsdesk/core/audit"
 	"tsdesk/core/desk"
 )
 
@@ -44,8 +43,7 @@ Exit codes: 0 proposed; 1 this account may not; 2 nothing to settle, or no custo
 				fmt.Fprintf(out, "%s: %s\n", f.Kind, oneLine(f.Message.String()))
 			}
 			fmt.Fprintf(out, "You have proposed to accept %s as lost for good.\n", count(len(findings), "finding", "findings"))
-			printChanges(out, []audit.Pending{proposal}, d.Config.Zone)
-			fmt.Fprintf(out, "The other custodian agrees with: tsdesk audit acknowledge %d\n", proposal.ID)
+			printProposal(out, proposal, d.Config.Zone)
 			return nil
 		}),
 	}

@@ -55,6 +55,9 @@ func signOnce(ctx context.Context, c *cobra.Command, d *desk.Desk) error {
 	} else if err == nil {
 		fmt.Fprintln(c.OutOrStdout(), "Nothing to stamp.")
 	}
+	if result.Disposed > 0 {
+		fmt.Fprintf(c.OutOrStdout(), "Disposed of %s, as the custodians decided.\n", count(result.Disposed, "entry", "entries"))
+	}
 	if err != nil && result.Waiting > 0 {
 		fmt.Fprintf(c.OutOrStdout(), "Nothing is lost: %s in the buffer.\n", count(result.Waiting, "entry waits", "entries wait"))
 	}

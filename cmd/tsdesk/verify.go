@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/core/service"
 	"tsdesk/core/store"
@@ -148,74 +147,4 @@ func printReport(w io.Writer, r verify.Report, zone *time.Location) {
 		fmt.Fprintln(w, "Note:", oneLine(note.String()))
 	}
 	fmt.Fprintf(w, "Verdict: %s. %s\n", r.Verdict, r.Sentence())
-}
-
-type reportJSON struct {
-	Verdict     verify.Verdict     `json:"verdict"`
-	Bags        int                `json:"bags"`
-	Entries     int                `json:"entries"`
-	Findings    []findingJSON      `json:"findings"`
-	Settled     []settledJSON      `json:"settled"`
-	Checks      []checkJSON        `json:"checks"`
-	Notes       []string           `json:"notes"`
-	Start       time.Time          `json:"start"`
-	End         time.Time          `json:"end"`
-	Offline     bool               `json:"offline"`
-	Environment config.Environment `json:"environment"`
-}
-
-type findingJSON struct {
-	Kind    verify.Kind `json:"kind"`
-	Bag     int64       `json:"bag"`
-	Entry   int64       `json:"entry"`
-	Message string      `json:"message"`
-	Known   bool        `json:"known"` // it stood before this verification
-	Since   time.Time   `json:"since,omitzero"`
-}
-
-func findingAsJSON(f verify.Finding, known bool) findingJSON {
-	return findingJSON{f.Kind, f.Bag, f.Entry, f.Message.String(), known, f.Since.UTC()}
-}
-
-type settledJSON struct {
-	Kind           verify.Kind `json:"kind"`
-	Bag            int64       `json:"bag"`
-	Entry          int64       `json:"entry"`
-	Message        string      `json:"message"`
-	Reason         string      `json:"reason"`
-	ProposedBy     string      `json:"proposedBy"`
-	AcknowledgedBy string      `json:"acknowledgedBy"`
-	Stamped        time.Time   `json:"stamped"`
-	Decision       int64       `json:"decision"` // the entry that holds it
-}
-
-type checkJSON struct {
-	Name     verify.CheckName `json:"name"`
-	Result   verify.Result    `json:"result"`
-	Findings int              `json:"findings"`
-	Reason   string           `json:"reason,omitempty"`
-}
-
-func reportAsJSON(r verify.Report, c *config.Config) reportJSON {
-	out := reportJSON{
-		Verdict: r.Verdict, Bags: r.Bags, Entries: r.Entries, Findings: []findingJSON{}, Settled: []settledJSON{}, Notes: []string{},
-		Start: r.Period.Start.UTC(), End: r.Period.End.UTC(), Offline: r.Offline, Environment: c.Environment,
-	}
-	for _, f := range r.Findings {
-		out.Findings = append(out.Findings, findingAsJSON(f, f.Known))
-	}
-	for _, s := range r.Settled {
-		f, d := s.Finding, s.Decision
-		out.Settled = append(out.Settled, settledJSON{f.Kind, f.Bag, f.Entry, f.Message.String(), d.Reason, d.ProposedBy, d.AcknowledgedBy, d.Stamped.UTC(), d.Entry})
-	}
-	for _, check := range r.Checks {
-		out.Checks = append(out.Checks, checkJSON{check.Name, check.Result, check.Findings, check.Reason.String()})
-	}
-	for _, note := range r.Notes {
-		out.Notes = append(out.Notes, note.String())
-	}
-	if c.Environment == config.Sandbox {
-		out.Notes = append(out.Notes, sandboxNotice)
-	}
-	return out
 }

@@ -13,6 +13,7 @@ import (
 	"tsdesk/core/internal/judge"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
+	"tsdesk/core/verify"
 	"tsdesk/internal/say"
 )
 
@@ -21,6 +22,25 @@ type stampedDecision struct {
 	audit.Decision
 	entry   int64
 	stamped time.Time
+}
+
+func (s stampedDecision) withReason(reason string) verify.Decision {
+	return verify.Decision{Entry: s.entry, Stamped: s.stamped, ProposedBy: s.ProposedBy, AcknowledgedBy: s.AcknowledgedBy, Reason: reason}
+}
+
+// propose puts a proposal before the other custodian, and gives it as it waits.
+func (d *Desk) propose(ctx context.Context, p audit.Proposal, what say.Text) (audit.Pending, error) {
+	d.Custody(ctx) // notes a trail that was cut, before anything is built on it
+	id, err := d.trail.Propose(ctx, p, what)
+	if err != nil {
+		return audit.Pending{}, err
+	}
+	for _, change := range d.trail.Custody(ctx).Changes {
+		if change.ID == id {
+			return change, nil
+		}
+	}
+	return audit.Pending{ID: id}, nil
 }
 
 // decisions gives the decisions that are in force, oldest first, and a note for each entry that only looks like one.

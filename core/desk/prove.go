@@ -8,6 +8,7 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
+	"tsdesk/internal/fault"
 )
 
 // Proof is an entry with its three steps, computed from the bytes when it was asked for.
@@ -27,7 +28,7 @@ func (d *Desk) prove(ctx context.Context, id int64, why audit.Kind) (Proof, erro
 		return Proof{}, err
 	}
 	view, row, err := d.entryAndBag(ctx, id)
-	if errors.Is(err, store.ErrNotFound) {
+	if errors.Is(err, store.ErrNotFound) && fault.KindOf(err) == fault.KindUsage {
 		err = d.explainLoss(ctx, id, err)
 	}
 	p := Proof{View: view}

@@ -10,6 +10,7 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
 	"tsdesk/core/internal/continuity"
+	"tsdesk/core/internal/disposal"
 	"tsdesk/core/internal/loss"
 	"tsdesk/core/internal/sqldb"
 	"tsdesk/core/recovery"
@@ -63,7 +64,7 @@ func (d *Desk) recover(ctx context.Context, request recovery.Request) (result re
 	site.Checker = r.Checker
 	if err = d.beforeRecovery(ctx, site, r); err == nil {
 		result, err = r.Recover(ctx, request.Period, request.Progress)
-		err = errors.Join(err, afterRecovery(context.WithoutCancel(ctx), site, result))
+		err = errors.Join(err, d.afterRecovery(context.WithoutCancel(ctx), site, result))
 	}
 	return result, errors.Join(err, r.Backups.Close())
 }
@@ -100,8 +101,15 @@ func (d *Desk) beforeRecovery(ctx context.Context, site *continuity.Site, r *rec
 	if err := r.Archive.CheckOwner(ctx, d.owner(), true); err != nil {
 		return err
 	}
+	agreed, err := d.agreedDisposals(ctx, r.Archive)
+	if err != nil {
+		return unreadable(err)
+	}
 	if err := d.mend(ctx, site); err != nil && !errors.Is(err, store.ErrLocked) {
 		return unreadable(err)
+	}
+	r.Disposed = func(id int64) bool {
+		return slices.ContainsFunc(agreed, func(o disposal.Order) bool { return o.Entries.Has(id) })
 	}
 	state, err := site.Look(ctx)
 	if err != nil {
@@ -110,7 +118,7 @@ func (d *Desk) beforeRecovery(ctx context.Context, site *continuity.Site, r *rec
 	losses, err := state.Losses(ctx)
 	for i := 0; err == nil && i < len(losses); i++ {
 		var lost loss.IDs
-		lost, err = losses[i].Outstanding(ctx, r.Archive, r.Checker)
+		lost, err = losses[i].Outstanding(ctx, r.Archive, r.Checker, r.Disposed)
 		for id := range lost.All() {
 			if hash, known := losses[i].Hashes[id]; known {
 				r.Unarchived = append(r.Unarchived, bag.Item{ID: id, Hash: hash})
@@ -120,7 +128,7 @@ func (d *Desk) beforeRecovery(ctx context.Context, site *continuity.Site, r *rec
 	return unreadable(err)
 }
 
-func afterRecovery(ctx context.Context, site *continuity.Site, result recovery.Result) error {
+func (d *Desk) afterRecovery(ctx context.Context, site *continuity.Site, result recovery.Result) error {
 	if result.Bags+result.Entries+result.HandedIn == 0 {
 		return nil
 	}
@@ -130,7 +138,12 @@ func afterRecovery(ctx context.Context, site *continuity.Site, result recovery.R
 			listed.Add(f.Entry)
 		}
 	}
-	return unreadable(site.Recovered(ctx, listed))
+	// The decision to dispose of an entry may have come back only after the entry did.
+	carrier, err := d.carrier(ctx, site.Buffer, site.Archive)
+	if err == nil {
+		err = carrier.Again(ctx)
+	}
+	return unreadable(errors.Join(err, site.Recovered(ctx, listed)))
 }
 
 // recovered says what of the evidence for an entry has been got back.

@@ -131,17 +131,7 @@ func (s Settling) Propose(ctx context.Context, findings []verify.Finding, reason
 	if err != nil {
 		return audit.Pending{}, err
 	}
-	s.desk.Custody(ctx) // notes a trail that was cut, before anything is built on it
-	id, err := s.desk.trail.Propose(ctx, audit.Proposal{Topic: topicSettle, Body: data}, say.T("Proposal to accept a loss for good. %s Reason: “%s”", body.What, reason))
-	if err != nil {
-		return audit.Pending{}, err
-	}
-	for _, change := range s.desk.trail.Custody(ctx).Changes {
-		if change.ID == id {
-			return change, nil
-		}
-	}
-	return audit.Pending{ID: id}, nil
+	return s.desk.propose(ctx, audit.Proposal{Topic: topicSettle, Body: data}, say.T("Proposal to accept a loss for good. %s Reason: “%s”", body.What, reason))
 }
 
 // periodOf gives the time that some findings are about. It is open when one of them has none, or may reach far back.
@@ -178,13 +168,15 @@ func (d *Desk) acceptedIn(ctx context.Context, p store.Period) (texts []say.Text
 // settlements gives the settlements that are in force, oldest first, with the notes of Desk.decisions.
 func (d *Desk) settlements(ctx context.Context, archive *store.Archive) (all []verify.Settlement, notes []say.Text, err error) {
 	decisions, notes, err := d.decisions(ctx, archive)
+	return settlementsIn(decisions), notes, err
+}
+
+func settlementsIn(decisions []stampedDecision) (all []verify.Settlement) {
 	for _, one := range decisions {
 		var body settlementBody
-		if one.Topic != topicSettle || json.Unmarshal(one.Body, &body) != nil {
-			continue
+		if one.Topic == topicSettle && json.Unmarshal(one.Body, &body) == nil {
+			all = append(all, verify.Settlement{Decision: one.withReason(body.Reason), Covers: body.Covers, What: body.What, Period: body.Period})
 		}
-		all = append(all, verify.Settlement{Covers: body.Covers, What: body.What, Period: body.Period, Decision: verify.Decision{
-			Entry: one.entry, Stamped: one.stamped, ProposedBy: one.ProposedBy, AcknowledgedBy: one.AcknowledgedBy, Reason: body.Reason}})
 	}
-	return all, notes, err
+	return all
 }

@@ -69,9 +69,16 @@ func (d *Desk) Sign(ctx context.Context, progress func(sign.Result)) (sign.Resul
 	if unfit != nil {
 		result, err = signer.Fail(ctx, unfit)
 	} else {
-		signer.Numbers = run
+		gone, _ := d.disposed(ctx, archive) // without them an entry of an older buffer is stamped again, which loses nothing
+		signer.Numbers, signer.Disposed = run, gone.inBuffer
 		d.stampTrail(ctx, signer, buffer)
 		result, err = signer.Run(ctx)
+		if result.Bags > 0 || len(gone) > 0 {
+			result.Disposed = d.carryOutDisposals(ctx, buffer, archive)
+		}
+		if result.Bags > 0 {
+			_ = store.BufferEraser(buffer).Tidy(ctx) // a reader can be in the way, and then the next run does it
+		}
 	}
 	result.Accidents = textsOf(run.Accidents)
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 30*time.Second)

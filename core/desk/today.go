@@ -33,6 +33,7 @@ func (d *Desk) today(ctx context.Context, source review.Source) (review.Today, e
 	}
 	d.addCustody(ctx, &facts)
 	d.addHeldUp(ctx, source, &facts)
+	d.addPendingDisposal(ctx, source, &facts)
 	d.addUnstampedDecisions(ctx, source.Archive, &facts)
 	facts.Problems = append(facts.Problems, d.Sources().Problems(ctx)...)
 	today, err := source.Today(ctx, facts)

@@ -61,9 +61,15 @@ func (d *Desk) inform(ctx context.Context, v *verify.Verifier, site *continuity.
 	if waiting := state.Waiting(); v.Buffer == nil && waiting > 0 {
 		v.Undecided = say.N(waiting, "%d entry was waiting in the buffer, which cannot be opened.", "%d entries were waiting in the buffer, which cannot be opened.")
 	}
-	if v.Settlements, notes, err = d.settlements(ctx, v.Archive); err != nil {
+	decisions, notes, err := d.decisions(ctx, v.Archive)
+	if err != nil {
 		return nil, unreadable(err)
 	}
+	gone := disposed(disposalsIn(decisions))
+	for _, one := range gone {
+		v.Disposals = append(v.Disposals, one.Disposal)
+	}
+	v.Settlements, site.Disposed = settlementsIn(decisions), gone.has
 	standing, err := d.history(v.Buffer, v.Archive, v.Settlements).Standing(ctx)
 	v.Standing = make(map[verify.Key]time.Time, len(standing))
 	for _, f := range standing {

@@ -62,6 +62,11 @@ func (d *Desk) explainAbsence(ctx context.Context, id int64, err error) error {
 	if !errors.Is(err, store.ErrNotFound) {
 		return err
 	}
+	if archive, archiveErr := d.Archive(ctx); archiveErr == nil {
+		if gone, _ := d.disposed(ctx, archive); gone.has(id) { // without the decisions it is only not explained
+			return fault.Failed(say.Errorf("Entry %d is %w any more. %s", id, err, gone.of(id).Text(d.Config.Zone)))
+		}
+	}
 	if buffer, bufferErr := d.Buffer(ctx); bufferErr == nil {
 		if _, stagedErr := buffer.Staged(ctx, id); stagedErr == nil {
 			return fault.Usage(say.Errorf("Entry %d is %w yet: it waits in the buffer for the next sign run.", id, err))
@@ -88,6 +93,9 @@ func (d *Desk) ownRecord(e store.Entry) (entry.Record, bool) {
 	}
 	if e.Type == store.TypeLoss {
 		return d.lossRecord(e.Content)
+	}
+	if e.Type == store.TypeHold {
+		return d.holdRecord(e.Content)
 	}
 	if e.Type == store.TypeDecision {
 		return d.decisionRecord(e.Content), true

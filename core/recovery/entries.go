@@ -75,6 +75,9 @@ func (r *recovery) gather(ctx context.Context, p proven) (found []store.Repaired
 			return nil, err
 		}
 		held := err == nil
+		if !held && r.disposed(item.ID) {
+			continue
+		}
 		intact := held && bag.Sum(own.Content) == item.Hash
 		if intact && own.Bag == p.row.ID {
 			found = append(found, store.RepairedEntry{Entry: own})
@@ -105,6 +108,8 @@ func (r *recovery) gather(ctx context.Context, p proven) (found []store.Repaired
 	}
 	return found, ctx.Err()
 }
+
+func (r *recovery) disposed(id int64) bool { return r.Disposed != nil && r.Disposed(id) }
 
 // vouched reports whether an entry is proven by the bag that it is filed under.
 func (r *recovery) vouched(ctx context.Context, e store.Entry) (bool, error) {

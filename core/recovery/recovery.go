@@ -79,6 +79,8 @@ type Recoverer struct {
 	Backups   Backups
 	// Unarchived are entries that were lost with a buffer. Those that a backup holds are handed in again.
 	Unarchived []bag.Item
+	// Disposed reports whether the custodians have had an entry removed. None such is brought back. It may be nil.
+	Disposed func(id int64) bool
 }
 
 // recovery is the state of one call of Recover.

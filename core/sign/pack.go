@@ -116,7 +116,7 @@ func (r *run) previous(ctx context.Context) (bag.Link, error) {
 // sorted is entries by what the archive knows of their ids.
 type sorted struct {
 	fresh []store.Entry
-	held  []int64 // the archive has them, byte for byte
+	held  []int64 // the archive has them, byte for byte, or had them until they were disposed of
 	taken []int64 // it has the id, with other content
 	spent []int64 // it lacks the id, which may have been stamped all the same
 }
@@ -132,7 +132,7 @@ func (r *run) sortOut(ctx context.Context, entries []store.Entry) (s sorted, err
 	}
 	for _, e := range entries {
 		switch theirs, taken := content[e.ID]; {
-		case taken && bytes.Equal(theirs, e.Content):
+		case taken && bytes.Equal(theirs, e.Content), r.Disposed != nil && r.Disposed(e):
 			s.held = append(s.held, e.ID)
 		case taken:
 			s.taken = append(s.taken, e.ID)

@@ -79,6 +79,7 @@ type Signer struct {
 
 	Numbers  Numbers                        // may be nil; an id that the archive holds with other content then stops the run
 	Locks    *store.Locks                   // may be nil; rows that stay locked are then not reported
+	Disposed func(store.Entry) bool         // reports one that the archive had and may not keep; may be nil
 	Trail    func(context.Context) bag.Link // the audit trail's head, for the seal; may be nil
 	Progress func(Result)                   // called after each archived bag; may be nil
 }
@@ -89,6 +90,7 @@ type Result struct {
 	Oversized []int64 // entries that stay in the buffer because they are too large
 	// Accidents says what has happened to the databases since the last run. None of it kept this run from stamping.
 	Accidents []say.Text
+	Disposed  int // entries that were removed, as the custodians had decided
 }
 
 // Run does one run. When it gives an error nothing is lost, and the error is in the run log and in an incident entry

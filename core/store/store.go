@@ -24,9 +24,10 @@ const (
 	TypeAudit    = "AUDITHEAD" // makes a bag, and so a stamp on the audit trail's head, when nothing else is waiting
 	TypeLoss     = "TSLOSS"    // names entries that were lost with a buffer
 	TypeDecision = "TSDECIDED" // holds a decision of both custodians
+	TypeHold     = "TSHOLD"    // keeps entries from being disposed of
 )
 
-var ownTypes = []string{TypeIncident, TypeSignOff, TypeAudit, TypeLoss, TypeDecision}
+var ownTypes = []string{TypeIncident, TypeSignOff, TypeAudit, TypeLoss, TypeDecision, TypeHold}
 
 // IsOwn reports whether entries of a type are written by the client program rather than by the hospital system.
 func IsOwn(entryType string) bool { return slices.Contains(ownTypes, entryType) }

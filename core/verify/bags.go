@@ -30,7 +30,8 @@ type examined struct {
 
 	entries   []store.Entry // without content
 	salt      index.Salt
-	intact    bool // the entries are exactly those that the bag lists
+	intact    bool    // the entries are exactly those that the bag lists
+	disposed  []int64 // entries that it lists, and that the custodians have had removed
 	unindexed bool
 	mentions  []search.Mention
 }

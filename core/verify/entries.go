@@ -103,6 +103,8 @@ func (v *verification) checkEntries(ctx context.Context, b *examined, hashes []b
 			continue
 		}
 		switch elsewhere, err := v.Archive.Entry(ctx, item.ID); {
+		case errors.Is(err, store.ErrNotFound) && v.disposalOf(id, item.ID) >= 0:
+			b.disposed = append(b.disposed, item.ID)
 		case errors.Is(err, store.ErrNotFound):
 			b.find(EntryMissing, item.ID, say.T("Entry %d is listed in bag %d but is not in the archive: it was deleted.", item.ID, id))
 		case err != nil:
@@ -111,7 +113,7 @@ func (v *verification) checkEntries(ctx context.Context, b *examined, hashes []b
 			b.find(EntryMoved, item.ID, say.T("Entry %d is listed in bag %d but is filed under bag %d.", item.ID, id, elsewhere.Bag))
 		}
 	}
-	b.intact = len(b.findings) == before
+	b.intact = len(b.findings) == before && len(b.disposed) == 0
 	return nil
 }
 

@@ -8,9 +8,10 @@ import (
 	"tsdesk/core/internal/index"
 	"tsdesk/core/internal/search"
 	"tsdesk/core/store"
+	"tsdesk/internal/say"
 )
 
-// checkRemains is checkDerived for the intact entries of a bag that has lost others. The seal's digests need every
+// checkRemains is checkDerived for the intact entries of a bag that has lost others, or had them disposed of. The seal's digests need every
 // entry, so it goes by content. Without this, a loss that was settled would hide all later damage in its bag.
 func (v *verification) checkRemains(ctx context.Context, b *examined, stored []search.Mention, summary *store.Summary) error {
 	if b.intact || !b.sound() || summary == nil && b.bag.Seal == nil && b.row.ID > v.indexed {
@@ -27,8 +28,14 @@ func (v *verification) checkRemains(ctx context.Context, b *examined, stored []s
 		return !intact[e.ID]
 	})
 	before := len(b.findings)
-	if b.checkTypesByContent(entries); len(b.findings) > before {
+	if v.checkKeptTypes(b, entries); len(b.findings) == before {
+		b.checkTypesByContent(entries)
+	}
+	if len(b.findings) > before {
 		return err
+	}
+	if len(b.disposed) > 0 && (summary == nil || summary.Stamped.UnixMilli() != b.at.UnixMilli()) {
+		b.find(SearchAltered, 0, say.T("The summary of bag %d is gone or was changed, so searches and the timeline may leave it out. Run tsdesk reindex.", b.row.ID))
 	}
 	b.mentions = slices.DeleteFunc(slices.Clone(stored), func(m search.Mention) bool { return !intact[m.Entry] })
 	for _, id := range differingEntries(b.mentions, index.Fields(entries).Mentions) {

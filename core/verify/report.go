@@ -130,8 +130,9 @@ type Report struct {
 	Findings  []Finding    `json:"findings"`
 	Notes     []say.Text   `json:"notes,omitempty"` // worth knowing, but nothing wrong
 
-	New     int       `json:"new,omitempty"`     // how many findings did not stand before
-	Settled []Settled `json:"settled,omitempty"` // findings that both custodians have accepted as lost
+	New      int        `json:"new,omitempty"`      // how many findings did not stand before
+	Settled  []Settled  `json:"settled,omitempty"`  // findings that both custodians have accepted as lost
+	Disposed []Disposed `json:"disposed,omitempty"` // the first notes say the same in words
 	// Unkept says that the authority did not name a stamp which the archive holds, and so cannot confirm anything.
 	Unkept *Finding `json:"unkept,omitempty"`
 }

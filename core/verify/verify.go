@@ -25,6 +25,7 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/consult"
 	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/loss"
 	"tsdesk/core/internal/renewed"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
@@ -43,8 +44,9 @@ type Verifier struct {
 	Authority   consult.Authority
 	NoAuthority error
 
-	// What follows may be left empty. Settlements have been checked by whoever gives them.
+	// What follows may be left empty. Decisions have been checked by whoever gives them.
 	Settlements []Settlement
+	Disposals   []Disposal
 	Standing    map[Key]time.Time // the findings that stand already, with when each was first found
 	Since       time.Time         // the site's first run, if the buffer's run log may not go back that far
 	Archived    bag.Link          // the newest bag that the archive is known to have held
@@ -83,6 +85,8 @@ type verification struct {
 	comparison   *consult.Comparison // nil when the authority is not asked
 	indexed      int64               // bags up to this id must have search fields
 	unproven     int                 // bags whose lists of hashes cannot be relied on
+	disposed     []loss.IDs          // for each of Disposals
+	undisposed   int
 	unindexed    int
 	renewals     *renewed.Reader
 	wholeChecked map[int64]bool // renewals, by id
@@ -223,6 +227,7 @@ func (v *verification) conclude() {
 	if v.unindexed > 0 {
 		r.Notes = append(r.Notes, say.N(v.unindexed, "%d bag of the old client is not searchable yet.", "%d bags of the old client are not searchable yet."))
 	}
+	v.noteDisposed()
 	v.noteLostRenewals()
 	v.noteStillPending()
 	slices.SortStableFunc(r.Findings, func(a, b Finding) int {

@@ -162,6 +162,7 @@ func (v *verification) takeInBag(ctx context.Context, b *examined) error {
 	if b.unindexed {
 		v.unindexed++
 	}
+	v.takeInDisposed(b)
 	open := false
 	for _, f := range b.findings {
 		stands, err := v.take(ctx, f)

@@ -29,6 +29,8 @@ type Site struct {
 	Now     func() time.Time
 	Checker *token.Checker // may be nil when there is no trust store to be had
 
+	// Disposed reports whether the custodians have had an entry removed. It may be nil.
+	Disposed func(id int64) bool
 	// Stand makes the findings of a report stand, until a verification of its period no longer finds them.
 	Stand func(context.Context, verify.Report) error
 }

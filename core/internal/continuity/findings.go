@@ -54,7 +54,7 @@ func (st State) LossesIn(ctx context.Context, p store.Period) (findings []verify
 		if l.Found.Before(p.Start) || !p.End.IsZero() && !l.From.Before(p.End) {
 			continue
 		}
-		lost, err := l.Outstanding(ctx, s.Archive, s.Checker)
+		lost, err := l.Outstanding(ctx, s.Archive, s.Checker, s.Disposed)
 		if err != nil {
 			return nil, nil, err
 		}

@@ -28,13 +28,26 @@ func (w Wanted) Take(h bag.Hash) bool {
 // InArchive visits the intact entries with a wanted hash in the bags with ids from first to last, until none is wanted
 // any more. It reads the bags' lists, and only those entries that they lead to.
 func InArchive(ctx context.Context, archive *store.Archive, first, last int64, wanted Wanted, visit func(store.Bag, store.Entry)) error {
+	return Listed(ctx, archive, first, last, wanted, func(row store.Bag, item bag.Item) error {
+		e, err := archive.Entry(ctx, item.ID)
+		if errors.Is(err, store.ErrNotFound) {
+			return nil
+		} else if err == nil && bag.Sum(e.Content) == item.Hash {
+			visit(row, e)
+		}
+		return err
+	})
+}
+
+// Listed is InArchive for what the bags list, whether or not the archive holds it.
+func Listed(ctx context.Context, archive *store.Archive, first, last int64, wanted Wanted, visit func(store.Bag, bag.Item) error) error {
 	for len(wanted) > 0 {
 		rows, err := archive.Bags(ctx, first, last, 50)
 		if err != nil || len(rows) == 0 {
 			return err
 		}
 		for _, row := range rows {
-			if err := inBag(ctx, archive, row, wanted, visit); err != nil {
+			if err := inBag(row, wanted, visit); err != nil {
 				return err
 			}
 		}
@@ -46,21 +59,14 @@ func InArchive(ctx context.Context, archive *store.Archive, first, last int64, w
 	return nil
 }
 
-func inBag(ctx context.Context, archive *store.Archive, row store.Bag, wanted Wanted, visit func(store.Bag, store.Entry)) error {
+func inBag(row store.Bag, wanted Wanted, visit func(store.Bag, bag.Item) error) (err error) {
 	listed, _ := bag.Parse(row.Content) // what is no bag lists no entry
-	for _, item := range listed.Items {
-		if wanted[item.Hash] == 0 {
-			continue
-		}
-		e, err := archive.Entry(ctx, item.ID)
-		if err != nil && !errors.Is(err, store.ErrNotFound) {
-			return err
-		}
-		if err == nil && bag.Sum(e.Content) == item.Hash {
-			visit(row, e)
+	for i := 0; err == nil && i < len(listed.Items); i++ {
+		if item := listed.Items[i]; wanted[item.Hash] > 0 {
+			err = visit(row, item)
 		}
 	}
-	return nil
+	return err
 }
 
 // InBuffer visits the entries with a wanted hash that wait in a buffer, until none is wanted any more.

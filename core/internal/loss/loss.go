@@ -5,6 +5,7 @@
 package loss
 
 import (
+	"cmp"
 	"context"
 	"encoding/xml"
 	"errors"
@@ -62,13 +63,16 @@ func HandInAgain(p store.Period, zone *time.Location) say.Text {
 const Patience = 90 * 24 * time.Hour
 
 // Outstanding gives the entries that are still lost: those that no proven bag holds, under their own id or, with the
-// same bytes, under a later one.
-func (l Loss) Outstanding(ctx context.Context, archive *store.Archive, checker *token.Checker) (IDs, error) {
-	var archived IDs
-	for _, s := range l.Entries {
-		if err := archive.EachEntryID(ctx, s.First, s.Last, archived.Add); err != nil {
-			return nil, err
+// same bytes, under a later one. One that came back and was then disposed of is not lost; disposed may be nil.
+func (l Loss) Outstanding(ctx context.Context, archive *store.Archive, checker *token.Checker, disposed func(int64) bool) (IDs, error) {
+	var failed error
+	holds := func(id int64, hash bag.Hash, known bool) bool {
+		e, err := archive.Entry(ctx, id)
+		if errors.Is(err, store.ErrNotFound) {
+			return disposed != nil && disposed(id)
 		}
+		failed = cmp.Or(failed, err)
+		return err == nil && (!known || bag.Sum(e.Content) == hash)
 	}
 	wanted := held.Wanted{}
 	for id, hash := range l.Hashes {
@@ -79,30 +83,29 @@ func (l Loss) Outstanding(ctx context.Context, archive *store.Archive, checker *
 	bags, err := archive.Totals(ctx, store.Period{Start: l.From.Add(-time.Hour), End: l.Found.Add(Patience)})
 	if err == nil && bags.Bags > 0 {
 		var ruled int64
-		var ruling judge.Ruling
-		err = held.InArchive(ctx, archive, bags.FirstBag, bags.LastBag, wanted, func(row store.Bag, e store.Entry) {
+		var proven bool
+		err = held.Listed(ctx, archive, bags.FirstBag, bags.LastBag, wanted, func(row store.Bag, item bag.Item) error {
 			if ruled != row.ID {
-				ruled, ruling = row.ID, judge.Bag(row, checker)
+				ruled, proven = row.ID, judge.Bag(row, checker).Proven()
 			}
-			if ruling.Proves(e) {
-				wanted.Take(bag.Sum(e.Content))
+			if proven && holds(item.ID, item.Hash, true) {
+				wanted.Take(item.Hash)
 			}
+			return failed
 		})
+	}
+	var archived IDs // looked up first, so that a loss of millions is not read one by one
+	for i := 0; err == nil && i < len(l.Entries); i++ {
+		err = archive.EachEntryID(ctx, l.Entries[i].First, l.Entries[i].Last, archived.Add)
 	}
 	lost := l.Entries.Where(func(id int64) bool {
 		hash, known := l.Hashes[id]
-		if !known {
-			return !archived.Has(id)
-		}
-		if !wanted.Take(hash) {
+		if known && !wanted.Take(hash) {
 			return false
 		}
-		// It may have come back under its own id after the time that was searched.
-		e, entryErr := archive.Entry(ctx, id)
-		if entryErr != nil && !errors.Is(entryErr, store.ErrNotFound) {
-			err = entryErr
-		}
-		return entryErr != nil || bag.Sum(e.Content) != hash
+		// It may have come back under its own id, also after the time that was searched.
+		there := archived.Has(id) || disposed != nil && disposed(id)
+		return !there || !holds(id, hash, known)
 	})
-	return lost, err
+	return lost, cmp.Or(err, failed)
 }

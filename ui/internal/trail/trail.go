@@ -113,6 +113,7 @@ func (s *screen) export() {
 
 func (s *screen) View() kit.Object {
 	header := kit.Header(say.T("Audit"), say.T("Who searched, saw, exported or changed what."),
+		kit.Secondary(kit.IconShield, say.T("Retention"), func() { s.host.Push(&retention{host: s.host}) }),
 		kit.Secondary(kit.IconSave, say.T("Export…"), s.export),
 		kit.Primary(kit.IconVerify, say.T("Verify the trail"), func() { s.check.start(s.loadCustody) }).Enabled(!s.check.report.Busy))
 	input := func(value *string, hint say.Text) kit.Object { return kit.NewInput(value, hint).OnEnter(s.search) }

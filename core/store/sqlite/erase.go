@@ -1,0 +1,71 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+
+	"tsdesk/core/internal/sqldb"
+)
+
+// Unguarded runs work without the triggers that keep rows of the archive's entries from being deleted. They are dropped
+// and made again within the transaction, so nobody else ever finds them gone.
+func (dialect) Unguarded(ctx context.Context, tx sqldb.Session, work func() error) error {
+	var again []string
+	for _, name := range []string{"JOURNAL_ARCHIVE_NO_DELETE", "TSDESK_RECOVERED_NO_DELETE"} {
+		definition, err := sqldb.Value[string](ctx, tx, `SELECT sql FROM sqlite_schema WHERE type = 'trigger' AND name = ?`, name)
+		if err == nil && definition != "" {
+			again = append(again, definition)
+			_, err = tx.Exec(ctx, `DROP TRIGGER `+name)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	err := work()
+	for i := 0; err == nil && i < len(again); i++ {
+		_, err = tx.Exec(ctx, again[i])
+	}
+	return err
+}
+
+// Rewrite writes the file anew. SQLite overwrites what it deletes, but not the copies that it left behind earlier when
+// it moved a row from one page to another. It needs free room of twice the file's size, and keeps writers out meanwhile.
+func (d dialect) Rewrite(ctx context.Context, db *sql.DB) (err error) {
+	conn, err := db.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() {
+		_, resetErr := conn.ExecContext(context.WithoutCancel(ctx), `PRAGMA temp_store = MEMORY`)
+		err = errors.Join(err, resetErr, conn.Close())
+	}()
+	if _, err := conn.ExecContext(ctx, `PRAGMA temp_store = FILE; VACUUM`); err != nil {
+		return err
+	}
+	return d.ClearLog(ctx, db)
+}
+
+// ClearLog empties the write-ahead log, which holds earlier versions of pages. It waits a moment at most, since it keeps
+// writers out while it waits for readers.
+func (dialect) ClearLog(ctx context.Context, db *sql.DB) (err error) {
+	conn, err := db.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	var patience, busy, pages, moved int
+	if err := conn.QueryRowContext(ctx, `PRAGMA busy_timeout`).Scan(&patience); err != nil {
+		return errors.Join(err, conn.Close())
+	}
+	defer func() {
+		_, resetErr := conn.ExecContext(context.WithoutCancel(ctx), `PRAGMA busy_timeout = `+sqldb.Numbers([]int64{int64(patience)}))
+		err = errors.Join(err, resetErr, conn.Close())
+	}()
+	if _, err := conn.ExecContext(ctx, `PRAGMA busy_timeout = 50`); err != nil {
+		return err
+	}
+	if err := conn.QueryRowContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &pages, &moved); err != nil || busy == 0 {
+		return err
+	}
+	return errors.New("another program is reading the database")
+}
