@@ -3,7 +3,8 @@
 
 WINDOW_PACKAGES := gcc pkg-config libgl1-mesa-dev libgl1-mesa-dri xorg-dev libxkbcommon-dev
 TEST_PACKAGES := openssl xmlsec1 libxml2-utils libbcpkix-java default-jdk-headless poppler-utils xvfb xauth xdotool \
-	imagemagick tinyproxy-bin sqlite3
+	imagemagick tinyproxy-bin sqlite3 curl age python3-hl7 python3-oauthlib python3-aiosmtpd squid-openssl microsocks \
+	prometheus winbind krb5-kdc krb5-admin-server
 LINTER := bin/golangci-lint-v2.15.0
 APIDIFF := bin/apidiff-v0.0.0-20261121134650-e1094eeca1b5
 # The commits that were released. A program written against any of them has to keep working.

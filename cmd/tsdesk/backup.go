@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -15,20 +14,22 @@ import (
 func init() { register(backupCommand) }
 
 func backupCommand(a *app) *cobra.Command {
-	return &cobra.Command{
-		Use:   "backup [FOLDER]",
+	var request desk.BackupRequest
+	c := &cobra.Command{
+		Use:   "backup [FOLDER] [--incremental] [--encrypt-to RECIPIENT]...",
 		Short: "Make a verified copy of the SQLite stores",
 		Long: `Copies the buffer, the archive and the audit trail to a new folder within FOLDER, verifies the copy, and prints
-that folder's name. The service may keep running. Settings and keys are not copied. Without FOLDER it uses "backups" in
-the settings folder, which is no help when that disk is lost.
+that folder's name. The service may keep running. The trusted certificates and the settings are copied too, without
+passwords and keys. Without FOLDER it uses backup.folder, or else "backups" in the settings folder, which is no help
+when that disk is lost.
 
 Exit codes: 0 the copy is intact; 1 it was made, and has findings; 3 it could not be made, or not be fully verified.`,
-		Example: "  tsdesk backup /mnt/backups",
+		Example: "  tsdesk backup /mnt/backups\n  tsdesk backup /mnt/backups --incremental --encrypt-to age1…",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, args []string) error {
-			args = append(args, filepath.Join(d.Config.Dir, "backups"))
 			bar := newProgress()
-			result, err := d.Backup(ctx, args[0], bar.tell)
+			request.Folder, request.Progress = append(args, "")[0], bar.tell
+			result, err := d.Backups().Make(ctx, request)
 			if bar.done(); err != nil {
 				return err
 			}
@@ -47,4 +48,7 @@ Exit codes: 0 the copy is intact; 1 it was made, and has findings; 3 it could no
 			return verdictError(verdict)
 		}),
 	}
+	c.Flags().BoolVar(&request.Incremental, "incremental", false, "copy only what is new since the newest backup in the folder")
+	c.Flags().StringArrayVar(&request.Recipients, "encrypt-to", nil, "an age public `key` to encrypt to, in place of backup.recipients (repeatable)")
+	return c
 }

@@ -18,7 +18,7 @@ func recoverCommand(a *app) *cobra.Command {
 	var period periodFlags
 	var request recovery.Request
 	c := &cobra.Command{
-		Use:   "recover [--start T] [--end T] [--backup PATH]... [--start-empty]",
+		Use:   "recover [--start T] [--end T] [--backup PATH]... [--identity FILE] [--start-empty]",
 		Short: "Get missing or damaged bags, tokens and entries back",
 		Long: `Verifies a period, by default the whole archive. Bags and tokens come back from a backup or from the authority;
 entries from a backup, or from the same bytes handed in again. Each is checked against its token first. A
@@ -42,6 +42,7 @@ The exit code is that of the verification afterwards: 0 ok; 1 there are still fi
 	}
 	period.add(c)
 	c.Flags().StringArrayVar(&request.Backups, "backup", nil, "the `path` of a backup, a folder of them or a copy of archive.db, or the address of a restored SQL Server archive (repeatable)")
+	identityFlag(c, &request.Identity)
 	c.Flags().BoolVar(&request.StartEmpty, "start-empty", false, "first make the databases that are lost for good, empty")
 	return c
 }

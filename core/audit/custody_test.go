@@ -38,7 +38,7 @@ func (w ward) as(account string) *audit.Trail {
 
 func (w ward) change(account string, do func() error) {
 	w.t.Helper()
-	unrecorded, err := audit.ChangeAs(w.t.Context(), w.Dir, audit.Options{Now: w.Clock, Account: account}, do)
+	unrecorded, err := audit.ChangeWith(w.t.Context(), w.Dir, audit.Options{Now: w.Clock, Account: account}, do)
 	testkit.Check(w.t, err)
 	testkit.Check(w.t, unrecorded)
 }

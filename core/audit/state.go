@@ -24,12 +24,16 @@ type state struct {
 	Deputies   []string      `json:"deputies,omitempty"`
 	Settings   []string      `json:"settings"` // key=value as in the files, with secrets hidden
 	Closed     string        `json:"closed,omitempty"`
+	Retention  *int          `json:"retention,omitempty"` // in years; nil for the default
 }
 
 func (t *Trail) readState() state {
 	c := t.config
 	s := state{Place: t.host + ":" + c.Dir, Client: clientOf(c), Archive: c.Archive.String(), Custodians: t.custodians()}
 	s.Deputies = deputiesOf(c)
+	if c.Retention.Years != config.RetentionYears {
+		s.Retention = &c.Retention.Years
+	}
 	if c.Archive.Driver == config.SQLite {
 		s.Archive = config.Relative(c.Dir, c.Archive.Source) // a settings folder may move with its archive
 	}
@@ -88,6 +92,9 @@ func (s state) changesSince(old state) (changes []say.Text) {
 	if s.Closed != old.Closed && s.Closed != "" {
 		changes = append(changes, say.T("The archive was closed as of %s: a silent service raises no alarm from then on.", s.Closed))
 	}
+	if was, is := old.retentionYears(), s.retentionYears(); is < was {
+		changes = append(changes, say.T("The number of years for which entries are kept was lowered from %d to %d.", was, is))
+	}
 	if added := without(s.Trust, old.Trust); len(added) > 0 {
 		changes = append(changes, say.T("Added to the trust store: %s.", listed(added, 3, certificate.label)))
 	}
@@ -100,6 +107,13 @@ func (s state) changesSince(old state) (changes []say.Text) {
 		}
 	}
 	return append(changes, s.deputiesSince(old)...)
+}
+
+func (s state) retentionYears() int {
+	if s.Retention == nil {
+		return config.RetentionYears
+	}
+	return *s.Retention
 }
 
 // settingsSince lists the lines of the settings that differ.

@@ -48,6 +48,7 @@ type Config struct {
 	Intake      Intake
 	Reconcile   Reconcile
 	Retention   Retention
+	Backup      Backup
 
 	Files     []string  // the settings files that were read
 	Overrides []string  // what was given beside them
@@ -67,6 +68,8 @@ var topics = []topic{
 	intakeTopic,
 	monitorTopic,
 	closedTopic,
+	backupTopic,
+	protectTopic,
 }
 
 // Credentials is the hospital's key store.
@@ -159,8 +162,8 @@ func Draft(dir string, overrides []string) (*Config, []Problem, error) {
 
 func (r *reader) keyStores(c *Config) {
 	c.Credentials = Credentials{r.path(KeyCredentials, "hospitalSigningCertificate.p12"), r.text(KeyCredentialsPassword), r.text(KeyCredentialsAlias)}
-	c.Trust = Trust{r.path(KeyTrust, "tsacertificate.jks"), r.text(KeyTrustPassword), r.ownPath(keyTrustAdded, "trusted")}
-	c.Revocation = Revocation{r.ownPath(keyRevocationDir, "revocation"), r.flag(keyRevocationFetch, true)}
+	c.Trust = Trust{r.path(KeyTrust, "tsacertificate.jks"), r.text(KeyTrustPassword), r.ownPath(keyTrustAdded, AddedFolder)}
+	c.Revocation = Revocation{r.ownPath(keyRevocationDir, RevocationFolder), r.flag(keyRevocationFetch, true)}
 	c.Records = Records{r.path(KeyRecordsTrust, ""), r.text(keyRecordsTrustPassword), r.path(keyRecordsCRLs, "")}
 }
 

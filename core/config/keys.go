@@ -154,7 +154,7 @@ func Usual(name string) (string, bool) {
 // IsSecret reports whether a key's value must stay out of logs, screens and command lines.
 func IsSecret(key string) bool {
 	key = strings.ToLower(key)
-	return strings.Contains(key, "password") || strings.HasSuffix(key, "pwd") || strings.Contains(key, "secret")
+	return strings.Contains(key, "password") && key != KeyProtect || strings.HasSuffix(key, "pwd") || strings.Contains(key, "secret")
 }
 
 func namesOf(key string) []string {

@@ -33,12 +33,7 @@ func newReader(dir string, overrides []string) (*reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{folder: f, lines: map[string]propfile.Line{}}
-	for _, file := range f.files() {
-		for _, line := range file.Settings() {
-			r.lines[strings.ToLower(line.Key)] = line
-		}
-	}
+	r := f.reader()
 	for _, s := range given {
 		if _, known := Usual(s.Key); !known {
 			r.note(s.Key, say.T("tsdesk has no such setting; tsdesk config lists them"))
@@ -48,6 +43,16 @@ func newReader(dir string, overrides []string) (*reader, error) {
 		}
 	}
 	return r, nil
+}
+
+func (f folder) reader() *reader {
+	r := &reader{folder: f, lines: map[string]propfile.Line{}}
+	for _, file := range f.files() {
+		for _, line := range file.Settings() {
+			r.lines[strings.ToLower(line.Key)] = line
+		}
+	}
+	return r
 }
 
 // fail keeps the first problem of a key: later ones follow from it.
@@ -79,6 +84,13 @@ var placeholder = regexp.MustCompile(`\$\{([^{}:]+)(:[^{}]*)?\}`)
 func (r *reader) text(key string) string {
 	line := r.line(key)
 	value, err := line.Value, line.Err
+	if source, reference, is := protected(value); is && IsSecret(key) {
+		// A program that is not given one password can still do the work that needs none.
+		if value, err = reveal(source, reference); err != nil {
+			r.note(key, say.Explain(err))
+		}
+		return value
+	}
 	if err == nil && (!IsSecret(key) || placeholder.FindString(value) == value) {
 		budget := 100
 		value, err = r.expand(value, &budget)

@@ -3,6 +3,9 @@ package config
 // KeyRetentionYears is the key of Retention.Years.
 const KeyRetentionYears = "retention.years"
 
+// RetentionYears is its default: the time for which a medical record is kept.
+const RetentionYears = 30
+
 // Retention says how long entries have to be kept.
 type Retention struct {
 	Years int // no entry that is younger can be disposed of for its age
@@ -10,5 +13,7 @@ type Retention struct {
 
 var retentionTopic = topic{
 	keys: []string{KeyRetentionYears},
-	read: func(r *reader, c *Config) { c.Retention = Retention{r.number(KeyRetentionYears, 30, 0, 200)} },
+	read: func(r *reader, c *Config) {
+		c.Retention = Retention{r.number(KeyRetentionYears, RetentionYears, 0, 200)}
+	},
 }

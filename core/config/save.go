@@ -23,18 +23,20 @@ func ParseSetting(text string) (Setting, error) {
 	return Setting{key, value}, nil
 }
 
+const hidden = "********"
+
 var (
+	secretKey    = regexp.MustCompile(`(?i)AGE-SECRET-KEY-\S+`)
 	secretOption = regexp.MustCompile(`(?i)((?:password|pwd|secret)\s*=\s*)(?:\{(?:[^}]|\}\})*\}|[^;]*)`)
 	secretLogin  = regexp.MustCompile(`^([^:]*:).*@`)
 )
 
 // String gives key=value with passwords hidden, also those inside an address.
 func (s Setting) String() string {
-	const hidden = "********"
 	if IsSecret(s.Key) && s.Value != "" {
 		return s.Key + "=" + hidden
 	}
-	value := secretOption.ReplaceAllString(s.Value, "${1}"+hidden)
+	value := secretOption.ReplaceAllString(secretKey.ReplaceAllString(s.Value, hidden), "${1}"+hidden)
 	if kind, rest, ok := strings.Cut(value, "://"); !ok {
 		value = secretLogin.ReplaceAllString(value, "${1}"+hidden+"@")
 	} else if !strings.HasPrefix(kind, "jdbc:") {
@@ -72,7 +74,13 @@ func Save(dir string, changes ...Setting) error {
 			changed[path] = true
 		}
 	}
-	err = private.MkdirAll(f.dir)
+	protected, err := f.protect()
+	for _, path := range protected {
+		changed[path] = true
+	}
+	if err == nil {
+		err = private.MkdirAll(f.dir)
+	}
 	for _, file := range f.files() {
 		if err == nil && changed[file.path] {
 			err = private.WriteFile(file.path, file.Bytes())

@@ -1,33 +1,79 @@
 package desk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"path/filepath"
+	"strings"
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
 	"tsdesk/core/internal/backup"
 	"tsdesk/core/internal/continuity"
-	"tsdesk/core/recovery"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/say"
 )
 
-// Backup copies the SQLite stores to a new folder within parent, and verifies the copy. A copy with findings is kept:
-// it is as good as the original. Progress may be nil.
-func (d *Desk) Backup(ctx context.Context, parent string, progress func(say.Text)) (backup.Result, error) {
-	if progress == nil {
-		progress = func(say.Text) {}
-	}
-	result, err := backup.Write(ctx, d.Config, parent, d.Now(), progress, func(r *backup.Result) error { return d.verifyBackup(ctx, r, progress) })
-	d.recordAnyway(ctx, audit.Event{Kind: audit.Repair, Detail: say.T("Backup to %s", parent), Err: err})
-	return result, err
+// Backups makes and restores the backups of a desk's SQLite stores.
+type Backups struct{ desk *Desk }
+
+// Backups gives the way to its backups.
+func (d *Desk) Backups() Backups { return Backups{d} }
+
+// BackupRequest says what backup to make. Every part may be left empty.
+type BackupRequest struct {
+	Folder      string   // by default Backups.Folder
+	Incremental bool     // copy only what is new since the newest backup in the folder, if that can be done
+	Recipients  []string // age's public keys; by default those of the settings
+	Progress    func(say.Text)
 }
 
-func (d *Desk) verifyBackup(ctx context.Context, r *backup.Result, progress func(say.Text)) (err error) {
-	settings := *d.Config
+// BackupMade is a backup, with what its verification found.
+type BackupMade = backup.Result
+
+// Backup makes a full backup in a new folder within parent. See Backups.Make.
+func (d *Desk) Backup(ctx context.Context, parent string, progress func(say.Text)) (BackupMade, error) {
+	return d.Backups().Make(ctx, BackupRequest{Folder: parent, Progress: progress})
+}
+
+// Folder gives where backups go when no folder is named.
+func (b Backups) Folder() string {
+	return cmp.Or(b.desk.Config.Backup.Folder, filepath.Join(b.desk.Config.Dir, "backups"))
+}
+
+// Make copies the stores to a new folder, and verifies the copy. A copy with findings is kept: it is as good as the
+// original.
+func (b Backups) Make(ctx context.Context, r BackupRequest) (BackupMade, error) {
+	made, err := b.write(ctx, backup.Request{Folder: cmp.Or(r.Folder, b.Folder()), Incremental: r.Incremental, Recipients: r.Recipients, Progress: r.Progress})
+	if err == nil && filepath.Dir(made.Dir) == b.desk.Config.Backup.Folder {
+		b.note(ctx, nil) // a task of the system may stand in for the service
+	}
+	return made, err
+}
+
+func (b Backups) write(ctx context.Context, r backup.Request) (BackupMade, error) {
+	d := b.desk
+	if r.Progress == nil {
+		r.Progress = func(say.Text) {}
+	}
+	if len(r.Recipients) == 0 {
+		r.Recipients = strings.Fields(d.Config.Backup.Recipients)
+	}
+	r.Now, r.Check = d.Now(), func(made *BackupMade) error {
+		if made.Since.IsZero() {
+			return b.verifyFull(ctx, made, r.Progress)
+		}
+		return b.verifyIncrement(ctx, made, r.Progress)
+	}
+	made, err := backup.Write(ctx, d.Config, r)
+	d.recordAnyway(ctx, audit.Event{Kind: audit.Repair, Detail: say.T("Backup to %s", r.Folder), Err: err})
+	return made, err
+}
+
+func (b Backups) verifyFull(ctx context.Context, r *BackupMade, progress func(say.Text)) (err error) {
+	d, settings := b.desk, *b.desk.Config
 	file := func(name string) config.Database {
 		return config.Database{Driver: config.SQLite, Source: filepath.Join(r.Dir, name), ReadOnly: true}
 	}
@@ -42,12 +88,7 @@ func (d *Desk) verifyBackup(ctx context.Context, r *backup.Result, progress func
 	// The copy is held against its own marks, and not against the settings folder's, which have moved on.
 	site := d.site(v.Buffer, v.Archive)
 	site.File = continuity.File{}
-	if _, err := d.inform(ctx, v, site); err != nil {
-		return err
-	}
-	if r.Archive, err = v.Verify(ctx, verify.Request{Offline: true, Progress: func(p verify.Progress) {
-		progress(say.T("Verifying: %d%%", int(100*p.Fraction)))
-	}}); err != nil || absent(file(backup.AuditFile)) {
+	if r.Archive, err = b.verifyOffline(ctx, v, site, store.Period{}, progress); err != nil || absent(file(backup.AuditFile)) {
 		return err
 	}
 	progress(say.T("Verifying the audit trail"))
@@ -57,41 +98,33 @@ func (d *Desk) verifyBackup(ctx context.Context, r *backup.Result, progress func
 	return ctx.Err()
 }
 
-// Restore puts back the stores that are not there, and then recovers from the authority what was stamped since the
-// backup.
-func (d *Desk) Restore(ctx context.Context, dir string, progress func(say.Text)) (backup.Restored, recovery.Result, error) {
-	restored, err := backup.Restore(ctx, d.Config, dir)
-	if len(restored.Put) == 0 { // a record now would make an empty trail where one has still to be restored
-		return restored, recovery.Result{}, err
-	}
-	if err == nil {
-		err = d.reserveArchivedIDs(ctx)
-	}
-	d.recordAnyway(ctx, audit.Event{Kind: audit.Repair, Detail: say.T("Restore from %s", restored.Dir), Err: err})
+// verifyIncrement verifies the stores themselves, since an increment lacks what its first bag and record link to.
+func (b Backups) verifyIncrement(ctx context.Context, r *BackupMade, progress func(say.Text)) error {
+	d := b.desk
+	v, err := d.verifier(ctx, true)
 	if err != nil {
-		return restored, recovery.Result{}, err
+		return err
 	}
-	since := store.Period{Start: store.Day(restored.Made.In(d.Config.Zone)).Start.AddDate(0, 0, -1)}
-	if source, err := d.reviewSource(ctx); err == nil {
-		_ = d.mend(ctx, d.site(source.Buffer, source.Archive)) // the recovery tries again, and says what fails
-		standing, _ := source.Standing(ctx)
-		if doubted := source.Doubted(standing); len(doubted) > 0 && doubted[0].Start.Before(since.Start) {
-			since.Start = doubted[0].Start
-		}
+	// The stamps go by the authority's clock, so the period starts from the last bag that the backup before holds.
+	var period store.Period
+	if row, err := v.Archive.Bag(ctx, r.AfterBag); err == nil {
+		period.Start = verify.ClaimedTime(row)
 	}
-	result, err := d.Recover(ctx, recovery.Request{Period: since, Backups: []string{restored.Dir}, Progress: progress})
-	return restored, result, err
+	if r.Archive, err = b.verifyOffline(ctx, v, d.site(v.Buffer, v.Archive), period, progress); err != nil || d.Config.Audit.Driver != config.SQLite || absent(d.Config.Audit) {
+		return err
+	}
+	progress(say.T("Verifying the audit trail"))
+	if r.Trail, err = d.trail.Verify(ctx, v.Archive, v.Checker, audit.Scope{Since: r.Since}); err != nil {
+		r.Trail, r.Notes = audit.Report{Verdict: audit.Incomplete}, append(r.Notes, say.T("The copy of the audit trail could not be verified: %w", err))
+	}
+	return ctx.Err()
 }
 
-// reserveArchivedIDs keeps a buffer that is older than the archive from giving out ids that the archive has.
-func (d *Desk) reserveArchivedIDs(ctx context.Context) error {
-	stores, err := d.reviewSource(ctx)
-	if err != nil {
-		return err
+func (b Backups) verifyOffline(ctx context.Context, v *verify.Verifier, site *continuity.Site, p store.Period, progress func(say.Text)) (verify.Report, error) {
+	if _, err := b.desk.inform(ctx, v, site); err != nil {
+		return verify.Report{}, err
 	}
-	last, err := stores.Archive.LastEntry(ctx)
-	if err != nil {
-		return err
-	}
-	return stores.Buffer.ReserveEntries(ctx, last)
+	return v.Verify(ctx, verify.Request{Period: p, Offline: true, Progress: func(p verify.Progress) {
+		progress(say.T("Verifying: %d%%", int(100*p.Fraction)))
+	}})
 }

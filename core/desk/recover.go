@@ -57,7 +57,7 @@ func (d *Desk) recover(ctx context.Context, request recovery.Request) (result re
 	if client, err := d.Authority(); err == nil { // the verification says why there is none
 		r.Authority = client
 	}
-	if r.Backups, err = d.openBackups(ctx, request.Backups); err != nil {
+	if r.Backups, err = d.openBackups(ctx, request.Backups, request.Identity); err != nil {
 		return result, err
 	}
 	site := d.site(r.Buffer, r.Archive)
@@ -69,11 +69,11 @@ func (d *Desk) recover(ctx context.Context, request recovery.Request) (result re
 	return result, errors.Join(err, r.Backups.Close())
 }
 
-// openBackups is recovery.OpenBackups that also takes the address of a SQL Server archive which was restored under
+// openBackups is recovery.OpenEncrypted that also takes the address of a SQL Server archive which was restored under
 // another name. That is read with the account of the archive itself, unless the address names one.
-func (d *Desk) openBackups(ctx context.Context, named []string) (recovery.Backups, error) {
+func (d *Desk) openBackups(ctx context.Context, named []string, identity string) (recovery.Backups, error) {
 	isServer := func(name string) bool { return strings.Contains(strings.ToLower(name), "sqlserver://") }
-	backups, err := recovery.OpenBackups(ctx, slices.DeleteFunc(slices.Clone(named), isServer))
+	backups, err := recovery.OpenEncrypted(ctx, d.Config, identity, slices.DeleteFunc(slices.Clone(named), isServer))
 	for i := 0; err == nil && i < len(named); i++ {
 		if !isServer(named[i]) {
 			continue

@@ -32,6 +32,7 @@ func (d *Desk) today(ctx context.Context, source review.Source) (review.Today, e
 		return review.Today{}, unreadable(err)
 	}
 	d.addCustody(ctx, &facts)
+	d.Backups().addTo(ctx, &facts)
 	d.addHeldUp(ctx, source, &facts)
 	d.addPendingDisposal(ctx, source, &facts)
 	d.addUnstampedDecisions(ctx, source.Archive, &facts)

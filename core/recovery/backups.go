@@ -1,11 +1,13 @@
 package recovery
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
-	"path/filepath"
+	"slices"
 
+	"tsdesk/core/config"
 	"tsdesk/core/internal/backup"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
@@ -13,11 +15,17 @@ import (
 	"tsdesk/internal/say"
 )
 
-// Backups are copies of the stores, open for reading, in the order in which they are tried.
+// Backups are copies of the stores, in the order in which they are tried. The newest are open for reading, and a
+// recovery opens the older ones when it needs them.
 type Backups struct {
 	archives []*store.Archive
 	buffers  []*store.Buffer
 	skipped  []say.Text
+
+	later      []backup.Backup
+	config     *config.Config // nil when no encrypted backup can be opened
+	identities backup.Identities
+	scratch    string // the folder with the decrypted copies
 }
 
 // maxBackups bounds the files that are open at once, for a folder that holds years of backups.
@@ -25,39 +33,106 @@ const maxBackups = 60
 
 // OpenBackups opens what Request.Backups names. A path in which nothing can be read is an error. A damaged backup
 // beside others is passed over, and one that is damaged in part is still of use, since all that it gives is checked.
-func OpenBackups(ctx context.Context, paths []string) (b Backups, err error) {
+func OpenBackups(ctx context.Context, paths []string) (Backups, error) {
+	return OpenEncrypted(ctx, nil, "", paths)
+}
+
+// OpenEncrypted is OpenBackups with the file of an age identity, whose name may be empty. Until they are closed, the
+// decrypted copies lie beside the archive that the settings name.
+func OpenEncrypted(ctx context.Context, c *config.Config, identity string, paths []string) (b Backups, err error) {
+	b.config = c
+	if b.identities, err = backup.ReadIdentities(ctx, identity); err != nil {
+		return Backups{}, err
+	}
 	for _, path := range paths {
-		before, within := len(b.archives)+len(b.buffers), backup.Within(path)
-		if len(within) > maxBackups {
-			b.skipped = append(b.skipped, say.T("Only the newest %d backups in %s were tried. Name an older one to use it.", maxBackups, path))
+		var first error
+		before, left := len(b.archives)+len(b.buffers), backup.Within(path)
+		for len(left) > 0 && len(b.archives)+len(b.buffers) == before {
+			left, err = b.openSome(ctx, left)
+			first = cmp.Or(first, err)
 		}
-		for _, one := range within[:min(len(within), maxBackups)] {
-			if err = b.open(ctx, one); err != nil {
-				b.skipped = append(b.skipped, say.T("A backup could not be read: %w", err))
-			}
+		if b.later = append(b.later, left...); len(b.archives)+len(b.buffers) > before {
+			continue
 		}
-		if len(b.archives)+len(b.buffers) == before {
-			return Backups{}, errors.Join(fault.Usage(say.Errorf(
-				"%s cannot be used as a backup: %w. Name a folder that tsdesk backup wrote, or a copy of archive.db.", path, err)), b.Close())
+		if !errors.Is(first, backup.ErrLocked) {
+			first = say.Errorf("%s cannot be used as a backup: %w. Name a folder that tsdesk backup wrote, or a copy of archive.db.", path, first)
 		}
+		return Backups{}, errors.Join(fault.Usage(first), b.Close())
 	}
 	return b, nil
 }
 
-func (b *Backups) open(ctx context.Context, path string) error {
-	item, err := os.Stat(path)
+// next closes the open backups, and opens the next older ones.
+func (b *Backups) next(ctx context.Context) error {
+	err := b.Close()
+	b.archives, b.buffers, b.scratch = nil, nil, ""
+	b.later, _ = b.openSome(ctx, b.later) // what cannot be read becomes a note
+	return err
+}
+
+// openSome opens the first of some backups, and gives the rest with the first error. It stops after one full backup
+// that is encrypted, since that takes the room of a second archive.
+func (b *Backups) openSome(ctx context.Context, all []backup.Backup) (left []backup.Backup, first error) {
+	for i, one := range all[:min(len(all), maxBackups)] {
+		left = all[i+1:]
+		if err := b.open(ctx, one); err != nil {
+			first = cmp.Or(first, err)
+			b.skip(say.T("A backup could not be read: %w", err))
+		}
+		followed := slices.ContainsFunc(all[:i], func(later backup.Backup) bool { return !later.Full() })
+		b.checkLink(ctx, one, followed)
+		if one.Encrypted() && one.Full() {
+			break
+		}
+	}
+	return left, first
+}
+
+// checkLink names what is wrong with a link of a chain. What it holds is used all the same. A full backup that nothing
+// follows is not hashed, since there may be dozens.
+func (b *Backups) checkLink(ctx context.Context, one backup.Backup, followed bool) {
+	if !one.Full() {
+		_, err := one.Before()
+		b.skip(say.Explain(err))
+	}
+	if !one.Full() || followed {
+		b.skip(say.Explain(one.Check(ctx, backup.ArchiveFile, backup.BufferFile)))
+	}
+}
+
+func (b *Backups) skip(why say.Text) {
+	const most = 20
+	if !why.IsZero() && len(b.skipped) < most {
+		b.skipped = append(b.skipped, why)
+	}
+}
+
+func (b *Backups) open(ctx context.Context, one backup.Backup) error {
+	item, err := os.Stat(one.Dir)
 	if err != nil {
 		return err
 	}
-	archivePath, bufferPath := path, path
-	if item.IsDir() {
-		archivePath, bufferPath = filepath.Join(path, backup.ArchiveFile), filepath.Join(path, backup.BufferFile)
+	if one.Encrypted() && b.scratch == "" && len(b.identities) > 0 {
+		if b.scratch, err = backup.Scratch(b.config); err != nil {
+			return err
+		}
 	}
-	archive, err := sqlite.Open(ctx, archivePath, sqlite.Archive, sqlite.ReadOnly)
+	pathOf := func(file string) (string, error) {
+		if !item.IsDir() {
+			return one.Dir, nil
+		}
+		return one.Readable(ctx, file, b.identities, b.scratch)
+	}
+	path, err := pathOf(backup.ArchiveFile)
 	if err == nil {
-		b.archives = append(b.archives, store.NewArchive(archive))
+		archive, openErr := sqlite.Open(ctx, path, sqlite.Archive, sqlite.ReadOnly)
+		if err = openErr; err == nil {
+			b.archives = append(b.archives, store.NewArchive(archive))
+		}
 	}
-	if buffer, bufferErr := sqlite.Open(ctx, bufferPath, sqlite.Buffer, sqlite.ReadOnly); bufferErr == nil {
+	if path, bufferErr := pathOf(backup.BufferFile); bufferErr != nil {
+		return err
+	} else if buffer, bufferErr := sqlite.Open(ctx, path, sqlite.Buffer, sqlite.ReadOnly); bufferErr == nil {
 		if b.buffers = append(b.buffers, store.NewBuffer(buffer)); !item.IsDir() {
 			return nil
 		}
@@ -68,7 +143,7 @@ func (b *Backups) open(ctx context.Context, path string) error {
 // Add takes in an archive that the caller has opened, such as a SQL Server's restored copy. Close closes it too.
 func (b *Backups) Add(archive *store.Archive) { b.archives = append(b.archives, archive) }
 
-// Close closes the backups.
+// Close closes the backups, and removes what was decrypted.
 func (b Backups) Close() (err error) {
 	for _, archive := range b.archives {
 		err = errors.Join(err, archive.Close())
@@ -76,5 +151,5 @@ func (b Backups) Close() (err error) {
 	for _, buffer := range b.buffers {
 		err = errors.Join(err, buffer.Close())
 	}
-	return err
+	return errors.Join(err, os.RemoveAll(b.scratch))
 }

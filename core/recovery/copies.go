@@ -113,6 +113,7 @@ func (r *recovery) handInAgain(ctx context.Context) error {
 			r.HandedIn++
 		}
 	}
+	r.unfound = len(wanted) > 0
 	return ctx.Err()
 }
 

@@ -12,6 +12,7 @@ package recovery
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"time"
@@ -28,6 +29,7 @@ import (
 type Request struct {
 	Period   store.Period   // as for a verification
 	Backups  []string       // folders that tsdesk backup wrote, copies of a SQLite file, or addresses of restored SQL Server archives
+	Identity string         // the file with the secret key for backups that are encrypted
 	Progress func(say.Text) // may be nil
 	// StartEmpty first makes the databases that are gone, empty. It is for a site that has no backup to restore.
 	StartEmpty bool
@@ -91,6 +93,7 @@ type recovery struct {
 	damaged  map[int64][]verify.Kind // the bags that are still to be repaired, with what was found about each
 	attempts map[int64]int
 	changed  bool
+	unfound  bool                             // some entry that has to be handed in again is in none of the open backups
 	copies   map[bag.Hash]store.RepairedEntry // the same bytes under other ids, for this round
 	homeless map[bag.Item]bool                // entries whose first id another entry has taken
 }
@@ -99,27 +102,46 @@ type recovery struct {
 // repaired whole or not at all.
 func (rr *Recoverer) Recover(ctx context.Context, period store.Period, progress func(say.Text)) (Result, error) {
 	r := &recovery{Recoverer: rr, progress: progress, attempts: map[int64]int{}, homeless: map[bag.Item]bool{}}
-	r.Notes = slices.Clone(rr.Backups.skipped)
 	if progress == nil {
 		r.progress = func(say.Text) {}
 	}
-	// One round is not always enough: a report lists only so many findings, and one repair can bring another to light.
-	for r.changed = true; r.changed; {
-		var err error
-		if r.Report, err = r.Verify(ctx, verify.Request{Period: period, Progress: func(p verify.Progress) {
-			r.progress(say.T("Verifying: %d%%", int(100*p.Fraction)))
-		}}); err != nil {
-			return r.Result, err
+	for r.changed = true; ; {
+		// One round is not always enough: a report lists only so many findings, and one repair can bring another to light.
+		for r.changed {
+			var err error
+			if r.Report, err = r.Verify(ctx, verify.Request{Period: period, Progress: func(p verify.Progress) {
+				r.progress(say.T("Verifying: %d%%", int(100*p.Fraction)))
+			}}); err != nil {
+				return r.Result, err
+			}
+			if err := r.round(ctx); err != nil {
+				return r.Result, stopped(err)
+			}
 		}
-		if err := r.round(ctx); err != nil {
+		if err := r.handInAgain(ctx); err != nil {
+			return r.Result, stopped(err)
+		}
+		if len(r.Backups.later) == 0 || !r.wantsBackups() {
+			break
+		}
+		r.progress(say.T("Opening older backups…"))
+		clear(r.attempts)
+		if err := errors.Join(r.Backups.next(ctx), r.round(ctx)); err != nil {
 			return r.Result, stopped(err)
 		}
 	}
-	if err := r.handInAgain(ctx); err != nil {
-		return r.Result, stopped(err)
+	for _, skipped := range r.Backups.skipped {
+		r.note(skipped)
 	}
 	r.advise()
 	return r.Result, nil
+}
+
+// wantsBackups reports whether something is left that another backup might hold.
+func (r *recovery) wantsBackups() bool {
+	return r.unfound || slices.ContainsFunc(r.findings(), func(f verify.Finding) bool {
+		return f.Bag != 0 && f.Kind != verify.EntryAdded && f.Kind != verify.BagReplaced
+	})
 }
 
 func stopped(err error) error {

@@ -122,6 +122,7 @@ const (
 	KindCustody     = "custody"
 	KindUnindexed   = "unindexed"
 	KindUnreviewed  = "unreviewed"
+	KindBackup      = "backup"
 )
 
 // Severity is the weight of a problem.

@@ -88,6 +88,7 @@ func (s *session) run(ctx context.Context, seen string) {
 	s.sign(ctx)
 	background.Go(func() { s.followRevocations(ctx) })
 	background.Go(func() { s.watchLists(ctx) })
+	background.Go(func() { s.keepBackups(ctx) })
 	background.Go(func() { s.upkeep(ctx) }) // apart, so that a long verification delays no stamp
 	for {
 		now := awaitChange(ctx, s.options, seen, runs.C)

@@ -66,7 +66,7 @@ func TestABackupOfAServiceAtWorkHoldsEveryEntry(t *testing.T) {
 	}
 	stop()
 	service.Wait()
-	if files := testkit.Must(os.ReadDir(newest.Dir)); len(files) != 4 {
+	if files := testkit.Must(os.ReadDir(newest.Dir)); len(files) != 5 {
 		t.Errorf("in the backup: %v", files)
 	}
 	if got := testkit.Run(t, "sqlite3", "-readonly", filepath.Join(newest.Dir, backup.ArchiveFile), "PRAGMA integrity_check"); strings.TrimSpace(got) != "ok" {
@@ -139,7 +139,7 @@ func TestDamageIsReportedAndBadBackupsAreRefused(t *testing.T) {
 	}
 	refused := func(c *config.Config, dir string, want fault.Kind, why string) {
 		t.Helper()
-		if r, err := backup.Restore(t.Context(), c, dir); err == nil || fault.KindOf(err) != want || !strings.Contains(err.Error(), why) || len(r.Put) > 0 {
+		if r, err := backup.Restore(t.Context(), c, backup.From{Folder: dir}); err == nil || fault.KindOf(err) != want || !strings.Contains(err.Error(), why) || len(r.Put) > 0 {
 			t.Errorf("%+v: %v", r, err)
 		}
 	}

@@ -3,6 +3,7 @@ package setup
 import (
 	"context"
 	"io"
+	"runtime"
 
 	"tsdesk/core/config"
 	"tsdesk/core/store/sqlserver"
@@ -61,6 +62,8 @@ func databaseFields(f form) []kit.Object {
 		database(say.T("Audit database"), sqlserver.Audit, config.KeyAuditURL, config.KeyAuditUser, config.KeyAuditPassword),
 		kit.Column(f.flag(say.T("This machine only reads the archive"), "true", config.KeyArchiveReadOnly),
 			f.flag(say.T("Allow TLS 1.0, for a server with nothing newer"), "1.0", config.KeyBufferTLS, config.KeyArchiveTLS, config.KeyAuditTLS)).Gap(0),
+		kit.Rule(),
+		backupFields(f),
 	}
 }
 
@@ -68,6 +71,7 @@ func certificateFields(f form) []kit.Object {
 	return []kit.Object{
 		f.file(config.KeyCredentials, say.T("The hospital's key store"), say.T("The .p12 file from eHealth. The service's account has to be able to read it."), "hospitalSigningCertificate.p12"),
 		kit.Columns(f.text(config.KeyCredentialsPassword, say.T("Password of the key store"), ""), f.text(config.KeyCredentialsAlias, say.T("Name of the key (alias)"), "authentication")),
+		kit.If(runtime.GOOS == "windows", f.flag(say.T("Have Windows encrypt all passwords in the settings"), "true", config.KeyProtect)),
 		kit.Rule(),
 		f.file(config.KeyTrust, say.T("Trust store"), say.T("The authority's certificates, as JKS, PKCS#12, PEM or DER."), "tsacertificate.jks"),
 		kit.Columns(f.text(config.KeyTrustPassword, say.T("Its password, if it has one"), ""), kit.Spring()),

@@ -12,6 +12,7 @@ import (
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/checking"
 	"tsdesk/ui/internal/kit"
+	"tsdesk/ui/internal/verification"
 )
 
 // start is the wizard's first step: the settings folder.
@@ -44,6 +45,7 @@ func (w *wizard) welcome() kit.Object {
 		w.first,
 		option(takingOver, kit.IconFolder, say.T("Take over from TS Client V2"), say.T("Go on with its settings folder and databases. The hospital system stays as it is, and the way back stays open.")),
 		option(startingNew, kit.IconPlus, say.T("Start new"), say.T("Have the client id, the hospital's .p12 file with its password, and the authority's certificates at hand.")),
+		kit.If(errors.Is(w.host.Err, config.ErrNotConfigured), kit.Row(kit.Link(kit.IconRetry, say.T("Restore a backup…"), func() { verification.OfferRestore(w.host) }), kit.Spring())),
 		kit.Rule(),
 		choice(kit.IconVerify, say.T("Check a bundle or dossier"), say.T("For inspectors: open the evidence that a hospital gave you, or drop it on this window. It needs no set-up."),
 			func() { checking.Open(w.host, nil) }),

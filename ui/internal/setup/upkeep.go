@@ -2,17 +2,10 @@ package setup
 
 import (
 	"context"
-	"path/filepath"
-	"strings"
-	"time"
 
 	"fyne.io/fyne/v2"
 
-	"tsdesk/core/audit"
-	"tsdesk/core/config"
-	"tsdesk/core/desk"
 	"tsdesk/core/renew"
-	"tsdesk/core/verify"
 	"tsdesk/internal/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
@@ -72,72 +65,6 @@ func (j *job) view(h *shell.Host, start *kit.Button) kit.Object {
 		return kit.Row(kit.Grow(j.status), kit.Secondary("", say.T("Cancel"), func() { j.Reset(); h.Redraw() }))
 	}
 	return kit.Column(kit.Buttons(start), kit.Objection(j.Err), kit.If(j.Ready, kit.Notice(j.Value.tone, j.Value.sentence, j.Value.notes))).Gap(10)
-}
-
-type backups struct {
-	host   *shell.Host
-	folder string
-	newest kit.Load[time.Time]
-	job    job
-}
-
-// backupKey remembers the folder with the user's own preferences, for each archive.
-func backupKey(h *shell.Host) string { return "backups." + h.Dir }
-
-func (b *backups) standard() string { return filepath.Join(b.host.Dir, "backups") }
-
-func (b *backups) chosen() string {
-	if folder := strings.Trim(strings.TrimSpace(b.folder), `"`); folder != "" {
-		return folder
-	}
-	return b.standard()
-}
-
-func (b *backups) look() {
-	settings, folder := b.host.Config, b.chosen()
-	b.newest.Renew(b.host.Stage, func(context.Context) (time.Time, error) { return desk.NewestBackup(settings, folder), nil })
-}
-
-func (b *backups) start() {
-	if b.job.Busy {
-		return
-	}
-	d, folder := b.host.Desk, b.chosen()
-	b.job.start(b.host, func(ctx context.Context, tell func(say.Text)) (outcome, error) {
-		r, err := d.Backup(ctx, folder, tell)
-		notes := say.Join("\n", append([]say.Text{say.Verbatim(r.Dir)}, r.Notes...)...)
-		switch {
-		case r.Archive.Verdict == verify.VerdictFailed:
-			return outcome{kit.Bad, say.T("The backup was made, but it has findings. Verify the archive."), say.Join("\n", r.Archive.Sentence(), notes)}, err
-		case r.Trail.Verdict == audit.Broken:
-			return outcome{kit.Bad, say.T("The backup was made, but it has findings. Verify the archive."), say.Join("\n", r.Trail.Summary(), notes)}, err
-		case r.Archive.Verdict != verify.VerdictOK, r.Trail.Verdict == audit.Incomplete:
-			return outcome{kit.Warn, say.T("The backup was made, but could not be fully verified."), notes}, err
-		}
-		return outcome{kit.Good, say.T("The backup was made and verified."), notes}, err
-	}, func() {
-		fyne.CurrentApp().Preferences().SetString(backupKey(b.host), b.folder)
-		b.look()
-	})
-}
-
-func (b *backups) view() kit.Object {
-	h, title := b.host, kit.Heading(say.T("Backup"))
-	if h.Config.Archive.Driver != config.SQLite {
-		return kit.Card(title, kit.Text(say.T("The archive is on SQL Server. Its administrator backs it up there, with the buffer and the audit trail.")).Points(13))
-	}
-	newest := say.T("This folder holds no backup of this archive.")
-	if made := b.newest.Value; !made.IsZero() {
-		newest = say.T("The newest backup in this folder is of %s.", h.Moment(made))
-	}
-	browse := kit.Secondary(kit.IconFolder, say.T("Browse…"), func() { h.PickFolder(func(path string) { b.folder = path; b.look() }) })
-	folder := kit.NewInput(&b.folder, say.Verbatim(b.standard())).OnChange(b.look).OnEnter(b.start)
-	return kit.Card(title,
-		kit.Muted(say.T("Copies the buffer, the archive and the audit trail, and verifies the copy. The service can keep running. Settings and keys are not copied.")).Points(13),
-		kit.Field(say.T("Folder for backups"), kit.Row(kit.Grow(folder), browse).Gap(8), say.T("Choose another disk than the archive's. A backup holds patient data.")),
-		kit.If(b.newest.Ready, kit.Text(newest).Points(13)),
-		b.job.view(h, kit.Primary(kit.IconSave, say.T("Back up now"), b.start)),
-	)
 }
 
 type renewals struct {

@@ -42,6 +42,8 @@ func (s *Screen) remedy(p review.Problem) kit.Object {
 		return kit.Link("", name, func() { s.host.Visit(id) })
 	}
 	switch key := setup.AdviceOf(p.Do).Key; {
+	case p.Kind == review.KindBackup:
+		return kit.Link("", say.T("Backup"), func() { setup.VisitUpkeep(s.host) })
 	case key != "":
 		return setup.SettingLink(func() { s.host.OpenSetting(key) })
 	case p.Kind == "renewal":

@@ -3,8 +3,8 @@ package verification
 import (
 	"context"
 	"slices"
-	"strings"
 
+	"tsdesk/core/desk"
 	"tsdesk/core/recovery"
 	"tsdesk/core/store"
 	"tsdesk/internal/say"
@@ -18,7 +18,7 @@ const mostLines = 5
 type recovering struct {
 	screen *Screen
 	period store.Period
-	backup string
+	from   desk.RestoreFrom
 	result kit.Load[recovery.Result]
 	doing  say.Text
 	status *kit.Slot
@@ -34,13 +34,13 @@ func (r *recovering) start() {
 	if r.result.Busy {
 		return
 	}
-	desk, request := h.Desk, recovery.Request{Period: r.period}
-	if backup := strings.TrimSpace(r.backup); backup != "" {
+	d, request := h.Desk, recovery.Request{Period: r.period, Identity: typed(r.from).Identity}
+	if backup := typed(r.from).Folder; backup != "" {
 		request.Backups = []string{backup}
 	}
 	request.Progress = kit.Throttled(h.Stage, func(doing say.Text) { r.doing = doing; r.status.Redraw() })
 	r.doing = say.T("Verifying…")
-	r.result.Start(h.Stage, func(ctx context.Context) (recovery.Result, error) { return desk.Recover(ctx, request) },
+	r.result.Start(h.Stage, func(ctx context.Context) (recovery.Result, error) { return d.Recover(ctx, request) },
 		func(result recovery.Result) { r.screen.show(result.Report) })
 }
 
@@ -50,12 +50,13 @@ func (r *recovering) view() kit.Object {
 		return r.outcome(r.result.Value)
 	}
 	r.status = kit.NewSlot(func() kit.Object { return kit.Column(kit.If(r.result.Busy, kit.Remark(kit.Busy, r.doing))) })
-	browse := kit.Secondary(kit.IconFolder, say.T("Browse…"), func() { h.PickFolder(func(path string) { r.backup = path }) })
+	browse := kit.Secondary(kit.IconFolder, say.T("Browse…"), func() { h.PickFolder(func(path string) { r.from.Folder = path }) })
 	return kit.Column(
 		kit.Text(say.T("Bags and tokens are fetched from the authority. It never saw the entries, so those have to come from a backup, or be handed in again by the hospital system. Everything is checked first, and nothing is overwritten.")),
 		kit.Fact(say.T("Period"), r.screen.span(r.period)),
-		kit.Field(say.T("Backup (optional)"), kit.Row(kit.Grow(kit.NewInput(&r.backup, say.Text{}).OnEnter(r.start)), browse).Gap(8),
+		kit.Field(say.T("Backup (optional)"), kit.Row(kit.Grow(kit.NewInput(&r.from.Folder, say.Text{}).OnEnter(r.start)), browse).Gap(8),
 			say.T("A folder that tsdesk backup wrote, or a copy of archive.db.")),
+		identityField(h, &r.from.Identity, r.start),
 		kit.Objection(r.result.Err),
 		kit.Row(kit.Grow(r.status), h.CancelButton(), kit.Primary(kit.IconRetry, say.T("Recover"), r.start).Enabled(!r.result.Busy)).Gap(8),
 	)

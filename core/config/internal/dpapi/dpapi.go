@@ -1,0 +1,2 @@
+// Package dpapi encrypts with a key that Windows keeps for the machine.
+package dpapi
