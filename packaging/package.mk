@@ -4,7 +4,7 @@
 VERSION := $(shell sed -n 's/^Version = "\(.*\)"/\1/p' FyneApp.toml)
 NFPM := bin/nfpm-v2.45.2
 STAGE := bin/package
-STAMP := -s -w -X tsdesk/internal/release.Version=$(VERSION)
+STAMP := -s -w -X tsdesk/internal/ground/release.Version=$(VERSION)
 MINGW := x86_64-w64-mingw32
 TARBALL := tsdesk-$(VERSION)-linux-amd64
 CONTAINER := bin/debian-bookworm.tar

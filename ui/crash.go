@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"tsdesk/internal/private"
+	"tsdesk/internal/ground/private"
 )
 
 // maxCrashes keeps a fault that recurs with every redraw from filling the disk.

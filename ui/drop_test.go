@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"tsdesk/core/config"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

@@ -1,7 +1,7 @@
 package ui
 
 import (
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/checking"
 	"tsdesk/ui/internal/evidence"
 	"tsdesk/ui/internal/inspection"

@@ -11,7 +11,7 @@ import (
 
 	"tsdesk/core/demo"
 	"tsdesk/core/desk"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"

@@ -14,7 +14,7 @@ import (
 	"tsdesk/core/desk"
 	"tsdesk/core/review"
 	"tsdesk/core/service"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(archiveCommand) }

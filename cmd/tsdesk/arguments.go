@@ -11,7 +11,7 @@ import (
 
 	"tsdesk/core/store"
 	"tsdesk/core/trust"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 // periodFlags are --start and --end.

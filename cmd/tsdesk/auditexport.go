@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tsdesk/core/desk"
-	"tsdesk/internal/private"
+	"tsdesk/internal/ground/private"
 )
 
 func auditExportCommand(a *app) *cobra.Command {

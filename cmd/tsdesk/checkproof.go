@@ -14,7 +14,7 @@ import (
 	"tsdesk/core/entry"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(checkProofCommand) }

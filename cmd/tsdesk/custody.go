@@ -14,7 +14,7 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func custodyCommand(a *app) *cobra.Command {

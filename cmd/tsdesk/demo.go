@@ -13,7 +13,7 @@ import (
 	"tsdesk/core/desk"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 func init() { register(demoCommand) }

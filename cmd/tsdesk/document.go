@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"tsdesk/core/config"
-	"tsdesk/internal/private"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/private"
+	"tsdesk/internal/ground/say"
 )
 
 // documentFlags are --out and --lang.

@@ -10,8 +10,8 @@ import (
 
 	"tsdesk/core/desk"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 func init() { register(dossierCommand) }

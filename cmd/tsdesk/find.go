@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tsdesk/core/desk"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 func init() { register(findCommand) }

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tsdesk/core/entry"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(inspectCommand) }

@@ -10,7 +10,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func main() { os.Exit(run(os.Args[1:])) }

@@ -14,7 +14,7 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 // fromJava respells the part of TS Client V2's command line (guide §7.2) that was meant for Java, so that putting

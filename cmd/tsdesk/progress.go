@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/term"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // progress shows how long work is going, on stderr. Work that ends within a second shows nothing. A terminal gets

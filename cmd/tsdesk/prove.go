@@ -11,7 +11,7 @@ import (
 
 	"tsdesk/core/desk"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(proveCommand) }

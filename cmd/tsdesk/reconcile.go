@@ -12,7 +12,7 @@ import (
 	"tsdesk/core/desk"
 	"tsdesk/core/review"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(reconcileCommand) }

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"tsdesk/core/entry"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // printRecord shows an entry of any format.

@@ -10,7 +10,7 @@ import (
 
 	"tsdesk/core/desk"
 	"tsdesk/core/renew"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(renewCommand) }

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"tsdesk/core/desk"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(repackCommand) }

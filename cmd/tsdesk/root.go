@@ -9,8 +9,8 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/release"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/release"
 )
 
 var version = release.Version

@@ -14,7 +14,7 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/service"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(serviceCommand) }

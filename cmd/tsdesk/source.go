@@ -10,7 +10,7 @@ import (
 	"tsdesk/core/desk"
 	"tsdesk/core/sources"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(sourceCommand) }

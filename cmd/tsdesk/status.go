@@ -11,7 +11,7 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/core/review"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(statusCommand) }

@@ -11,7 +11,7 @@ import (
 
 	"tsdesk/core/token"
 	"tsdesk/core/trust"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(tokenCommand) }

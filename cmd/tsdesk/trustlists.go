@@ -9,7 +9,7 @@ import (
 
 	"tsdesk/core/desk"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func trustListCommand(a *app) *cobra.Command {

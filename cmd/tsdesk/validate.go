@@ -10,7 +10,7 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/validate"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(validateCommand) }

@@ -13,7 +13,7 @@ import (
 	"tsdesk/core/service"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 func init() { register(verifyCommand) }

@@ -9,8 +9,8 @@ import (
 	fyneapp "fyne.io/fyne/v2/app"
 	"fyne.io/fyne/v2/lang"
 
-	"tsdesk/internal/graphics"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/graphics"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui"
 )
 

@@ -9,7 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 // openWindow hands over to the windowed program, which the packages put beside this one.

@@ -9,8 +9,8 @@ import (
 	"tsdesk/core/desk"
 	"tsdesk/core/setup"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Close marks a desk's archive as one that gets no more entries, from now on. That is a change in custody, so the

@@ -13,9 +13,9 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/service"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/private"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/private"
+	"tsdesk/internal/ground/say"
 )
 
 // Place is a settings folder that this user knows of.

@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"tsdesk/core/internal/credential"
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/private"
+	"tsdesk/core/internal/base/credential"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/private"
 )
 
 // The trail alone cannot tell a certificate that the hospital tried for a day from a stranger's, and a trail that is

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Custody is what the pharmacist and the IT steward still have to look at.

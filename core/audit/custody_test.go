@@ -11,8 +11,8 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
-	"tsdesk/core/internal/credential"
-	"tsdesk/internal/fault"
+	"tsdesk/core/internal/base/credential"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )

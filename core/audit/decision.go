@@ -7,8 +7,8 @@ import (
 	"errors"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/say"
 )
 
 // Decision is a proposal that both custodians have agreed to.

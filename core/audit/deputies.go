@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"tsdesk/core/config"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Office is what an account is to the archive.

@@ -8,8 +8,8 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Kind says what was done.

@@ -9,9 +9,9 @@ import (
 	"github.com/beevik/etree"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/authority"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/core/internal/xmlsig"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/core/internal/base/xmlsig"
+	"tsdesk/core/internal/link/authority"
 )
 
 const (

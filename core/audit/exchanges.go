@@ -5,9 +5,9 @@ import (
 	"sync"
 	"time"
 
-	"tsdesk/core/internal/authority"
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/core/internal/link/authority"
+	"tsdesk/internal/ground/say"
 )
 
 const (

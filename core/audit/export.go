@@ -14,7 +14,7 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Export writes the records that match as a zip file, and gives their number. Each is the signed XML as it is

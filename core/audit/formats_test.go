@@ -18,9 +18,9 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )

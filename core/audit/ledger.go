@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/say"
 )
 
 // note is the part of a record that custody is worked out from. It is stored in records as JSON.

@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Filter selects records. Every field that is set has to match.

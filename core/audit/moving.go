@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // These are for core's own packages: a move takes the trail along, and then changes the settings.

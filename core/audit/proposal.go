@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Proposal is something that one custodian wants, and that takes effect only when the other has acknowledged it.

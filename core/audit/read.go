@@ -15,10 +15,10 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/core/internal/xmlsig"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/core/internal/base/xmlsig"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // certificate names a certificate.

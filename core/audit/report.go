@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Verdict is the result of a verification.

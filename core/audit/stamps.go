@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/core/store"
 )
 

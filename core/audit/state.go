@@ -11,7 +11,7 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // state is what custody watches, as one settings folder on one machine had it. It is stored in records as JSON.

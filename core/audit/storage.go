@@ -8,10 +8,10 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/core/store/sqlite"
 	"tsdesk/core/store/sqlserver"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 //go:embed audit.sql

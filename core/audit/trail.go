@@ -17,11 +17,11 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
-	"tsdesk/core/internal/credential"
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/core/internal/xmlsig"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/credential"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/core/internal/base/xmlsig"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Options are what a trail takes from its surroundings. Each has a default.

@@ -16,7 +16,7 @@ import (
 	"tsdesk/core/entry"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )

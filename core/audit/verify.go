@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Scope says how much of the trail to verify.

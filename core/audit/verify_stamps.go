@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/judge"
+	"tsdesk/core/internal/evidence/judge"
 	"tsdesk/core/store"
 )
 

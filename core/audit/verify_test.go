@@ -16,7 +16,7 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
-	"tsdesk/core/internal/credential"
+	"tsdesk/core/internal/base/credential"
 	"tsdesk/core/sandbox"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"

@@ -7,9 +7,9 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
-	"tsdesk/core/internal/credential"
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/credential"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/say"
 )
 
 // watched is what this process last saw of the settings. A process notes a state when it starts and when a file

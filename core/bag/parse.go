@@ -9,8 +9,8 @@ import (
 
 	"github.com/beevik/etree"
 
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // Parse reads a bag in the guide's shape (Bag, BagEntry) or the older one (JournalEntry, Ref).

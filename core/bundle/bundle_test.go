@@ -16,7 +16,7 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/trust"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // MaxDossierEntries is the most entries in one dossier. Its PDF then has thousands of pages.

@@ -11,7 +11,7 @@ import (
 
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Item is the outcome for one entry of a dossier.

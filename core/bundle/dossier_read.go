@@ -14,7 +14,7 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The limits on what is read of a dossier.

@@ -11,7 +11,7 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The limits on what is read. A bundle is only ever read into memory, so no name in it becomes a path.

@@ -8,11 +8,11 @@ import (
 	"path"
 	"slices"
 
-	"tsdesk/core/internal/ers"
+	"tsdesk/core/internal/evidence/ers"
 	"tsdesk/core/token"
 	"tsdesk/core/trust"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The limits on the revocation lists that are read from a zip file.

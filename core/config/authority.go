@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Environment says which authority an archive belongs to.

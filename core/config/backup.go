@@ -7,7 +7,7 @@ import (
 
 	"filippo.io/age"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The keys of the backups.

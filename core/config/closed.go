@@ -3,7 +3,7 @@ package config
 import (
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // KeyClosed says from when an archive gets no more entries. Config.Closed is zero for one that is in use.

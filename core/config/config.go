@@ -13,8 +13,8 @@ import (
 	"time"
 	_ "time/tzdata" // Windows has no zone database
 
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // ErrNotConfigured is in the error for a folder that holds no settings.

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"tsdesk/core/config"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 const (

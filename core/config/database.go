@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"tsdesk/core/config/internal/jdbc"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Driver is a kind of database.

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"tsdesk/core/config/internal/propfile"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The keys of the ways in which sources hand in entries.

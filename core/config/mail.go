@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // MailSecurity is how the connection to the mail server is protected.

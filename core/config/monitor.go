@@ -4,7 +4,7 @@ import (
 	"net"
 	"strconv"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // KeyMonitor says where the service answers monitoring.

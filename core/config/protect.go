@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"tsdesk/core/config/internal/dpapi"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // KeyProtect is the setting by which Save keeps the passwords encrypted with Windows' data protection (DPAPI).

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // ProxyLogin is how tsdesk logs in to an HTTP proxy.

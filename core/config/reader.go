@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"tsdesk/core/config/internal/propfile"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // reader looks up settings, and collects the problems so that all can be told at once.

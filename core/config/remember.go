@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"tsdesk/internal/private"
+	"tsdesk/internal/ground/private"
 )
 
 const pointerFile = "tsdesk-folder.txt"

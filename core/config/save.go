@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"tsdesk/internal/fault"
-	"tsdesk/internal/private"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/private"
+	"tsdesk/internal/ground/say"
 )
 
 // Setting is one key with its value, free of escapes. An empty value stands for the default.

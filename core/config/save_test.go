@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"tsdesk/core/config"
-	"tsdesk/internal/private"
+	"tsdesk/internal/ground/private"
 	"tsdesk/internal/testkit"
 )
 

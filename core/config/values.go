@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 func (r *reader) number(key string, standard, least, most int) int {

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Authority is what a comparison needs of authority.Client.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/link/authority"
 )
 
 // An authority that keeps nothing reports nothing missing, and so agrees with every archive. A decoy shows the

@@ -14,8 +14,8 @@ import (
 	"tsdesk/core/desk"
 	"tsdesk/core/setup"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Days is how far the history goes back by default.

@@ -6,13 +6,13 @@ import (
 	"time"
 
 	"tsdesk/core/desk"
-	"tsdesk/core/internal/intake"
-	"tsdesk/core/internal/specimen"
+	"tsdesk/core/internal/evidence/specimen"
+	"tsdesk/core/internal/upkeep/intake"
 	"tsdesk/core/review"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"log/slog"
 	"time"
 
-	"tsdesk/core/internal/intake"
+	"tsdesk/core/internal/upkeep/intake"
 	"tsdesk/core/sources"
 	"tsdesk/core/store"
 )

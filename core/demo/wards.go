@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/specimen"
+	"tsdesk/core/internal/evidence/specimen"
 	"tsdesk/core/store"
-	"tsdesk/internal/private"
+	"tsdesk/internal/ground/private"
 )
 
 const (

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/judge"
-	"tsdesk/core/internal/revocation"
+	"tsdesk/core/internal/evidence/judge"
+	"tsdesk/core/internal/evidence/revocation"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // AuthoritySigners looks after the certificates that the authority signs with: which are in use, whether they are

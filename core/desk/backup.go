@@ -9,11 +9,11 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
-	"tsdesk/core/internal/backup"
-	"tsdesk/core/internal/continuity"
+	"tsdesk/core/internal/upkeep/backup"
+	"tsdesk/core/internal/upkeep/continuity"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Backups makes and restores the backups of a desk's SQLite stores.

@@ -7,9 +7,9 @@ import (
 	"os"
 	"time"
 
-	"tsdesk/core/internal/backup"
+	"tsdesk/core/internal/upkeep/backup"
 	"tsdesk/core/review"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/report"
 	"tsdesk/core/review"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Comparisons holds what the hospital system says that it handed in against what tsdesk has.

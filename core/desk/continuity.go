@@ -5,11 +5,11 @@ import (
 	"errors"
 	"time"
 
-	"tsdesk/core/internal/continuity"
+	"tsdesk/core/internal/upkeep/continuity"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // site gives the stores as package continuity watches them. Either may be nil.

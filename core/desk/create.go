@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/continuity"
+	"tsdesk/core/internal/upkeep/continuity"
 	"tsdesk/core/store/sqlite"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // ErrStoresGone is in the error for databases that once existed and cannot be found.

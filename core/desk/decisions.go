@@ -9,12 +9,12 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/held"
-	"tsdesk/core/internal/judge"
+	"tsdesk/core/internal/evidence/held"
+	"tsdesk/core/internal/evidence/judge"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // stampedDecision is a decision of both custodians that the archive proves.

@@ -7,12 +7,12 @@ import (
 	"time"
 
 	"tsdesk/core/audit"
-	"tsdesk/core/internal/disposal"
+	"tsdesk/core/internal/upkeep/disposal"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 const (

@@ -13,8 +13,8 @@ import (
 	"tsdesk/core/report"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // DossierRequest says what to make a dossier of.

@@ -15,11 +15,11 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
-	"tsdesk/core/internal/specimen"
+	"tsdesk/core/internal/evidence/specimen"
 	"tsdesk/core/report"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )

@@ -13,11 +13,11 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/catalogue"
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/internal/evidence/catalogue"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Search selects entries. Its Text or Any may also be an entry's id, and its Limit is 50 unless it is set.

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/catalogue"
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/internal/evidence/catalogue"
 )
 
 // fitting gives those patients of a hit whose own part of the record answers the question. When the search wants whole

@@ -5,7 +5,7 @@ import (
 
 	"tsdesk/core/review"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // addHeldUp tells Today what keeps entries from being stamped that no run can mend: a move, or another program's locks.

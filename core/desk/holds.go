@@ -10,12 +10,12 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/disposal"
-	"tsdesk/core/internal/held"
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/internal/evidence/held"
+	"tsdesk/core/internal/upkeep/disposal"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 const topicRelease = "release"

@@ -9,10 +9,10 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // ScopeKind is what an inspection is about.

@@ -12,13 +12,13 @@ import (
 	"time"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/authority"
-	"tsdesk/core/internal/credential"
+	"tsdesk/core/internal/base/credential"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/token"
 	"tsdesk/core/trust"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // link is the way to the authority.

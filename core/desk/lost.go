@@ -5,12 +5,12 @@ import (
 	"slices"
 
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/continuity"
-	"tsdesk/core/internal/loss"
+	"tsdesk/core/internal/evidence/loss"
+	"tsdesk/core/internal/upkeep/continuity"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // accepted gives the newest decision that covers a finding for which about is true, in words, or nothing.

@@ -8,12 +8,12 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
-	"tsdesk/core/internal/continuity"
-	"tsdesk/core/internal/move"
+	"tsdesk/core/internal/upkeep/continuity"
+	"tsdesk/core/internal/upkeep/move"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Destination is where the stores go. Each address is written as in the settings: a file, or a SQL Server database.

@@ -8,13 +8,13 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
-	"tsdesk/core/internal/move"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/core/internal/upkeep/move"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
 	"tsdesk/core/store/sqlserver"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // partNames are in the order in which a move closes the stores: the archive takes longest, and entries can wait for it.

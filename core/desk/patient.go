@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
 	"tsdesk/core/store"
 )
 

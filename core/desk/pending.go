@@ -9,15 +9,15 @@ import (
 	"time"
 
 	"tsdesk/core/audit"
-	"tsdesk/core/internal/aside"
-	"tsdesk/core/internal/judge"
-	"tsdesk/core/internal/loss"
-	"tsdesk/core/internal/repack"
+	"tsdesk/core/internal/base/aside"
+	"tsdesk/core/internal/evidence/judge"
+	"tsdesk/core/internal/evidence/loss"
+	"tsdesk/core/internal/upkeep/repack"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/trust"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // PendingBags deals with bags that cannot leave the buffer by themselves: those that the authority refuses, and those

@@ -8,7 +8,7 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 // Proof is an entry with its three steps, computed from the bytes when it was asked for.

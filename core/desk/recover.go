@@ -9,16 +9,16 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
-	"tsdesk/core/internal/continuity"
-	"tsdesk/core/internal/disposal"
-	"tsdesk/core/internal/loss"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/core/internal/evidence/loss"
+	"tsdesk/core/internal/upkeep/continuity"
+	"tsdesk/core/internal/upkeep/disposal"
 	"tsdesk/core/recovery"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Recover verifies a period, gets back what is missing or damaged, and verifies again.

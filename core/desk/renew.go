@@ -6,14 +6,14 @@ import (
 	"errors"
 
 	"tsdesk/core/audit"
-	"tsdesk/core/internal/renewed"
+	"tsdesk/core/internal/evidence/renewed"
 	"tsdesk/core/renew"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // RenewalStatus says whether old tokens are due for renewal. It needs no key store and no network.

@@ -10,7 +10,7 @@ import (
 	"tsdesk/core/report"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // heading gives the heading of a report that is made now.

@@ -6,11 +6,11 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
-	"tsdesk/core/internal/backup"
+	"tsdesk/core/internal/upkeep/backup"
 	"tsdesk/core/recovery"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // RestoreFrom names the backup to restore, and the identity that opens it.

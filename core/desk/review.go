@@ -9,8 +9,8 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 func (d *Desk) reviewSource(ctx context.Context) (s review.Source, err error) {

@@ -8,13 +8,13 @@ import (
 	"time"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/revocation"
-	"tsdesk/core/internal/route"
+	"tsdesk/core/internal/evidence/revocation"
+	"tsdesk/core/internal/link/route"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/trust"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Refreshed is what came of fetching the revocation lists.

@@ -13,8 +13,8 @@ import (
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // MaxReason is the length in characters of the longest reason for a decision.

@@ -5,12 +5,12 @@ import (
 	"context"
 	"time"
 
-	"tsdesk/core/internal/continuity"
-	"tsdesk/core/internal/index"
+	"tsdesk/core/internal/evidence/index"
+	"tsdesk/core/internal/upkeep/continuity"
 	"tsdesk/core/sign"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Add puts entries in the buffer, all or none, as a hospital system would. It gives their ids.

@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
 	"tsdesk/core/store/sqlserver"

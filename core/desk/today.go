@@ -6,7 +6,7 @@ import (
 
 	"tsdesk/core/review"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Today gives the state of things since the last review. It holds no patient data, and uses no network.

@@ -11,13 +11,13 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/logs"
 	"tsdesk/core/sign"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // access is one use of the archive.

@@ -5,11 +5,11 @@ import (
 	"time"
 
 	"tsdesk/core/audit"
-	"tsdesk/core/internal/continuity"
+	"tsdesk/core/internal/upkeep/continuity"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Verify verifies a period, and keeps the report in the history. An error means that it could not finish.

@@ -9,14 +9,14 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/incident"
-	"tsdesk/core/internal/judge"
+	"tsdesk/core/internal/base/incident"
+	"tsdesk/core/internal/evidence/judge"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // EntryView is an entry as people read it. In a list it has no Content.

@@ -10,7 +10,7 @@ import (
 
 	"tsdesk/core/entry"
 	. "tsdesk/core/entry/internal/entrytest"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/internal/testkit"
 )
 

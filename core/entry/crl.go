@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 const maxCRLSize = 64 << 20

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/internal/specimen"
-	"tsdesk/internal/fault"
+	"tsdesk/core/internal/evidence/specimen"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/signer"
 )

@@ -12,9 +12,9 @@ import (
 
 	"tsdesk/core/entry/internal/kmehr"
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/core/internal/xmlsig"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/core/internal/base/xmlsig"
+	"tsdesk/internal/ground/say"
 )
 
 // The limits of an envelope. What lies beyond them is listed with the envelope's own values.

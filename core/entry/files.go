@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"tsdesk/core/entry/internal/pdf"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // maxFiles is how many documents of one entry have their text read.

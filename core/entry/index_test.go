@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"tsdesk/core/entry/internal/kmehr"
-	"tsdesk/core/internal/specimen"
+	"tsdesk/core/internal/evidence/specimen"
 	"tsdesk/internal/testkit"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"tsdesk/core/entry/internal/kmehr"
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // Fields is what the seal of a bag fixes about an entry.

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/index"
+	"tsdesk/core/internal/evidence/index"
 	"tsdesk/core/store"
 	"tsdesk/internal/testkit"
 )

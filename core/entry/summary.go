@@ -3,7 +3,7 @@ package entry
 import (
 	"tsdesk/core/entry/internal/kmehr"
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
+	"tsdesk/core/internal/base/safexml"
 )
 
 // SummaryVersion goes up with every release that changes what Summarise gives for some entry. Whoever stores

@@ -16,7 +16,7 @@ import (
 	"gopkg.in/natefinch/lumberjack.v2"
 
 	"tsdesk/core/config"
-	"tsdesk/internal/private"
+	"tsdesk/internal/ground/private"
 )
 
 // Path gives the file that is being written. Older ones lie beside it, with their time in the name.

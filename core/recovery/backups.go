@@ -8,11 +8,11 @@ import (
 	"slices"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/backup"
+	"tsdesk/core/internal/upkeep/backup"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Backups are copies of the stores, in the order in which they are tried. The newest are open for reading, and a

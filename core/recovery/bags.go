@@ -10,11 +10,11 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/consult"
-	"tsdesk/core/internal/authority"
-	"tsdesk/core/internal/judge"
+	"tsdesk/core/internal/evidence/judge"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // proven is a bag that a valid token covers, with its columns worked out from the two.

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/held"
-	"tsdesk/core/internal/index"
+	"tsdesk/core/internal/evidence/held"
+	"tsdesk/core/internal/evidence/index"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 )

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/index"
+	"tsdesk/core/internal/evidence/index"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // repair stores a proven bag, unless its origin is empty, with those of its entries that are needed and can be had.

@@ -15,7 +15,7 @@ import (
 	"tsdesk/core/sandbox"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )

@@ -4,11 +4,11 @@ import (
 	"context"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/ers"
-	"tsdesk/core/internal/renewed"
+	"tsdesk/core/internal/evidence/ers"
+	"tsdesk/core/internal/evidence/renewed"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // renewBag puts a bag in a batch if it is due. Every bag is checked, as only a valid token can tell that it is not.

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/ers"
+	"tsdesk/core/internal/evidence/ers"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // These two bound a run's memory, at some tens of megabytes.

@@ -8,7 +8,7 @@ import (
 
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Status says whether it is time to renew. It is a reminder, and no verdict on the archive.

@@ -14,10 +14,10 @@ import (
 	"math"
 	"time"
 
-	"tsdesk/core/internal/renewed"
+	"tsdesk/core/internal/evidence/renewed"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // strongHash is what a hash-tree renewal moves to.

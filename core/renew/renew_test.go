@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"tsdesk/core/bundle"
-	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/renew"
 	"tsdesk/core/review"
 	"tsdesk/core/sandbox"

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"tsdesk/core/internal/ers"
+	"tsdesk/core/internal/evidence/ers"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
 	"tsdesk/internal/testkit"

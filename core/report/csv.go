@@ -10,7 +10,7 @@ import (
 	"time"
 	"unicode"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 func writeCSV(w io.Writer, language say.Language, rows [][]say.Text) error {

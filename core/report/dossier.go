@@ -8,7 +8,7 @@ import (
 	"tsdesk/core/bundle"
 	"tsdesk/core/entry"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Answer is what a dossier comes to.

@@ -5,7 +5,7 @@ import (
 
 	"tsdesk/core/report/internal/sheet"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The styles of the table of entries.

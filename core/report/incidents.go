@@ -7,7 +7,7 @@ import (
 
 	"tsdesk/core/review"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Incidents is the report of a period's incidents, which explain the gaps between its bags (guide §8).

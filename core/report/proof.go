@@ -12,7 +12,7 @@ import (
 	"tsdesk/core/report/internal/sheet"
 	"tsdesk/core/trust"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // ProofPDF writes the proof of an entry on one page. Record is what the entry says; what does not fit of it is left

@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"tsdesk/core/review"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // ReconciliationCSV writes one row for each line of a list that is missing or doubled, and for each entry that the

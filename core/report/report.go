@@ -9,7 +9,7 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Format is the kind of file that a report is saved as. It is also the file's extension.

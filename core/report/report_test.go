@@ -12,12 +12,12 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/specimen"
+	"tsdesk/core/internal/evidence/specimen"
 	"tsdesk/core/report"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )

@@ -8,7 +8,7 @@ import (
 	"tsdesk/core/entry"
 	"tsdesk/core/report"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/internal/testkit"
 )
 

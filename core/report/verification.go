@@ -6,7 +6,7 @@ import (
 
 	"tsdesk/core/report/internal/sheet"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // VerificationPDF writes a verification with its four checks and its findings.

@@ -8,7 +8,7 @@ import (
 	"tsdesk/core/consult"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // check is an earlier verification, and what can be concluded from it.

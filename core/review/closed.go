@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // KindClosed is the kind of the problems that are about an archive's being closed.

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // State is what a day, or a part of one, was like.

@@ -5,7 +5,7 @@ import (
 
 	"tsdesk/core/consult"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The kinds of problem about findings, beside KindFailed.

@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"tsdesk/core/internal/continuity"
+	"tsdesk/core/internal/upkeep/continuity"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Hole is a series of entry ids that neither the archive nor the buffer holds.

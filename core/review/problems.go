@@ -3,8 +3,8 @@ package review
 import (
 	"time"
 
-	"tsdesk/core/internal/continuity"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/upkeep/continuity"
+	"tsdesk/internal/ground/say"
 )
 
 const minute = say.Date + " " + say.Clock

@@ -12,8 +12,8 @@ import (
 	"tsdesk/core/review/internal/idlist"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // MaxListSize is the size in bytes of the largest list that is read.

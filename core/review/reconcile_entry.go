@@ -10,7 +10,7 @@ import (
 	"tsdesk/core/entry"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // mostNames bounds the missing lines that are stored, and that each later sign-off carries over. When more are

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // IsListName reports whether a file's name is that of a list. An old .xls counts, so that it is refused with a reason.

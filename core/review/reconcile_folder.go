@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const (

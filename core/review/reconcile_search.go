@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/catalogue"
+	"tsdesk/core/internal/evidence/catalogue"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const (

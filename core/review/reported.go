@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/incident"
+	"tsdesk/core/internal/base/incident"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // longestReported is how long after an incident its reports are looked for. They are stamped when it is over.

@@ -9,8 +9,8 @@ import (
 	"unicode/utf8"
 
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // MaxRemark is the length in characters of the longest remark or explanation.

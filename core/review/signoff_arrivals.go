@@ -8,7 +8,7 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/index"
+	"tsdesk/core/internal/evidence/index"
 	"tsdesk/core/store"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // KindDifference is the kind of problem for a Difference.

@@ -9,7 +9,7 @@ import (
 
 	"tsdesk/core/entry"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // signOffXML is the stored format, which every later release has to read.

@@ -9,8 +9,8 @@ import (
 	"unicode/utf8"
 
 	"tsdesk/core/entry"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Explain records why some differences need no action, which closes them. It gives the entry that holds the

@@ -10,7 +10,7 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Sign-offs, explanations and reconciliations are all entries of the type SIGNOFF, so they are stamped, and no restore of the buffer

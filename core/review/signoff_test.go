@@ -14,7 +14,7 @@ import (
 	"tsdesk/core/sandbox"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlserver"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/tds"

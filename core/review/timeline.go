@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // maxCalendarDays is the most days that one call of Calendar gives.

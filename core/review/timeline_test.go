@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/internal/incident"
+	"tsdesk/core/internal/base/incident"
 	"tsdesk/core/review"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/store"

@@ -9,7 +9,7 @@ import (
 	"tsdesk/core/consult"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const (

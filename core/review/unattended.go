@@ -3,7 +3,7 @@ package review
 import (
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // verificationOverdue leaves room for one night's verification to be missed and made up for.

@@ -5,7 +5,7 @@ import (
 
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Verdict is Today in one word. Only Good may be shown green.

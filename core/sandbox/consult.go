@@ -7,7 +7,7 @@ import (
 
 	"github.com/beevik/etree"
 
-	"tsdesk/core/internal/ehealth"
+	"tsdesk/core/internal/base/ehealth"
 )
 
 // yearsOnline is how far back eHealth answers.

@@ -16,12 +16,12 @@ import (
 	"golang.org/x/sync/errgroup"
 	"software.sslmate.com/src/go-pkcs12"
 
-	"tsdesk/core/internal/credential"
-	"tsdesk/core/internal/rfc3161"
+	"tsdesk/core/internal/base/credential"
+	"tsdesk/core/internal/base/rfc3161"
 	"tsdesk/core/trust"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/private"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/private"
+	"tsdesk/internal/ground/say"
 )
 
 // The files in a sandbox's folder.

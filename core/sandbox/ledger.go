@@ -12,8 +12,8 @@ import (
 
 	_ "modernc.org/sqlite" // the driver
 
-	"tsdesk/core/internal/ehealth"
-	"tsdesk/internal/private"
+	"tsdesk/core/internal/base/ehealth"
+	"tsdesk/internal/ground/private"
 )
 
 // The index holds all that a completeness check reads, so its cost follows the period and not the ledger.

@@ -13,9 +13,9 @@ import (
 	"sync"
 	"time"
 
-	"tsdesk/core/internal/rfc3161"
-	"tsdesk/core/internal/soap"
-	"tsdesk/internal/fault"
+	"tsdesk/core/internal/base/rfc3161"
+	"tsdesk/core/internal/base/soap"
+	"tsdesk/internal/ground/fault"
 )
 
 // Fault is a way to misbehave. Besides the constants there are Refuse and the SOA codes, such as Fault("SOA-02002").

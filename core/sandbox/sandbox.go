@@ -13,10 +13,10 @@ import (
 	"sync"
 	"time"
 
-	"tsdesk/core/internal/credential"
-	"tsdesk/core/internal/rfc3161"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/credential"
+	"tsdesk/core/internal/base/rfc3161"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // The paths of the two services, as at eHealth.

@@ -14,11 +14,11 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/internal/authority"
-	"tsdesk/core/internal/credential"
+	"tsdesk/core/internal/base/credential"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/token"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 )
 

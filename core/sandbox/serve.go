@@ -10,8 +10,8 @@ import (
 
 	"github.com/beevik/etree"
 
-	"tsdesk/core/internal/ehealth"
-	"tsdesk/core/internal/soap"
+	"tsdesk/core/internal/base/ehealth"
+	"tsdesk/core/internal/base/soap"
 )
 
 const maxRequest = 32 << 20

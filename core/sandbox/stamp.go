@@ -12,10 +12,10 @@ import (
 
 	"github.com/beevik/etree"
 
-	"tsdesk/core/internal/armour"
-	"tsdesk/core/internal/ehealth"
-	"tsdesk/core/internal/rfc3161"
-	"tsdesk/core/internal/soap"
+	"tsdesk/core/internal/base/armour"
+	"tsdesk/core/internal/base/ehealth"
+	"tsdesk/core/internal/base/rfc3161"
+	"tsdesk/core/internal/base/soap"
 )
 
 const defaultProfile = ehealth.ProfilePrefix + "2.1-cert"

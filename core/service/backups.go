@@ -5,8 +5,8 @@ import (
 	"runtime/debug"
 	"time"
 
-	"tsdesk/core/internal/notify"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/link/notify"
+	"tsdesk/internal/ground/say"
 )
 
 // backupGlance is how often the service looks whether a backup is due.

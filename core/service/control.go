@@ -13,8 +13,8 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 const description = "Stamps the hospital's prescriptions with eHealth, and verifies the archive each night"

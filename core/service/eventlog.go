@@ -10,7 +10,7 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/core/review"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // eventLog is the part of Windows' event log that is used.

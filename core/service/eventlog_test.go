@@ -11,7 +11,7 @@ import (
 
 	"tsdesk/core/desk"
 	"tsdesk/core/review"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )

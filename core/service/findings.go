@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/notify"
+	"tsdesk/core/internal/link/notify"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // How many findings, and how many periods, one mail names.

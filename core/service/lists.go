@@ -11,10 +11,10 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/core/internal/notify"
+	"tsdesk/core/internal/link/notify"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const (

@@ -17,7 +17,7 @@ import (
 	"golang.org/x/sys/windows/svc/eventlog"
 	"golang.org/x/sys/windows/svc/mgr"
 
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 )
 
 // candidates gives the names of the services that may be ours. An account that may not list them still finds the

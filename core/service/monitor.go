@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"time"
 
-	"tsdesk/core/internal/monitor"
+	"tsdesk/core/service/internal/monitor"
 )
 
 // serveMonitoring answers at monitor.http until ctx ends. A port that is taken stops nothing else, and is tried again.

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"tsdesk/core/config"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // DefaultName is the name of the service that was installed without one.

@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"tsdesk/core/audit"
-	"tsdesk/core/internal/notify"
+	"tsdesk/core/internal/link/notify"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const (

@@ -13,8 +13,8 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
-	"tsdesk/core/internal/intake/ways"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/upkeep/intake/ways"
+	"tsdesk/internal/ground/say"
 )
 
 // glance is how often the service looks at its settings files.

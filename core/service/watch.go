@@ -12,12 +12,12 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
-	"tsdesk/core/internal/notify"
+	"tsdesk/core/internal/link/notify"
 	"tsdesk/core/logs"
 	"tsdesk/core/sign"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Watch puts the outcome of unattended work in the log and in the mail, for the service and scheduled commands

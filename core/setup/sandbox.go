@@ -7,9 +7,9 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/sandbox"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/private"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/private"
+	"tsdesk/internal/ground/say"
 )
 
 // Sandbox makes dir a working settings folder with SQLite and a sandbox authority of its own. Where it is one

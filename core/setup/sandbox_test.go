@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/credential"
+	"tsdesk/core/internal/base/credential"
 	"tsdesk/core/setup"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 )
 

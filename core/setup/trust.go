@@ -11,9 +11,9 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
 	"tsdesk/core/trust"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/private"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/private"
+	"tsdesk/internal/ground/say"
 )
 
 // NewCertificates gives the certificates in a file that are not among the trusted yet, for a person to look at.

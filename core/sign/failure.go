@@ -7,11 +7,11 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/authority"
-	"tsdesk/core/internal/incident"
+	"tsdesk/core/internal/base/incident"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // failure is an error with the code and type that an incident gives it (guide §8.2).

@@ -3,9 +3,9 @@ package sign
 import (
 	"context"
 
-	"tsdesk/core/internal/incident"
+	"tsdesk/core/internal/base/incident"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const codeLocked = "DB_LOCKED"

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/index"
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/internal/evidence/index"
 	"tsdesk/core/store"
 )
 

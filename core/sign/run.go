@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/store"
 )
 

@@ -18,7 +18,7 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Buffer is what a run needs of store.Buffer. A write that gives an error may or may not have happened.

@@ -9,12 +9,12 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/internal/incident"
+	"tsdesk/core/internal/base/incident"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/sign"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )

@@ -4,10 +4,10 @@ import (
 	"context"
 	"time"
 
-	"tsdesk/core/internal/judge"
+	"tsdesk/core/internal/evidence/judge"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // stamp sends a bag, checks the token, and only then fills in the bag's response and dates.

@@ -4,9 +4,9 @@ import (
 	"context"
 	"time"
 
-	"tsdesk/core/internal/intake"
+	"tsdesk/core/internal/upkeep/intake"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // mostEvents bounds the events of a day, of all sources together.

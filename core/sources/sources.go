@@ -12,14 +12,14 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
-	"tsdesk/core/internal/intake"
-	"tsdesk/core/internal/keyfile"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/keyfile"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/core/internal/upkeep/intake"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/trust"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Site is what a Registry works on: a desk.Desk.

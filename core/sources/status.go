@@ -7,12 +7,12 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"tsdesk/core/internal/intake"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/core/internal/upkeep/intake"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // The kinds of problem that sources bring to Today.

@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/intake"
-	"tsdesk/core/internal/intake/ways"
+	"tsdesk/core/internal/upkeep/intake"
+	"tsdesk/core/internal/upkeep/intake/ways"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Check is the outcome of trying one way in for a source.

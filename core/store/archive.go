@@ -8,9 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Archive holds stamped bags and their entries. Evidence is only ever added to it.

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"slices"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // Buffer holds entries until they are archived, and bags until they are stamped. It also holds the run log and the

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // The guide names its columns but not their types, and an administrator can put anything in them. These scanners

@@ -9,9 +9,9 @@ import (
 	"strconv"
 	"testing"
 
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 )
 

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/internal/testkit"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/core/store"
 	"tsdesk/core/store/internal/oldclient"
 	"tsdesk/core/store/sqlite"

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/search"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // Summary is a bag as timelines and searches see it. Like all that is derived it is no evidence; verify holds it

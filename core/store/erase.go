@@ -5,8 +5,8 @@ import (
 	"database/sql"
 	"slices"
 
-	"tsdesk/core/internal/search"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 const disposalFeature sqldb.Feature = "archive-disposal"

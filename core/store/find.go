@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/core/internal/search"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // Query selects entries. Every field that is set has to match. Names and numbers match from the start of a word,

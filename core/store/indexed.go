@@ -4,7 +4,7 @@ import (
 	"context"
 	"strconv"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // indexedKey holds the bag id up to which every bag has been indexed, so that looking for the others stays quick.

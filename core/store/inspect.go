@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Inspection is what stands between a database and tsdesk's work.

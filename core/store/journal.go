@@ -3,7 +3,7 @@ package store
 import (
 	"context"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // drainJournal moves what was put in the deprecated table JOURNAL to JOURNAL_STAGING.

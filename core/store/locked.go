@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/say"
 )
 
 // On SQL Server the hospital system locks each row that it inserts until it commits, which it may forget to do. So no

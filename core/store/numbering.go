@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // Numbering looks after a buffer's ids, so that none is given out twice after a database was lost or put back.

@@ -5,7 +5,7 @@ import (
 	"database/sql"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // LastBag names the newest bag that was made from this buffer, whether or not it is still pending.

@@ -7,8 +7,8 @@ import (
 	"encoding/base64"
 	"slices"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/say"
 )
 
 // A text column can change what is written to it without an error. So what goes into one is read back before the

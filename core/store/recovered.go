@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/say"
 )
 
 // Origin is where something that was recovered came from.

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // Renewal is one token on the root of a hash tree over many bags. Only Response is evidence.

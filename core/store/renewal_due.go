@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // SignerReminder is what the last whole renewal run saw of the signers' expiry. It is no evidence.

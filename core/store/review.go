@@ -5,8 +5,8 @@ import (
 	"database/sql"
 	"time"
 
-	"tsdesk/core/internal/search"
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // These are the questions of the daily review. Each walks an index from the moment that it asks about, so none gets

@@ -6,8 +6,8 @@ import (
 	"encoding/json"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/say"
 )
 
 // Run is the record that every sign run leaves, also one with nothing to stamp.

@@ -3,7 +3,7 @@ package store
 import (
 	"context"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // Shelf holds small named values in the buffer or the archive. They go wherever their database goes, also into a

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/say"
 )
 
 // MaxEntrySize is the size in bytes of the largest entry that is stamped. A larger one stays in the buffer.

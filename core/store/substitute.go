@@ -7,7 +7,7 @@ import (
 	"maps"
 	"slices"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // Every reader of the archive gets what was recovered in place of a damaged row. It earns no trust by that: it is

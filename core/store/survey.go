@@ -5,7 +5,7 @@ import (
 	"database/sql"
 	"slices"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // Survey reads across the buffer and the archive, to tell what the hospital system has handed in. An entry moves

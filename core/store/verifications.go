@@ -5,7 +5,7 @@ import (
 	"database/sql"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // Verification is the record of an earlier verification.

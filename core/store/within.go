@@ -3,7 +3,7 @@ package store
 import (
 	"context"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // Like NewBuffer, these are for core's own packages: those that keep tables beside the guide's.

@@ -7,9 +7,9 @@ import (
 	"sync"
 	"time"
 
-	"tsdesk/core/internal/rfc3161"
+	"tsdesk/core/internal/base/rfc3161"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Status is the verdict on a token.

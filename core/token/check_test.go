@@ -17,7 +17,7 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/internal/rfc3161"
+	"tsdesk/core/internal/base/rfc3161"
 	"tsdesk/core/token"
 	"tsdesk/core/trust"
 	"tsdesk/internal/testkit"

@@ -5,7 +5,7 @@ import (
 	"crypto/x509"
 	"math"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // whyUncheckable is empty unless crypto/rsa refuses the signer's key, which says nothing about the signature.

@@ -11,8 +11,8 @@ import (
 	"math/big"
 	"time"
 
-	"tsdesk/core/internal/rfc3161"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/rfc3161"
+	"tsdesk/internal/ground/say"
 )
 
 // MaxSize is the most bytes that Parse takes. Real tokens have a few thousand.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/digitorus/timestamp"
 
-	"tsdesk/core/internal/armour"
-	"tsdesk/core/internal/ber"
+	"tsdesk/core/internal/base/armour"
+	"tsdesk/core/internal/base/ber"
 )
 
 const maxLayers = 8

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"tsdesk/core/internal/ber"
+	"tsdesk/core/internal/base/ber"
 	"tsdesk/core/token"
 	"tsdesk/internal/testkit"
 )

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // RevocationState is what the revocation lists at hand say of a certificate.

@@ -13,9 +13,9 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/core/internal/keyfile"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/keyfile"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // SandboxUnit is the organisational unit that marks every certificate of the sandbox.

@@ -12,10 +12,10 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"tsdesk/core/internal/keyfile"
+	"tsdesk/core/internal/base/keyfile"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/trust"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 )
 

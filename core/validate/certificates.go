@@ -9,7 +9,7 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const warningDays = 60

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/route"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/link/route"
+	"tsdesk/internal/ground/say"
 )
 
 // knock is what came of an empty, unsigned request to the stamping address, which cannot be stamped.

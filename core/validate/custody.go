@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"tsdesk/core/audit"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 func (t *trial) custody(ctx context.Context) Check {

@@ -9,8 +9,8 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/store"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 func (t *trial) buffer(ctx context.Context) Check {

@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"tsdesk/core/consult"
-	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // kept fetches the newest bag back. A profile can give good tokens while the authority keeps nothing, and nothing

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"tsdesk/core/config"
-	"tsdesk/core/internal/notify"
-	"tsdesk/internal/private"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/link/notify"
+	"tsdesk/internal/ground/private"
+	"tsdesk/internal/ground/say"
 )
 
 func (t *trial) settings(context.Context) Check {

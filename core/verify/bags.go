@@ -5,12 +5,12 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/index"
-	"tsdesk/core/internal/judge"
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/internal/evidence/index"
+	"tsdesk/core/internal/evidence/judge"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // examined is a bag under verification.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/catalogue"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/evidence/catalogue"
+	"tsdesk/internal/ground/say"
 )
 
 // catalogueCheck finds what a search by medicine, word or own id would miss.

@@ -6,11 +6,11 @@ import (
 	"time"
 
 	"tsdesk/core/entry"
-	"tsdesk/core/internal/incident"
-	"tsdesk/core/internal/index"
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/incident"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/internal/evidence/index"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // checkDerived checks what the entries' hashes leave out: their types, their search fields and the bag's summary.

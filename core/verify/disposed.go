@@ -4,9 +4,9 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/loss"
+	"tsdesk/core/internal/evidence/loss"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Disposal is a stamped decision of both custodians to remove the content of some entries.

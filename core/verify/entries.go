@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/index"
+	"tsdesk/core/internal/evidence/index"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // examinePage checks a page's bags and all that the archive holds under their ids. It changes nothing but the page.

@@ -11,7 +11,7 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/consult"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Four witnesses can tell that a bag is gone: its own summary, the next bag's seal, the buffer, and the authority.

@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Record gives the report as the verification history keeps it.

@@ -7,11 +7,11 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/judge"
+	"tsdesk/core/internal/evidence/judge"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Evidence is all that a proof needs. Bag and Response are nil when the archive has lost the bag.

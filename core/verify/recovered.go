@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // noteRecovered mentions what has been got back among the bags that were looked at. It passed the same checks as the

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/internal/index"
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/internal/evidence/index"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // checkRemains is checkDerived for the intact entries of a bag that has lost others, or had them disposed of. The seal's digests need every

@@ -9,11 +9,11 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/consult"
-	"tsdesk/core/internal/ers"
-	"tsdesk/core/internal/renewed"
+	"tsdesk/core/internal/evidence/ers"
+	"tsdesk/core/internal/evidence/renewed"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // renewalStep checks the evidence record of a bag that was renewed.

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/outcome"
+	"tsdesk/core/internal/base/outcome"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Result is the outcome of one check.

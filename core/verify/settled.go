@@ -8,9 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/internal/loss"
+	"tsdesk/core/internal/evidence/loss"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Key tells one finding from every other. The same damage has the same key in each verification, and more damage to

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
 )
 
 // termCheck gathers the subjects that verified entries mention, so that each one's terms are read once, not once

@@ -24,12 +24,12 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/consult"
-	"tsdesk/core/internal/authority"
-	"tsdesk/core/internal/loss"
-	"tsdesk/core/internal/renewed"
+	"tsdesk/core/internal/evidence/loss"
+	"tsdesk/core/internal/evidence/renewed"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Verifier verifies periods of one archive.

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"tsdesk/core/internal/authority"
+	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/store"
 )
 

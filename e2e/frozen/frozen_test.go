@@ -26,7 +26,7 @@ import (
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )

@@ -12,8 +12,8 @@ import (
 	"github.com/gofrs/flock"
 	_ "modernc.org/sqlite" // the driver
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/private"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/private"
 )
 
 type dialect struct {

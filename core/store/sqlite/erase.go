@@ -5,7 +5,7 @@ import (
 	"database/sql"
 	"errors"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 // Unguarded runs work without the triggers that keep rows of the archive's entries from being deleted. They are dropped

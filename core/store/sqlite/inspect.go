@@ -5,8 +5,8 @@ import (
 	"regexp"
 	"strings"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/say"
 )
 
 var createLine = regexp.MustCompile(`CREATE TABLE (?:IF NOT EXISTS )?(\w+)`)

@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"testing"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/core/store/sqlite"
 	"tsdesk/internal/testkit"
 )

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"path/filepath"
 
-	"tsdesk/internal/fault"
-	"tsdesk/internal/private"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/private"
+	"tsdesk/internal/ground/say"
 )
 
 // Snapshot copies a database as it is at one moment, while others go on writing to it, and checks the copy's

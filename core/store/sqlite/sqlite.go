@@ -12,10 +12,10 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/private"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/private"
+	"tsdesk/internal/ground/say"
 )
 
 // Schema is one part of a database, with the scripts that take it from each format version to the next.

@@ -11,8 +11,8 @@ import (
 
 	mssql "github.com/microsoft/go-mssqldb"
 
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // SQL Server's error numbers, by what is to be done about them.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/say"
 )
 
 func (d *dialect) Inspect(ctx context.Context, s sqldb.Session) (sqldb.Inspection, error) {

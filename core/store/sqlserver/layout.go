@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // purpose is what the guide says that a column is for.

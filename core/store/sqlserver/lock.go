@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"sync"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 const getLock = `DECLARE @result int;

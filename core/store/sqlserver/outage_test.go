@@ -9,10 +9,10 @@ import (
 	"testing"
 	"time"
 
-	"tsdesk/core/internal/search"
+	"tsdesk/core/internal/base/search"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlserver"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/tds"

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/say"
 )
 
 // Part is what a database is for. One database may hold several parts.

@@ -12,7 +12,7 @@ import (
 
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlserver"
-	"tsdesk/internal/fault"
+	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/tds"

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/core/internal/sqldb"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 )
 
 // Options are what Open needs beside the address.

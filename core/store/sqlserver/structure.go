@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"tsdesk/core/internal/sqldb"
+	"tsdesk/core/internal/base/sqldb"
 )
 
 func (d *dialect) OwnTables() []string { return tablesOf(d.part.Script()) }

@@ -14,7 +14,7 @@ import (
 	"tsdesk/core/token"
 	"tsdesk/core/trust"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/evidence"
 	"tsdesk/ui/internal/record"
 )

@@ -5,7 +5,7 @@ import (
 
 	"tsdesk/core/entry"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/proof"
 	"tsdesk/ui/internal/record"

@@ -8,7 +8,7 @@ import (
 
 	"tsdesk/core/desk"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/proof"
 	"tsdesk/ui/internal/shell"

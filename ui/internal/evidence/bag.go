@@ -7,7 +7,7 @@ import (
 
 	"tsdesk/core/desk"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/record"
 	"tsdesk/ui/internal/shell"

@@ -7,7 +7,7 @@ import (
 
 	"tsdesk/core/desk"
 	"tsdesk/core/entry"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/proof"
 	"tsdesk/ui/internal/record"

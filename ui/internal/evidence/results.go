@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"tsdesk/core/desk"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/dossier"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"

@@ -3,7 +3,7 @@ package evidence
 import (
 	"tsdesk/core/desk"
 	"tsdesk/core/entry"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/record"
 	"tsdesk/ui/internal/shell"

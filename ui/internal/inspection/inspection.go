@@ -7,7 +7,7 @@ import (
 
 	"tsdesk/core/desk"
 	"tsdesk/core/entry"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/evidence"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/record"

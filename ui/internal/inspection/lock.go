@@ -3,7 +3,7 @@ package inspection
 import (
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

@@ -8,7 +8,7 @@ import (
 	"fyne.io/fyne/v2/driver/desktop"
 	"fyne.io/fyne/v2/widget"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const controlRadius = 7

@@ -6,7 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Dialog is a card over the dimmed window.

@@ -13,7 +13,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/dialog"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // PickFile lets the user browse to an existing file.

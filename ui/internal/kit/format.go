@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Number groups thousands with a space, which reads the same in all three languages.

@@ -11,7 +11,7 @@ import (
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/widget"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // maxLabel bounds the characters in a label, because a record can hold megabytes in any field.

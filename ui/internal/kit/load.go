@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Load is a value that is fetched in the background. It lives in a screen's state; the zero Load has not started.

@@ -1,7 +1,7 @@
 package kit
 
 import (
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const cardRadius = 10

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Period is two days as the user typed them. An empty one leaves that side open.

@@ -3,7 +3,7 @@ package kit
 import (
 	"image/color"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Tone is a state as people see it. It always comes with an icon and a word, never as colour alone.

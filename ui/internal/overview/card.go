@@ -6,7 +6,7 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/review"
 	"tsdesk/core/service"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"tsdesk/core/archives"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

@@ -8,7 +8,7 @@ import (
 	"tsdesk/core/archives"
 	"tsdesk/core/desk"
 	"tsdesk/core/service"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/setup"
 	"tsdesk/ui/internal/shell"

@@ -5,7 +5,7 @@ import (
 
 	"tsdesk/core/trust"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

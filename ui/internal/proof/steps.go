@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

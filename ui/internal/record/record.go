@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"tsdesk/core/entry"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

@@ -2,7 +2,7 @@ package record
 
 import (
 	"tsdesk/core/entry"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

@@ -3,7 +3,7 @@ package search
 
 import (
 	"tsdesk/core/desk"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/evidence"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"

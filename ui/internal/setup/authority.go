@@ -10,7 +10,7 @@ import (
 	"tsdesk/core/desk"
 	folder "tsdesk/core/setup"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

@@ -11,7 +11,7 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

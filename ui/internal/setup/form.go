@@ -5,7 +5,7 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/validate"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

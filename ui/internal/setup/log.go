@@ -9,7 +9,7 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/logs"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

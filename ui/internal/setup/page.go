@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"tsdesk/core/validate"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 	"tsdesk/ui/internal/sources"

@@ -8,7 +8,7 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/store/sqlserver"
 	"tsdesk/core/validate"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

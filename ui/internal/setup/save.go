@@ -7,7 +7,7 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	folder "tsdesk/core/setup"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // saveChanges saves settings and makes the database files that they name. The warning is about what failed after saving.

@@ -3,7 +3,7 @@ package setup
 import (
 	"slices"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

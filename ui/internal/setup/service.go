@@ -8,7 +8,7 @@ import (
 	"fyne.io/fyne/v2"
 
 	"tsdesk/core/service"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

@@ -9,7 +9,7 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/demo"
 	folder "tsdesk/core/setup"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/checking"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/verification"

@@ -6,7 +6,7 @@ import (
 	"fyne.io/fyne/v2"
 
 	"tsdesk/core/renew"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

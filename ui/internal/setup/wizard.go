@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"tsdesk/core/config"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

@@ -2,7 +2,7 @@ package shell
 
 import (
 	"tsdesk/core/config"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

@@ -12,7 +12,7 @@ import (
 	fynesoftware "fyne.io/fyne/v2/driver/software"
 	"fyne.io/fyne/v2/test"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

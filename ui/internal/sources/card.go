@@ -7,7 +7,7 @@ import (
 
 	"tsdesk/core/review"
 	"tsdesk/core/sources"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

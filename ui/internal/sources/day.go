@@ -5,7 +5,7 @@ import (
 
 	"tsdesk/core/sources"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"tsdesk/core/review"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	sourceview "tsdesk/ui/internal/sources"
 )

@@ -6,7 +6,7 @@ import (
 
 	"tsdesk/core/report"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

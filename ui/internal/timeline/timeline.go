@@ -8,7 +8,7 @@ import (
 	"tsdesk/core/review"
 	"tsdesk/core/sources"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 	sourceview "tsdesk/ui/internal/sources"

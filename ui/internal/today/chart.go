@@ -7,7 +7,7 @@ import (
 	"tsdesk/core/desk"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 	"tsdesk/ui/internal/timeline"

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"tsdesk/core/review"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

@@ -2,7 +2,7 @@ package today
 
 import (
 	"tsdesk/core/review"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/setup"
 	"tsdesk/ui/internal/shell"

@@ -9,7 +9,7 @@ import (
 
 	"tsdesk/core/review"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/timeline"
 )

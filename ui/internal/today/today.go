@@ -10,7 +10,7 @@ import (
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 	"tsdesk/ui/internal/sources"

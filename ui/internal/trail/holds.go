@@ -6,7 +6,7 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/desk"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

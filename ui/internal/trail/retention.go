@@ -8,7 +8,7 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/desk"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"tsdesk/core/audit"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

@@ -7,8 +7,8 @@ import (
 	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/core/recovery"
-	"tsdesk/internal/fault"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/shell"
 )

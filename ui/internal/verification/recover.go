@@ -7,7 +7,7 @@ import (
 	"tsdesk/core/desk"
 	"tsdesk/core/recovery"
 	"tsdesk/core/store"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
 )
 

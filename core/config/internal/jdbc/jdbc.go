@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Login is the account given beside the address. It wins over one inside the address, as it does in Java.

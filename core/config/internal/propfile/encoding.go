@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // encoding is how a file was saved, so that it can be written back the same way. Files that are not UTF-16 are kept

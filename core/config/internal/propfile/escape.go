@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf16"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // unescape resolves backslashes as Java does. With keep, one that Java would drop or turn into a control character

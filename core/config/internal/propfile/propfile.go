@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 const blanks = " \t\f"

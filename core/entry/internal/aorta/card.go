@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // checkCard wants the signature key of a personal card. The kind of card follows from the name of its issuer, as the

@@ -7,8 +7,8 @@ import (
 	"github.com/beevik/etree"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // body is what the HL7 v3 message holds that a token can be matched with. Where each value must stand differs by care

@@ -10,9 +10,9 @@ import (
 	"github.com/beevik/etree"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/core/internal/xmlsig"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/core/internal/base/xmlsig"
+	"tsdesk/internal/ground/say"
 )
 
 // The SOAP fault codes of the specification.

@@ -7,7 +7,7 @@ import (
 	"github.com/beevik/etree"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
+	"tsdesk/core/internal/base/safexml"
 )
 
 // Summarise takes what is in the tokens, never what is in the unsigned message. Each care application names the parts

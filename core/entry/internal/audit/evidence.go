@@ -9,10 +9,10 @@ import (
 	"github.com/beevik/etree"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/core/internal/xmlsig"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/core/internal/base/xmlsig"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The root elements of evidence.

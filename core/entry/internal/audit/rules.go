@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // schema is what the profile wants of a message, by its kind of event.

@@ -7,8 +7,8 @@ import (
 	"github.com/beevik/etree"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // people gives the patients, and the persons who wrote the document or its medicines, or else their organisations.

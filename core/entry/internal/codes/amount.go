@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Amount gives a number, or a range of them, with its unit.

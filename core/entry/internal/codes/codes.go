@@ -12,7 +12,7 @@ import (
 	"strings"
 	"sync"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 //go:embed tables

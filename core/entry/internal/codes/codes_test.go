@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 	"tsdesk/internal/testkit"
 )
 

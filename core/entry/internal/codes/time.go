@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // timeUnit has the phrases for one unit of time.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"tsdesk/core/entry/internal/codes"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // dosage gives the text, and under it what is structured.

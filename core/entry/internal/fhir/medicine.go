@@ -7,7 +7,7 @@ import (
 
 	"tsdesk/core/entry/internal/codes"
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // use is a kind of resource that tells of the use of a medicine.

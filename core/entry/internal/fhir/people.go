@@ -8,7 +8,7 @@ import (
 
 	"tsdesk/core/entry/internal/belgian"
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The ends of the naming systems of Belgian numbers; their starts changed between versions of the guides.

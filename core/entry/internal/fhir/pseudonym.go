@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strings"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The Belgian extensions.

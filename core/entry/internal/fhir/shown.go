@@ -7,7 +7,7 @@ import (
 
 	"tsdesk/core/entry/internal/codes"
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Everything here marks the values that it gives, so it is only for what will be shown.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
+	"tsdesk/core/internal/base/safexml"
 )
 
 // authorReference gives the reference to whoever prescribed, dispensed, gave or reported the medicine.

@@ -10,8 +10,8 @@ import (
 	"github.com/beevik/etree"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // node is an element of a resource, the same whether it was JSON or XML. A nil node is an empty one.

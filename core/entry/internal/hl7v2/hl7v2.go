@@ -8,8 +8,8 @@ import (
 	"unicode"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 const maxSegments = 20_000

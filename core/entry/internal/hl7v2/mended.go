@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Mended reads messages whose encoding characters were damaged on the way, as by a program that doubles or drops

@@ -4,7 +4,7 @@ import (
 	"encoding/hex"
 	"strings"
 
-	"tsdesk/core/internal/safexml"
+	"tsdesk/core/internal/base/safexml"
 )
 
 // delimiters are a message's own, from MSH-1 and MSH-2.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // showObservations adds those that the signature covers, and then the others.

@@ -13,7 +13,7 @@ import (
 	"github.com/digitorus/pkcs7"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The observation identifiers of the scheme.

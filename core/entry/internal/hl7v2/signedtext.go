@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/net/html/charset"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The fields of an OBX segment.

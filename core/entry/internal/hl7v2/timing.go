@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"tsdesk/core/entry/internal/codes"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // timing is what the old TQ field and the TQ1 segment both say, in words.

@@ -7,7 +7,7 @@ import (
 
 	"tsdesk/core/entry/internal/codes"
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // value is a segment or any part of one, which remembers whether it was shown. A nil value is an empty one.

@@ -8,8 +8,8 @@ import (
 
 	"tsdesk/core/entry/internal/codes"
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // codeIn reads a cd element. The table applies unless the sender says that the code is of its own making.

@@ -4,8 +4,8 @@ import (
 	"github.com/beevik/etree"
 
 	"tsdesk/core/entry/internal/codes"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // dosage gives the posology, each dose of the regimen, and how often it all repeats, one a line.

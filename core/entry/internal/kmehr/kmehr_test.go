@@ -11,7 +11,7 @@ import (
 
 	"tsdesk/core/entry"
 	. "tsdesk/core/entry/internal/entrytest"
-	"tsdesk/core/internal/specimen"
+	"tsdesk/core/internal/evidence/specimen"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/signer"
 )

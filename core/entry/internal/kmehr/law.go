@@ -6,8 +6,8 @@ import (
 	"github.com/beevik/etree"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // requirement is something that the Royal Decree of 7 June 2009 wants on each prescribed medicine.

@@ -10,8 +10,8 @@ import (
 	"tsdesk/core/entry/internal/belgian"
 	"tsdesk/core/entry/internal/codes"
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // medicine is an item that names a product, a substance or a preparation.

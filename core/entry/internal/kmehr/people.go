@@ -8,8 +8,8 @@ import (
 
 	"tsdesk/core/entry/internal/belgian"
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 // PeopleOutline is all that People reads.

@@ -9,7 +9,7 @@ import (
 
 	"tsdesk/core/entry/internal/codes"
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/core/internal/safexml"
+	"tsdesk/core/internal/base/safexml"
 )
 
 // SummaryOutline is all that Summarise reads.

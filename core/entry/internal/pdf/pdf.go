@@ -8,7 +8,7 @@ import (
 	"bytes"
 
 	"tsdesk/core/entry/internal/record"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // MediaType is that of a PDF.

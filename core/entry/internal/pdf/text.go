@@ -11,7 +11,7 @@ import (
 	"runtime/metrics"
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // The limits of one document.

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // ParseHL7Time reads the TS type of HL7 versions 2 and 3, from a day down to fractions of a second, with or without

@@ -5,9 +5,9 @@ import (
 
 	"github.com/beevik/etree"
 
-	"tsdesk/core/internal/safexml"
-	"tsdesk/core/internal/xmlsig"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/core/internal/base/xmlsig"
+	"tsdesk/internal/ground/say"
 )
 
 // Marks remembers which values of an XML record were shown. Its methods read as safexml's do, and mark what they

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // Record is an entry as people read it. All its strings come from the entry: show them as plain text.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // A reader marks each value as it shows it. What is left unmarked is listed, so nothing is dropped in silence.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // revocation looks up the signer, and each authority between it and the trust store, in the lists that were supplied.

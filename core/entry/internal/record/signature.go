@@ -3,8 +3,8 @@ package record
 import (
 	"crypto/x509"
 
-	"tsdesk/core/internal/outcome"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/outcome"
+	"tsdesk/internal/ground/say"
 )
 
 // Status is the verdict on a record's own signature.

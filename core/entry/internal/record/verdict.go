@@ -9,9 +9,9 @@ import (
 
 	"github.com/beevik/etree"
 
-	"tsdesk/core/internal/xmlsig"
+	"tsdesk/core/internal/base/xmlsig"
 	"tsdesk/core/trust"
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // MaxSignatures is how many signatures one entry may hold. With more, none is checked and the verdict is Invalid.

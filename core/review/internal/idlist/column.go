@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
-	"tsdesk/core/internal/search"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/internal/ground/say"
 )
 
 // headerWithin is how many rows a title may take up.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"tsdesk/core/internal/safexml"
-	"tsdesk/internal/say"
+	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/say"
 )
 
 var (

@@ -11,7 +11,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"tsdesk/internal/say"
+	"tsdesk/internal/ground/say"
 )
 
 // readXLSX gives the sheets that are in sight and hold something. It reads what a cell holds rather than what it

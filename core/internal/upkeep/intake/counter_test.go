@@ -1,0 +1,136 @@
+package intake_test
+
+import (
+	"math/rand/v2"
+	"strings"
+	"testing"
+	"time"
+
+	"tsdesk/core/internal/upkeep/intake"
+	"tsdesk/core/review"
+	"tsdesk/core/sources"
+	"tsdesk/internal/testkit"
+	"tsdesk/internal/testkit/hospital"
+	"tsdesk/internal/testkit/tds"
+)
+
+func TestGapsAndDoublesStandOnTodayUntilTheyAreCleared(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *site) {
+		s.send(11, 10, 12, 17)
+		s.Run()
+		if today := testkit.Must(s.Today(t.Context())); today.Verdict != review.Attention ||
+			today.Sentence.String() != "4 entries of the source wards have not arrived: numbers 13–16." {
+			t.Fatalf("%s: %s", today.Verdict, today.Sentence)
+		}
+		s.send(14)
+		s.expect("13, 15, 16", "")
+		s.send(16, 13, 15)
+		if s.today() != "" {
+			t.Errorf("after the late arrivals: %s", s.today())
+		}
+
+		s.send(19, 12)
+		s.expect("18", "12")
+		seen := s.status()
+		s.Advance(time.Second)
+		s.send(21)
+		testkit.Check(t, s.Sources().Clear(t.Context(), seen, "A test order", false))
+		s.expect("20", "") // nobody had seen that one
+		s.send(18, 20)
+		s.expect("", "")
+		s.send(18)
+		s.expect("", "18")
+
+		day := testkit.Must(s.Sources().Day(t.Context(), s.Now()))
+		if len(day) != 1 || day[0].Entries != s.sent || len(day[0].Events) != 2 || !strings.Contains(day[0].Events[0].Cleared.String(), "A test order") {
+			t.Errorf("the day: %+v", day)
+		}
+	})
+}
+
+func TestACounterThatStartsAgain(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *site) {
+		s.send(1, 2, 4, 5, 6, 7, 8)
+		s.send(1, 2, 3, 4, 6)
+		s.expect("3", "1–4, 6") // the new 3 is not the one that is missing
+		s.clear(true)
+		s.expect("5", "") // of the new series
+		s.send(7, 5)
+		s.expect("", "")
+
+		s.send(9000, 8)
+		s.clear(false)
+		s.send(9, 12)
+		s.expect("10, 11", "") // one wild number, and its cleared gap, hide nothing
+		s.clear(true)
+		s.send(500, 502)
+		s.expect("501", "")
+	})
+}
+
+func TestAnyOrderOfArrivalGivesTheRightNumbers(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	for seed := range uint64(8) {
+		dice, times := rand.New(rand.NewPCG(seed, 0)), map[int64]int{}
+		lowest, highest := int64(1000), int64(0)
+		var numbers []int64
+		for range 40 {
+			n := 10 + dice.Int64N(50)
+			numbers, lowest, highest = append(numbers, n), min(lowest, n), max(highest, n)
+			times[n]++
+		}
+		s.send(numbers...)
+		got := s.status()
+		holds := func(all sources.Numbers, n int64) (found bool) {
+			for _, r := range all.Ranges {
+				found = found || r.First <= n && n <= r.Last
+			}
+			return found
+		}
+		for n := range int64(70) {
+			if holds(got.Missing, n) != (times[n] == 0 && lowest < n && n < highest) || holds(got.Doubled, n) != (times[n] > 1) {
+				t.Fatalf("%v: %d came %d times; missing %v, doubled %v", numbers, n, times[n], got.Missing.Ranges, got.Doubled.Ranges)
+			}
+		}
+		s.clear(false)
+		s.clear(true)
+	}
+}
+
+func TestASilentSource(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *site) {
+		after := func(d time.Duration, silent bool) {
+			t.Helper()
+			if s.Advance(d); strings.Contains(s.today(), "wards has sent nothing") != silent {
+				t.Fatalf("Today says %q", s.today())
+			}
+		}
+		after(48*time.Hour, false)
+		testkit.Check(t, s.Sources().Change(t.Context(), "wards", sources.Settings{Silence: time.Hour}))
+		after(0, true)
+		s.send(intake.NoNumber)
+		after(59*time.Minute, false)
+		after(2*time.Minute, true)
+		s.clear(false)
+		after(59*time.Minute, false)
+		after(2*time.Minute, true)
+		testkit.Check(t, s.Sources().Revoke(t.Context(), "wards"))
+		after(0, false)
+	})
+}
+
+func TestAReaderClearsButAdmitsNobody(t *testing.T) {
+	t.Parallel()
+	tds.Each(t, func(t *testing.T, server tds.Instance) {
+		db := prepared(t, server)
+		s := newSite(t, on(db.Account("tsdesk_signer"))...)
+		s.send(1, 2, 3, 1, 3)
+		reader := &site{Hospital: hospital.New(t, s.Clock(), on(db.Account("tsdesk_reader"))...), t: t}
+		reader.clear(true)
+		s.expect("2", "")
+		if _, err := reader.Sources().Add(t.Context(), "mine", sources.Settings{}); err == nil {
+			t.Error("a reader added a source")
+		}
+	})
+}
