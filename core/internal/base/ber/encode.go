@@ -30,8 +30,10 @@ func Encode(tag byte, parts ...[]byte) []byte {
 func ToDER(data []byte) ([]byte, error) {
 	r := NewReader(data)
 	der := r.der(0)
-	r.End()
-	return der, r.Err()
+	if r.End(); r.Err() != nil {
+		return nil, r.Err()
+	}
+	return der, nil
 }
 
 func (r *Reader) der(depth int) []byte {

@@ -106,7 +106,7 @@ func Read(message []byte) (*Envelope, error) {
 	}
 	root := envelopeNS.One(&doc.Element, "Envelope")
 	body := envelopeNS.One(root, "Body")
-	if body == nil || len(body.ChildElements()) != 1 {
+	if body == nil || len(doc.ChildElements()) != 1 || len(body.ChildElements()) != 1 {
 		return nil, ErrNotSOAP
 	}
 	return &Envelope{Payload: body.ChildElements()[0], header: envelopeNS.One(root, "Header"), body: body}, nil
