@@ -1,4 +1,7 @@
 // Package consult asks the authority whether it gave out stamps that the archive does not hold (guide §4.11).
+//
+// The caller starts with [Compare], tells it of the archive's stamps in order of time with [Comparison.Hold], and calls
+// [Comparison.AskUntil] as it goes and at the end. [Comparison.Checked] then says whether the answer is complete.
 package consult
 
 import (
@@ -41,9 +44,9 @@ type Comparison struct {
 	failure   error
 
 	now       time.Time
-	testing   bool      // each question leaves stamps out that have to come back
-	confirmed bool      // one of those did
-	unkept    time.Time // of the newest that did not
+	testing   bool      // each question has decoys; see UseDecoys
+	confirmed bool      // the authority has named a decoy
+	unkept    time.Time // the time of the newest decoy that it did not name
 }
 
 // Compare starts a comparison of a period with both ends set. Each gap goes to found.
@@ -52,26 +55,31 @@ func Compare(a Authority, p store.Period, now time.Time, found func(Gap) error) 
 	if oldest := now.AddDate(-OnlineYears, 0, 0); c.next.Before(oldest) {
 		c.next, c.tooOld = oldest, oldest.In(p.Start.Location())
 	}
+	c.next, c.end = roundUp(c.next), roundUp(c.end)
 	return c
 }
 
-// Hold notes a stamp that the archive has. One that comes after its window was asked about shows up as a gap, whose
-// document is then found in the archive after all.
+// roundUp gives the first whole millisecond from t on. The protocol has no finer times, so with a finer bound the
+// authority would put a stamp on the edge of two windows in the other one.
+func roundUp(t time.Time) time.Time { return t.Add(time.Millisecond - 1).Truncate(time.Millisecond) }
+
+// Hold notes a stamp that the archive has. If its window was asked about already, it is too late: the stamp has been
+// reported as a gap. So whoever gets a gap must look for its document in the archive before calling it lost.
 func (c *Comparison) Hold(s authority.Stamp) {
 	if c.failure == nil && !s.Time.Before(c.next) && s.Time.Before(c.end) {
 		c.held = append(c.held, s)
 	}
 }
 
-// AskUntil asks about every window that ends by t. An authority that fails is no error, but the reason why the
-// comparison is not Checked.
+// AskUntil asks about every window that ends by t. It returns only the errors of ctx and of the function that takes the
+// gaps. When the authority fails, the asking stops, and Checked gives the reason.
 func (c *Comparison) AskUntil(ctx context.Context, t time.Time) error {
 	for c.failure == nil && c.next.Before(c.end) {
 		p := store.Period{Start: c.next, End: c.next.Add(window)}
 		if p.End.After(c.end) {
 			p.End = c.end
 		}
-		if p.End.After(t) {
+		if p.End.After(roundUp(t)) {
 			break
 		}
 		var held []authority.Stamp

@@ -34,7 +34,8 @@ func (c *Comparison) Test(ctx context.Context, decoy authority.Stamp) {
 	}
 }
 
-// leaveOut picks the oldest stamp and the newest, since an authority can have started keeping, or stopped, in between.
+// leaveOut splits a window's stamps into those to name in the question and the decoys. The decoys are the oldest stamp
+// and the newest that has settled, since an authority can have started or stopped keeping stamps in between.
 func (c *Comparison) leaveOut(held []authority.Stamp) (named, decoys []authority.Stamp) {
 	if !c.testing || len(held) == 0 {
 		return held, nil
