@@ -10,7 +10,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/beevik/etree"
+
 	"tsdesk/core/entry/internal/kmehr"
+	"tsdesk/core/internal/base/safexml"
 	"tsdesk/core/internal/evidence/specimen"
 	"tsdesk/internal/testkit"
 )
@@ -100,6 +103,29 @@ func FuzzRead(f *testing.F) {
 			t.Error(r.Signature.Summary())
 		}
 	})
+}
+
+// BenchmarkSkim is the reason for safexml.Skim: it sets both outlines beside the full parse of one prescription.
+func BenchmarkSkim(b *testing.B) {
+	text := string(specimen.KMEHR(example))
+	for _, way := range []struct {
+		name string
+		root func() *etree.Element
+	}{
+		{"full", func() *etree.Element { return testkit.Must(safexml.ParseText(text)).Root() }},
+		{"people", func() *etree.Element { return safexml.Skim(text, kmehr.PeopleOutline) }},
+		{"summary", func() *etree.Element { return safexml.Skim(text, kmehr.SummaryOutline) }},
+	} {
+		b.Run(way.name, func(b *testing.B) {
+			b.SetBytes(int64(len(text)))
+			b.ReportAllocs()
+			for b.Loop() {
+				if way.root() == nil {
+					b.Fatal("not read")
+				}
+			}
+		})
+	}
 }
 
 func BenchmarkIndexKMEHR(b *testing.B) {

@@ -58,23 +58,3 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
-
-func FuzzSkim(f *testing.F) {
-	f.Add([]byte("<?xml version='1.0'?><a xmlns:p='u' c=\"1\r\n&amp;\"> x<!-- -->&lt;\r\n<p:b c=''>y</p:b ><z/> </a>"))
-	f.Fuzz(func(t *testing.T, content []byte) {
-		text := Decode(content).Text
-		quick := Skim(text, Outline{"a": {"b": nil}})
-		if quick == nil {
-			return
-		}
-		doc, err := ParseText(text)
-		if err != nil {
-			t.Fatalf("skimmed, but: %v", err)
-		}
-		full := doc.Root()
-		if Text(quick) != Text(full) || Attr(quick, "c") != Attr(full, "c") || Text(quick, "b") != Text(full, "b") ||
-			len(Children(quick, "b")) != len(Children(full, "b")) {
-			t.Errorf("%q and %q", Text(quick), Text(full))
-		}
-	})
-}

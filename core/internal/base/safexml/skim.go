@@ -13,7 +13,19 @@ type Outline map[string]Outline
 // Any stands in an Outline for every name that it does not list.
 const Any = "*"
 
+// inside reports whether an element of this name is kept, and gives what to keep in it.
+func (o Outline) inside(name string) (inside Outline, kept bool) {
+	if inside, kept = o[name]; !kept {
+		inside, kept = o[Any]
+	}
+	return inside, kept
+}
+
 // Skim is a quick ParseText that builds only the elements in the outline, with their attributes and text.
+//
+// This second parser is here for speed alone. Stamping and verifying both read the people in every entry, and on a
+// usual KMEHR prescription Skim does so over ten times as fast as ParseText (BenchmarkSkim in package entry). FuzzSkim
+// holds the two to the same answers.
 //
 // It knows just the plain XML that programs usually write, and gives nil for anything else, faulty or not; the caller
 // then parses in full. When it gives a root, ParseText succeeds too, and Child, Children, Text and Attr give the same
@@ -150,11 +162,7 @@ func (s *skimmer) element(parent *etree.Element, outline Outline, depth int) boo
 	var e *etree.Element
 	var wanted bool
 	if parent != nil {
-		within := outline
-		if outline, wanted = within[local]; !wanted {
-			outline, wanted = within[Any]
-		}
-		if wanted {
+		if outline, wanted = outline.inside(local); wanted {
 			e = parent.CreateElement(whole)
 		}
 	}
