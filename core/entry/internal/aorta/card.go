@@ -14,19 +14,19 @@ import (
 
 // checkCard wants the signature key of a personal card. The kind of card follows from the name of its issuer, as the
 // specification demands; the code in the certificate can only count against it.
-func checkCard(v *record.Verdict, cert *x509.Certificate) {
+func checkCard(checks *record.Checklist, cert *x509.Certificate) {
 	name := say.T("The signature key of a personal UZI card was used")
 	issuer := strings.ToLower(cert.Issuer.CommonName)
 	_, kind := uziName(cert)
 	switch {
 	case cert.KeyUsage&x509.KeyUsageContentCommitment == 0:
-		v.Check(name, say.Errorf("the certificate is not for non-repudiation"))
+		checks.Check(name, say.Errorf("the certificate is not for non-repudiation"))
 	case strings.Contains(issuer, "niet op naam"), strings.Contains(issuer, "server"), kind == "M", kind == "S":
-		v.Check(name, say.Errorf("the certificate is not that of a care provider or a named employee"))
+		checks.Check(name, say.Errorf("the certificate is not that of a care provider or a named employee"))
 	case strings.Contains(issuer, "zorgverlener"), strings.Contains(issuer, "medewerker op naam"):
-		v.Check(name, nil)
+		checks.Check(name, nil)
 	default:
-		v.Skip(name, say.T("the issuer's name does not tell the kind of card"))
+		checks.Skip(name, say.T("the issuer's name does not tell the kind of card"))
 	}
 }
 

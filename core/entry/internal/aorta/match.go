@@ -49,15 +49,15 @@ func readBody(root *etree.Element) *body {
 }
 
 // match compares a token with the message, on each point that §4.1.2 names.
-func (m *message) match(v *record.Verdict, t token) {
+func (m *message) match(checks *record.Checklist, t token) {
 	id := identifierOf(t.part("id"))
-	v.Check(say.T("The message has the token's id"), absent(m.body.ids[id], record.Words(id.root, id.extension)))
+	checks.Check(say.T("The message has the token's id"), absent(m.body.ids[id], record.Words(id.root, id.extension)))
 	if t.part("patient") != nil {
-		v.Check(say.T("The message has the token's patient"), m.matchPatient(t))
+		checks.Check(say.T("The message has the token's patient"), m.matchPatient(t))
 	}
-	v.Check(say.T("The message has the token's author"), m.body.matchAuthor(identifierOf(t.part("author", "id"))))
-	v.Check(say.T("The message has the token's codes"), m.body.matchCodes(t))
-	v.Check(say.T("The message has the token's texts"), m.body.matchTexts(t))
+	checks.Check(say.T("The message has the token's author"), m.body.matchAuthor(identifierOf(t.part("author", "id"))))
+	checks.Check(say.T("The message has the token's codes"), m.body.matchCodes(t))
+	checks.Check(say.T("The message has the token's texts"), m.body.matchTexts(t))
 }
 
 func absent(found bool, value string) error {

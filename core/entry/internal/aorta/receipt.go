@@ -75,27 +75,27 @@ func (m *message) signatureOf(t token) signature {
 
 // receive makes the checks of §4.1.2 on one token, the signature's first.
 func (m *message) receive(t token, options record.Options) record.Signature {
-	var v record.Verdict
+	var checks record.Checklist
 	s := m.signatureOf(t)
-	v.Intact(s.err)
-	v.Check(say.T("The signature header meets the standard"), m.checkHeaders(t, s))
-	v.Check(say.T("The token meets the standard"), t.checkForm(len(m.body.patients) > 0))
-	v.Check(say.T("The token's version is known"), t.checkVersion())
-	v.Check(say.T("The token's date is not in the future"), t.checkDate(m.body, options.At))
+	checks.Intact(s.err)
+	checks.Check(say.T("The signature header meets the standard"), m.checkHeaders(t, s))
+	checks.Check(say.T("The token meets the standard"), t.checkForm(len(m.body.patients) > 0))
+	checks.Check(say.T("The token's version is known"), t.checkVersion())
+	checks.Check(say.T("The token's date is not in the future"), t.checkDate(m.body, options.At))
 	if cert := s.Certificate; cert != nil {
-		v.Check(say.T("The certificate header meets the standard"), checkCertificateHeader(s))
-		v.Signer(cert, m.certificates(), options)
-		checkCard(&v, cert)
-		v.Check(say.T("The token names the certificate that signed it"), t.checkIssuerSerial(cert))
-		v.Check(say.T("The author's UZI number is the certificate's"), t.checkUZI(cert))
+		checks.Check(say.T("The certificate header meets the standard"), checkCertificateHeader(s))
+		checks.Signer(cert, m.certificates(), options)
+		checkCard(&checks, cert)
+		checks.Check(say.T("The token names the certificate that signed it"), t.checkIssuerSerial(cert))
+		checks.Check(say.T("The author's UZI number is the certificate's"), t.checkUZI(cert))
 	}
 	fault := faultMismatch
-	if v.Failed() {
+	if checks.Failed() {
 		fault = faultInvalid
 	}
-	m.match(&v, t)
-	verdict := v.Signature()
-	if v.Failed() {
+	m.match(&checks, t)
+	verdict := checks.Signature()
+	if checks.Failed() {
 		verdict.Fault = fault
 	}
 	return verdict

@@ -94,15 +94,15 @@ func (r *reader) checkHash(seal segment, covered []segment) record.Signature {
 	if err != nil {
 		want, _ = base64.StdEncoding.DecodeString(stated) // what is neither matches nothing
 	}
-	var v record.Verdict
-	v.Check(say.T("The %s hash matches", name), r.match(covered, func(data []byte) error {
+	var checks record.Checklist
+	checks.Check(say.T("The %s hash matches", name), r.match(covered, func(data []byte) error {
 		if !bytes.Equal(sum(data), want) {
 			return errChanged
 		}
 		return nil
 	}))
-	s := v.Signature()
-	if !v.Failed() {
+	s := checks.Signature()
+	if !checks.Failed() {
 		s.Status, s.Reason = record.None, say.T("Its %s hash matches, but anyone can compute a hash: it does not show who wrote the record.", name)
 	}
 	return s
@@ -116,16 +116,16 @@ func (r *reader) checkSignature(seal segment, covered []segment) record.Signatur
 	carried := p7.Certificates
 	p7.Certificates = slices.Concat(carried, r.options.Trust.Certificates())
 	signer := p7.GetOnlySigner()
-	var v record.Verdict
+	var checks record.Checklist
 	if signer == nil {
 		why := say.T("Its certificate is neither in the signature nor in the trust store, so nothing could be checked.")
-		v.Skip(say.T("The signed data are unchanged"), why)
-		s := v.Signature()
+		checks.Skip(say.T("The signed data are unchanged"), why)
+		s := checks.Signature()
 		s.Reason = why
 		return s
 	}
 	// Any content inside the signature is ignored: what counts is the text that the message gives.
-	v.Intact(r.match(covered, func(data []byte) error {
+	checks.Intact(r.match(covered, func(data []byte) error {
 		p7.Content = data
 		err := p7.Verify()
 		if _, changed := errors.AsType[*pkcs7.MessageDigestMismatchError](err); changed {
@@ -135,9 +135,9 @@ func (r *reader) checkSignature(seal segment, covered []segment) record.Signatur
 		}
 		return nil
 	}))
-	v.Signer(signer, carried, r.options)
+	checks.Signer(signer, carried, r.options)
 	r.NoteWeakness(signer, p7.Signers[0].DigestAlgorithm.Algorithm.Equal(pkcs7.OIDDigestAlgorithmSHA1))
-	return v.Signature()
+	return checks.Signature()
 }
 
 func parseSignature(seal segment) (p7 *pkcs7.PKCS7, err error) {

@@ -13,7 +13,7 @@ import (
 
 // revocation looks up the signer, and each authority between it and the trust store, in the lists that were supplied.
 // The chain is empty for an untrusted signer, and has no issuer for a pinned one; then one of the known must be it.
-func (v *Verdict) revocation(cert *x509.Certificate, chain, known []*x509.Certificate, o Options) {
+func (checks *Checklist) revocation(cert *x509.Certificate, chain, known []*x509.Certificate, o Options) {
 	name := say.T("Revocation of the certificate")
 	if len(chain) < 2 {
 		chain = []*x509.Certificate{cert}
@@ -28,20 +28,20 @@ func (v *Verdict) revocation(cert *x509.Certificate, chain, known []*x509.Certif
 				continue
 			}
 			if when, listed := revokedAt(list, link); listed && !when.After(o.At) {
-				v.signature.Revocation = Failed
-				v.Check(name, say.Errorf("the certificate of %s was revoked on %s UTC", trust.Name(link), when.UTC().Format(say.DateTime)))
+				checks.signature.Revocation = Failed
+				checks.Check(name, say.Errorf("the certificate of %s was revoked on %s UTC", trust.Name(link), when.UTC().Format(say.DateTime)))
 				return
 			}
 			cleared = cleared || i == 0 && speaksFor(list, link, o.At)
 		}
 	}
 	if cleared {
-		v.signature.Revocation = Passed
-		v.Check(name, nil)
+		checks.signature.Revocation = Passed
+		checks.Check(name, nil)
 		return
 	}
-	v.signature.Revocation = NotChecked
-	v.Skip(name, say.T("no revocation list of the issuer for that time was supplied"))
+	checks.signature.Revocation = NotChecked
+	checks.Skip(name, say.T("no revocation list of the issuer for that time was supplied"))
 }
 
 func issued(issuer, cert *x509.Certificate) bool {

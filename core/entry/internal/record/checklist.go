@@ -17,62 +17,63 @@ import (
 // MaxSignatures is how many signatures one entry may hold. With more, none is checked and the verdict is Invalid.
 const MaxSignatures = 32
 
-// Verdict gathers the checks on one signature. It is Valid only once Signer has found the signer trusted.
-type Verdict struct {
+// Checklist gathers the checks on one signature, from which its Signature method works out the status. That is Valid
+// only if no check failed and Signer found the signer trusted.
+type Checklist struct {
 	signature Signature
 	trusted   bool
 	distrust  say.Text
 }
 
 // Check records a check that passed if err is nil, and else makes the signature invalid.
-func (v *Verdict) Check(name say.Text, err error) {
+func (checks *Checklist) Check(name say.Text, err error) {
 	if err == nil {
-		v.add(name, Passed, say.Text{})
+		checks.add(name, Passed, say.Text{})
 		return
 	}
-	v.add(name, Failed, say.Explain(err))
-	if v.signature.Status != Invalid {
-		v.signature.Status, v.signature.Reason = Invalid, say.T("Reason: %s.", err)
+	checks.add(name, Failed, say.Explain(err))
+	if checks.signature.Status != Invalid {
+		checks.signature.Status, checks.signature.Reason = Invalid, say.T("Reason: %s.", err)
 	}
 }
 
 // Intact records whether the signature holds over the data.
-func (v *Verdict) Intact(err error) { v.Check(say.T("The signed data are unchanged"), err) }
+func (checks *Checklist) Intact(err error) { checks.Check(say.T("The signed data are unchanged"), err) }
 
 // Skip records a check that could not be made.
-func (v *Verdict) Skip(name, why say.Text) { v.add(name, NotChecked, why) }
+func (checks *Checklist) Skip(name, why say.Text) { checks.add(name, NotChecked, why) }
 
 // Failed reports whether any check so far made the signature invalid.
-func (v *Verdict) Failed() bool { return v.signature.Status == Invalid }
+func (checks *Checklist) Failed() bool { return checks.signature.Status == Invalid }
 
-func (v *Verdict) add(name say.Text, result Result, detail say.Text) {
-	v.signature.Checks = append(v.signature.Checks, Check{name, result, detail})
+func (checks *Checklist) add(name say.Text, result Result, detail say.Text) {
+	checks.signature.Checks = append(checks.signature.Checks, Check{name, result, detail})
 }
 
 // Signer judges the certificate as of the time of stamping. others are what the record carries to build a chain with.
-func (v *Verdict) Signer(cert *x509.Certificate, others []*x509.Certificate, o Options) {
-	v.signature.Certificate, v.signature.Signer = cert, trust.Name(cert)
-	v.Check(say.T("The certificate is meant for signing"), mayNotSign(cert))
+func (checks *Checklist) Signer(cert *x509.Certificate, others []*x509.Certificate, o Options) {
+	checks.signature.Certificate, checks.signature.Signer = cert, trust.Name(cert)
+	checks.Check(say.T("The certificate is meant for signing"), mayNotSign(cert))
 
 	inTime, inTrust := say.T("The certificate was valid at the time"), say.T("The signer is trusted")
 	chain, err := o.Trust.Verify(cert, others, o.At)
 	if !trust.ValidAt(cert, o.At) {
-		v.Check(inTime, err)
+		checks.Check(inTime, err)
 		return
 	}
-	v.Check(inTime, nil)
+	checks.Check(inTime, nil)
 	switch {
 	case len(o.Trust.Certificates()) == 0:
-		v.distrust = say.T("No trust store for signers of records was given.")
-		v.Skip(inTrust, v.distrust)
+		checks.distrust = say.T("No trust store for signers of records was given.")
+		checks.Skip(inTrust, checks.distrust)
 	case err != nil:
-		v.distrust = say.T("Reason: %s.", err)
-		v.add(inTrust, Failed, say.Explain(err))
+		checks.distrust = say.T("Reason: %s.", err)
+		checks.add(inTrust, Failed, say.Explain(err))
 	default:
-		v.trusted = true
-		v.Check(inTrust, nil)
+		checks.trusted = true
+		checks.Check(inTrust, nil)
 	}
-	v.revocation(cert, chain, slices.Concat(o.Trust.Certificates(), others), o)
+	checks.revocation(cert, chain, slices.Concat(o.Trust.Certificates(), others), o)
 }
 
 func mayNotSign(cert *x509.Certificate) error {
@@ -83,23 +84,23 @@ func mayNotSign(cert *x509.Certificate) error {
 }
 
 // Signature gives the outcome.
-func (v *Verdict) Signature() Signature {
-	s := v.signature
+func (checks *Checklist) Signature() Signature {
+	s := checks.signature
 	switch {
-	case v.Failed():
-	case v.trusted:
+	case checks.Failed():
+	case checks.trusted:
 		s.Status = Valid
 	default:
-		s.Status, s.Reason = Untrusted, v.distrust
+		s.Status, s.Reason = Untrusted, checks.distrust
 	}
 	return s
 }
 
 // Refused gives the verdict on a signature that cannot be checked at all.
 func Refused(err error) Signature {
-	var v Verdict
-	v.Intact(err)
-	return v.Signature()
+	var checks Checklist
+	checks.Intact(err)
+	return checks.Signature()
 }
 
 // TooManySignatures is the verdict on an entry past MaxSignatures.
@@ -136,19 +137,19 @@ func (r *Record) CheckEnveloped(root *etree.Element, o Options) {
 			result, err = alone, aloneErr
 		}
 	}
-	var v Verdict
+	var checks Checklist
 	if errors.Is(err, xmlsig.ErrBareKey) {
-		v.Intact(nil)
-		v.distrust, err = say.T("Reason: %s.", err), nil
-		v.Skip(say.T("The signer is trusted"), v.distrust)
+		checks.Intact(nil)
+		checks.distrust, err = say.T("Reason: %s.", err), nil
+		checks.Skip(say.T("The signer is trusted"), checks.distrust)
 	} else {
-		v.Intact(err)
+		checks.Intact(err)
 	}
 	if result.Certificate != nil {
-		v.Signer(result.Certificate, result.Others, o)
+		checks.Signer(result.Certificate, result.Others, o)
 		r.NoteWeakness(result.Certificate, result.UsesSHA1())
 	}
-	r.Signature = v.Signature()
+	r.Signature = checks.Signature()
 	if err == nil {
 		r.Signature.Scope = say.T("The signature covers the whole record.")
 	}

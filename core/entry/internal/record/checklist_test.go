@@ -62,16 +62,16 @@ func TestSignerAndRevocation(t *testing.T) {
 		"another issuer's list":  {root, list(root, 0, nil), Valid, NotChecked},
 		"same name, other key":   {impostor, list(root, 0, nil), Untrusted, NotChecked},
 	} {
-		var v Verdict
-		v.Signer(leaf.Certificate, []*x509.Certificate{ca.Certificate}, Options{trust.New(c.trusted.Certificate), []*x509.RevocationList{c.list}, at})
-		if s := v.Signature(); s.Status != c.status || s.Revocation != c.revocation {
+		var checks Checklist
+		checks.Signer(leaf.Certificate, []*x509.Certificate{ca.Certificate}, Options{trust.New(c.trusted.Certificate), []*x509.RevocationList{c.list}, at})
+		if s := checks.Signature(); s.Status != c.status || s.Revocation != c.revocation {
 			t.Errorf("%s: %s, revocation %s: %s", name, s.Status, s.Revocation, s.Reason)
 		}
 	}
 
-	var v Verdict
+	var checks Checklist
 	encrypts := root.Issue(t, "Encrypts", func(c *x509.Certificate) { c.KeyUsage = x509.KeyUsageKeyEncipherment })
-	if v.Signer(encrypts.Certificate, nil, Options{Trust: trust.New(root.Certificate), At: at}); v.Signature().Status != Invalid {
+	if checks.Signer(encrypts.Certificate, nil, Options{Trust: trust.New(root.Certificate), At: at}); checks.Signature().Status != Invalid {
 		t.Error("a key for encryption may sign")
 	}
 }
