@@ -9,7 +9,6 @@ import (
 	"tsdesk/core/internal/evidence/renewed"
 	"tsdesk/core/renew"
 	"tsdesk/core/review"
-	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/verify"
 	"tsdesk/internal/ground/fault"
@@ -45,7 +44,7 @@ func (d *Desk) Renew(ctx context.Context, request renew.Request) (report renew.R
 	if r.Authority, err = d.Authority(); err != nil {
 		return report, err
 	}
-	if r.Settled, err = d.settledBags(ctx, r.Archive); err != nil {
+	if err := d.excuse(ctx, r); err != nil {
 		return report, err
 	}
 	if request.Before.IsZero() {
@@ -55,16 +54,20 @@ func (d *Desk) Renew(ctx context.Context, request renew.Request) (report renew.R
 	return report, cmp.Or(err, d.recordRenewal(context.WithoutCancel(ctx), report, err))
 }
 
-// settledBags gives the bags that were accepted as lost as a whole, and not for an entry of theirs.
-func (d *Desk) settledBags(ctx context.Context, archive *store.Archive) (map[int64]bool, error) {
-	settlements, _, err := d.settlements(ctx, archive)
-	bags := map[int64]bool{}
+// excuse tells a renewal what the custodians have disposed of or accepted as lost, so that it is not owed for ever.
+func (d *Desk) excuse(ctx context.Context, r *renew.Renewer) error {
+	settlements, _, err := d.settlements(ctx, r.Archive)
+	disposals, disposalErr := d.disposed(ctx, r.Archive)
+	lost := map[[2]int64]bool{}
+	r.Settled = map[int64]bool{}
 	for _, s := range settlements {
 		for _, key := range s.Covers {
-			bags[key.Bag] = bags[key.Bag] || key.Entry == 0
+			r.Settled[key.Bag] = r.Settled[key.Bag] || key.Entry == 0
+			lost[[2]int64{key.Bag, key.Entry}] = true
 		}
 	}
-	return bags, err
+	r.Gone = func(bag, entry int64) bool { return lost[[2]int64{bag, entry}] || disposals.has(entry) }
+	return cmp.Or(err, disposalErr)
 }
 
 func (d *Desk) recordRenewal(ctx context.Context, r renew.Report, err error) error {

@@ -69,7 +69,7 @@ func (n *run) rehash(ctx context.Context, row store.Bag, hashOf func([]byte) []b
 		return nil, err
 	}
 	for _, item := range b.Items {
-		if _, lacking := wanted[item.ID]; lacking {
+		if _, lacking := wanted[item.ID]; lacking && (n.Gone == nil || !n.Gone(row.ID, item.ID)) {
 			return nil, renewed.Damaged(say.Errorf("entry %d is missing or was changed, so it cannot be hashed again", item.ID))
 		}
 	}

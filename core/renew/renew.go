@@ -41,7 +41,9 @@ type Renewer struct {
 	Now          func() time.Time
 	MaxClockSkew time.Duration  // between Now and a new token; 0 for any
 	Settled      map[int64]bool // bags whose damage the custodians have accepted, so that no renewal is owed for them
-	BatchSize    int            // bags under one token; 0 for 8,192
+	// Gone reports an entry that was disposed of, or accepted as lost. A hash-tree renewal does without it. It may be nil.
+	Gone      func(bag, entry int64) bool
+	BatchSize int // bags under one token; 0 for 8,192
 }
 
 // Request says what to renew.
@@ -75,8 +77,8 @@ type run struct {
 	Request
 	records *renewed.Reader
 	batches map[crypto.Hash]*batch
-	oldest  time.Time            // of the bags' newest tokens
-	signers store.SignerReminder // likewise
+	oldest  time.Time // of the bags' newest tokens
+	signers reminder  // likewise
 	report  Report
 }
 
@@ -111,7 +113,7 @@ func (n *run) walk(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := n.Archive.SetSignerReminder(ctx, n.signers); err != nil {
+	if err := n.signers.save(ctx, n.Archive); err != nil {
 		return err
 	}
 	return n.Archive.SetRenewedSince(ctx, n.oldest)

@@ -28,7 +28,7 @@ func dueBefore(expires, stamped time.Time) time.Time {
 }
 
 // remind takes in a bag's newest token.
-func remind(r *store.SignerReminder, expires, stamped time.Time) {
+func remind(r *reminder, expires, stamped time.Time) {
 	if due := dueBefore(expires, stamped); r.Due.IsZero() || due.Before(r.Due) {
 		r.Due, r.Expires = due, expires
 	}
@@ -41,7 +41,7 @@ func (s Status) BeforeSignersExpire(ctx context.Context, archive *store.Archive,
 	if s.DueOn.IsZero() {
 		return s, nil
 	}
-	r, err := archive.SignerReminder(ctx)
+	r, err := loadReminder(ctx, archive)
 	if err == nil {
 		err = sample(ctx, archive, r.LastBag, func(row store.Bag) {
 			if t, err := token.Parse(row.Response); err == nil {

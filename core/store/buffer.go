@@ -105,10 +105,10 @@ func (b *Buffer) Waiting(ctx context.Context, limit int) (entries []Entry, more 
 	return entries, more, err
 }
 
-// Oversized gives the ids of entries that are too large to be stamped.
+// Oversized gives the ids of entries that are too large to be stamped. Today asks this too, so it waits for no lock.
 func (b *Buffer) Oversized(ctx context.Context) ([]int64, error) {
 	return sqldb.Column[int64](ctx, b.db.Session(),
-		`SELECT Id FROM `+unlocked(b.db)+` WHERE BAGID IS NULL AND `+b.db.Size("Content")+` > ? ORDER BY Id`, MaxEntrySize)
+		`SELECT Id FROM `+uncommitted(b.db)+` WHERE BAGID IS NULL AND `+b.db.Size("Content")+` > ? ORDER BY Id`, MaxEntrySize)
 }
 
 // Staged gives an entry that is still in the buffer, or ErrNotFound.

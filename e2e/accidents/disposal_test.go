@@ -176,12 +176,12 @@ func TestDisposalByAge(t *testing.T) {
 		}
 		old := desk.Disposable{Before: monday.AddDate(0, 0, 1)}
 		preview := testkit.Need(s.Retention().Preview(t.Context(), old))(t)
-		if preview.Entries != 2 || len(preview.Notes) != 1 {
+		if preview.Entries != 3 || len(preview.Notes) != 1 {
 			t.Errorf("%s %v", preview.What, preview.Notes)
 		}
 		s.agreeToDispose(old)
 		s.Run()
-		s.wantOnce([]byte("damaged"), hospital.Prescription(4), hospital.Prescription(5))
+		s.wantOnce([]byte("damaged"), hospital.Prescription(5))
 		if r := s.VerifyAll(); len(r.Findings) == 0 || slices.ContainsFunc(r.Findings, func(f verify.Finding) bool { return f.Bag != 2 }) {
 			t.Errorf("%v", r.Findings)
 		}

@@ -61,7 +61,8 @@ type model struct {
 	excused  hashes // bags that a run could not know of: all had gone back and consult was down, or all was lost
 
 	snapshots []snapshot
-	backups   []string
+	backups   []string // on SQLite, one folder of full and incremental ones
+	disposals []agreedDisposal
 }
 
 type snapshot struct {
@@ -101,7 +102,13 @@ func TestModel(t *testing.T) {
 func (m *model) note(format string, args ...any) { m.log = append(m.log, fmt.Sprintf(format, args...)) }
 
 func (m *model) step() {
-	switch n := m.random.IntN(100); {
+	switch n := m.random.IntN(114); {
+	case n >= 110:
+		m.moveAwayAndBack()
+	case n >= 104:
+		m.disposeOfOne()
+	case n >= 100:
+		m.takeBackup()
 	case n < 20:
 		m.handIn()
 	case n < 32:
@@ -206,13 +213,6 @@ func (m *model) takeSnapshot() {
 	m.Misbehave(m.fault)
 }
 
-func (m *model) takeBackup() {
-	if m.there(buffer) && m.there(archive) {
-		m.note("backup")
-		m.backups = append(m.backups, m.backup())
-	}
-}
-
 // accident loses or puts back any set of parts, mostly to one snapshot.
 func (m *model) accident() {
 	struck, from := 1+m.random.IntN(15), m.random.IntN(len(m.snapshots))
@@ -270,6 +270,9 @@ func (m *model) check() {
 		return
 	}
 	accounted := m.proven()
+	for _, d := range m.disposals {
+		accounted[d.entry] = accounted[d.entry] || accounted[d.decision]
+	}
 	for _, e := range testkit.Need(testkit.Need(m.Buffer(m.t.Context()))(m.t).WaitingOfType(m.t.Context(), store.TypeKMEHR, 1000))(m.t) {
 		accounted[bag.Sum(e.Content)] = true // green says "up to the last run"
 	}
@@ -299,7 +302,7 @@ func (m *model) followTheManual() {
 	m.note("the manual is followed")
 	m.fault = sandbox.None
 	m.Misbehave(m.fault)
-	if err := m.CreateStores(ctx); errors.Is(err, desk.ErrStoresGone) {
+	if err := m.CreateStores(ctx); errors.Is(err, desk.ErrStoresGone) && !m.restore() {
 		m.note("empty databases")
 		testkit.Need(m.Recover(ctx, recovery.Request{StartEmpty: true}))(m.t)
 	}
@@ -324,12 +327,13 @@ func (m *model) followTheManual() {
 	m.wantGreen()
 	m.check()
 	m.wantOK()
+	m.checkDisposals()
 }
 
 func (m *model) handInAgain() {
 	proven := m.proven()
 	for k := 1; k <= len(m.contents); k++ {
-		if content := hospital.Prescription(k); !proven[bag.Sum(content)] {
+		if content := hospital.Prescription(k); !proven[bag.Sum(content)] && !m.disposedOf(bag.Sum(content)) {
 			m.note("prescription %d is handed in again", k)
 			m.insert(store.TypeKMEHR, content)
 			m.unseen[bag.Sum(content)] = true

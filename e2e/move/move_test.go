@@ -112,7 +112,11 @@ func holdsAll(t *testing.T, file, original string) {
 	db.SetMaxOpenConns(1)
 	testkit.Need(db.ExecContext(t.Context(), `ATTACH ? AS original`, original))(t)
 	for _, table := range texts(t, db, `SELECT name FROM original.sqlite_schema WHERE type = 'table' AND name <> 'sqlite_sequence'`) {
-		lacking, extra := `SELECT * FROM original.`+table+` EXCEPT SELECT * FROM main.`+table, `SELECT * FROM main.`+table+` EXCEPT SELECT * FROM original.`+table
+		rows := `SELECT * FROM `
+		if table == "JOURNAL_ARCHIVE" { // SQLite keeps whether an entry was inserted as text, and SQL Server only its bytes
+			rows = `SELECT BagId, Id, Type, CAST(Content AS BLOB) FROM `
+		}
+		lacking, extra := rows+`original.`+table+` EXCEPT `+rows+`main.`+table, rows+`main.`+table+` EXCEPT `+rows+`original.`+table
 		if table == "TSDESK_META" {
 			lacking = `SELECT * FROM (` + lacking + `) WHERE Name NOT LIKE '%.format'`
 		}

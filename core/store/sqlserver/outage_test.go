@@ -29,7 +29,7 @@ func TestRunOutlastsDeadlocksAndBrokenConnections(t *testing.T) {
 			h := hospital.New(t, morning, on(prepared(t, server.Instance).Account("tsdesk_signer"))...)
 			server.Inject("INSERT INTO JOURNAL_STAGING", fault)
 			h.Prescribe(3)
-			for _, statement := range []string{"SELECT MAX(Id) FROM JOURNAL_ARCHIVE", "TSDESK_RESERVE_ENTRY_IDS", "UPDATE JOURNAL_STAGING SET BAGID = @p1",
+			for _, statement := range []string{"SELECT MAX(Id) FROM JOURNAL_ARCHIVE", "TSDESK_RESERVE_ENTRY_IDS", "SET BAGID = @p1",
 				"INSERT INTO JOURNAL_ARCHIVE", "DELETE FROM TSDESK_BAG", "INSERT INTO TSDESK_RUN", "INSERT INTO TSDESK_AUDIT "} {
 				server.Inject(statement, fault)
 			}

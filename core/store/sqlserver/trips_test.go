@@ -28,14 +28,12 @@ func TestRoundTrips(t *testing.T) {
 	h := hospital.New(t, morning, on(prepared(t, server.Instance).Account("tsdesk_signer"))...)
 	h.Prescribe(60)
 	h.Run()
+	h.WhileClosed(func() {}) // so that the evidence of that stamp has been written
 	idle := func() { h.Run() }
-	atMost(t, 40, "the idle run after one that stamped", server.Record(idle))
-	for range 3 {
-		idle()
+	atMost(t, 50, "opening the three databases, and an idle run", server.Record(idle))
+	for range 4 {
+		atMost(t, 40, "an idle run", server.Record(idle))
 	}
-	atMost(t, 40, "an idle run of the service", server.Record(idle))
-	h.WhileClosed(func() {})
-	atMost(t, 40, "an idle run of the command, which opens the databases", server.Record(idle))
 	atMost(t, 90, "a search for 50 entries", server.Record(func() {
 		if found := testkit.Need(h.Find(t.Context(), desk.Search{}))(t); len(found.Entries) != 50 {
 			t.Errorf("%d found", len(found.Entries))
@@ -53,7 +51,7 @@ func TestOtherValuesNeedNoNewPlans(t *testing.T) {
 				h.Put(bytes.Repeat([]byte{'x'}, size))
 			}
 			h.Run()
-			testkit.Need(h.Find(t.Context(), desk.Search{}))(t)
+			testkit.Need(h.Find(t.Context(), desk.Search{Limit: len(sizes)}))(t)
 		})
 	}
 	plans := map[tds.Request]bool{}

@@ -36,16 +36,20 @@ func (r *Run) Prepare(ctx context.Context, w Witness) error {
 	if err != nil {
 		return err
 	}
+	backlog, err := s.Buffer.Backlog(ctx)
+	if err != nil {
+		return err
+	}
 	if w.Authority != nil {
-		if r.witnessed, err = st.ask(ctx, w); err != nil {
+		if r.witnessed, err = st.ask(ctx, w, backlog); err != nil {
 			return err
 		}
 		r.upToDate = !r.witnessed.Before(r.started)
-		if st, err = s.Look(ctx); err != nil {
-			return err
-		}
 	}
 	r.spent, r.Accidents, r.reported = st.buffer.Spent, st.buffer.Untold, len(st.buffer.Untold)
+	if backlog.Bags == 0 {
+		return nil
+	}
 	first, err := s.Buffer.NextPending(ctx, math.MinInt64)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil

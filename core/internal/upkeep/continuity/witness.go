@@ -49,8 +49,9 @@ type unknown struct {
 }
 
 // ask has the authority name the stamps that it gave since it was last asked and that the archive lacks. It gives the
-// time up to which it has answered, which is zero if that has not moved. An authority that fails is no error: the next run asks again.
-func (st State) ask(ctx context.Context, w Witness) (until time.Time, err error) {
+// time up to which it has answered, which is zero if that has not moved. An authority that fails is no error: the next
+// run asks again. When the answer has changed the marks, it reads them again.
+func (st *State) ask(ctx context.Context, w Witness, backlog store.Backlog) (until time.Time, err error) {
 	s, now := st.site, st.site.Now()
 	margin := w.Skew + time.Minute
 	start, err := st.askFrom(ctx, margin)
@@ -58,9 +59,7 @@ func (st State) ask(ctx context.Context, w Witness) (until time.Time, err error)
 		return until, err
 	}
 	days := mostDays
-	if backlog, err := s.Buffer.Backlog(ctx); err != nil {
-		return until, err
-	} else if backlog.Entries == 0 {
+	if backlog.Entries == 0 {
 		days = 1
 	}
 	asked := store.Period{Start: later(start.Add(-margin), now.AddDate(-consult.OnlineYears, 0, 1)), End: now.Add(margin)}
@@ -79,7 +78,11 @@ func (st State) ask(ctx context.Context, w Witness) (until time.Time, err error)
 	if until.IsZero() && st.buffer.Witnessed.IsZero() {
 		until = start
 	}
-	return until, st.catchUp(ctx, asked.Start, u)
+	if err := st.catchUp(ctx, asked.Start, u); err != nil || len(u.bags) == 0 {
+		return until, err
+	}
+	*st, err = s.Look(ctx)
+	return until, err
 }
 
 // askFrom gives the time up to which nothing has to be asked again.

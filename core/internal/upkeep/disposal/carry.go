@@ -156,7 +156,8 @@ func (c Carrier) removable(ctx context.Context, order Order, bagID int64) (ids [
 		stamped = verify.ClaimedTime(row)
 	}
 	err = c.Archive.EachEntry(ctx, bagID, bagID, func(e store.Entry) error {
-		if !order.Entries.Has(e.ID) {
+		// After the worst of accidents, another entry may have got the same id.
+		if _, byHash := order.Hashes[e.ID]; !order.Entries.Has(e.ID) || byHash && !order.Covers(e) {
 			return nil
 		}
 		if _, held := c.Holds.On(e, stamped); !held {

@@ -98,6 +98,9 @@ func (s *Session) may(permission, object string) bool {
 }
 
 func (s *Session) need(permission, object string) {
+	if s.chained && slices.Contains([]string{"SELECT", "INSERT", "UPDATE", "DELETE"}, permission) {
+		return
+	}
 	if !s.may(permission, object) {
 		raise(229, "The %s permission was denied on the object '%s', database '%s', schema 'dbo'.", permission, object, s.db.name)
 	}

@@ -112,7 +112,9 @@ func (s *Session) call(name string, call *ast.ExecutableProcedureReference) {
 			user = Admin
 		}
 	}
-	depth := s.depth
+	depth, chained := s.depth, s.chained
+	s.chained = true
+	defer func() { s.chained = chained }()
 	if s.inScope(args, user, procedure.StatementList.Statements); s.depth != depth {
 		raise(266, "Transaction count after EXECUTE indicates a mismatching number of BEGIN and COMMIT statements.")
 	}

@@ -35,6 +35,8 @@ type Session struct {
 	user   string
 	depth  int // @@TRANCOUNT
 	out    Output
+	// chained is set inside a procedure. It has the same owner as the tables, so their rights on rows are not consulted.
+	chained bool
 
 	variables     map[string]*Value
 	scopeIdentity any
