@@ -61,10 +61,10 @@ func (t *Trail) signers(ctx context.Context, s sqldb.Session) ([]certificate, er
 
 // lockedLedger is readLedger for a caller that does not hold t.writing.
 func (t *Trail) lockedLedger(ctx context.Context, s sqldb.Session) (ledger, error) {
-	if err := t.writing.acquire(ctx); err != nil {
+	if err := t.writing.Acquire(ctx, 1); err != nil {
 		return ledger{}, err
 	}
-	defer t.writing.release()
+	defer t.writing.Release(1)
 	if err := t.loadIdentity(); err != nil {
 		return ledger{}, err
 	}

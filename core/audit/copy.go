@@ -12,7 +12,7 @@ import (
 // VerifyCopy is Verify for a copy of the trail in a SQLite file, held against a copy of the archive. It writes to
 // neither, and records nothing.
 func (t *Trail) VerifyCopy(ctx context.Context, path string, archive *store.Archive, checker *token.Checker) (Report, error) {
-	db, err := sqlite.Open(ctx, path, sqlite.Schema{Part: "audit", Steps: []string{tables}}, sqlite.ReadOnly)
+	db, err := sqlite.Open(ctx, path, schema, sqlite.ReadOnly)
 	if err != nil {
 		return Report{}, err
 	}

@@ -34,10 +34,10 @@ type Pending struct {
 
 // Custody notes any change in the settings, and gives the changes that wait for an acknowledgement.
 func (t *Trail) Custody(ctx context.Context) Custody {
-	if err := t.writing.acquire(ctx); err != nil {
+	if err := t.writing.Acquire(ctx, 1); err != nil {
 		return Custody{Trouble: say.Explain(t.unwritable(err))}
 	}
-	defer t.writing.release()
+	defer t.writing.Release(1)
 	l, err := t.currentLedger(ctx)
 	named := t.custodians()
 	custody := Custody{Named: !slices.Contains(named[:], ""), Trouble: say.Explain(t.unwritable(err))}

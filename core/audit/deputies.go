@@ -24,10 +24,10 @@ const (
 // Office gives the office of the account that is at work. An appointment takes effect once it is acknowledged, so
 // nobody gains an office by editing or overriding a setting.
 func (t *Trail) Office(ctx context.Context) Office {
-	if t.writing.acquire(ctx) != nil {
+	if t.writing.Acquire(ctx, 1) != nil {
 		return NoOffice
 	}
-	defer t.writing.release()
+	defer t.writing.Release(1)
 	account := t.options.Account
 	l, err := t.currentLedger(ctx)
 	office := officeOf(account, t.custodians(), deputiesOf(t.config))

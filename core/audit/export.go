@@ -114,11 +114,11 @@ An export for one patient, account, entry or period leaves records out on purpos
 `
 
 func (t *Trail) exportNotes(ctx context.Context, create creator) error {
-	if err := t.writing.acquire(ctx); err != nil {
+	if err := t.writing.Acquire(ctx, 1); err != nil {
 		return err
 	}
 	cfg, cert := t.config, t.identity.Certificate
-	t.writing.release()
+	t.writing.Release(1)
 	warning := ""
 	if cfg.Environment == config.Sandbox {
 		warning = "Made in a sandbox: no legal value.\n"

@@ -6,18 +6,19 @@ import (
 	"slices"
 	"time"
 
+	"tsdesk/core/verify"
 	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/ground/say"
 )
 
-// Verdict is the result of a verification.
-type Verdict string
+// Verdict is the result of a verification, of the same type as verify.Verdict.
+type Verdict = verify.Verdict
 
-// The verdicts, spelled as tsdesk verify spells them.
+// The verdicts, in the words that suit a trail.
 const (
-	Intact     Verdict = "ok"
-	Broken     Verdict = "failed"
-	Incomplete Verdict = "incomplete"
+	Intact     = verify.VerdictOK
+	Broken     = verify.VerdictFailed
+	Incomplete = verify.VerdictIncomplete
 )
 
 // Report is what Verify found.

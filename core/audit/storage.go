@@ -6,6 +6,8 @@ import (
 	_ "embed"
 	"os"
 
+	"golang.org/x/sync/semaphore"
+
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
 	"tsdesk/core/internal/base/sqldb"
@@ -17,19 +19,22 @@ import (
 //go:embed audit.sql
 var tables string
 
+// schema has the same tables in both formats. In format 2, records may be packed.
+var schema = sqlite.Schema{Part: "audit", Steps: []string{tables}}.WithFormat2()
+
 // storage is the trail's database, opened on demand.
 type storage struct {
 	where     config.Database
-	opening   lock
+	opening   *semaphore.Weighted
 	db        *sqldb.DB
 	mayCreate func() error // may be nil
 }
 
 func (s *storage) open(ctx context.Context) (db *sqldb.DB, err error) {
-	if err := s.opening.acquire(ctx); err != nil {
+	if err := s.opening.Acquire(ctx, 1); err != nil {
 		return nil, err
 	}
-	defer s.opening.release()
+	defer s.opening.Release(1)
 	if s.db != nil && s.db.Current() {
 		return s.db, nil
 	}
@@ -52,14 +57,14 @@ func connect(ctx context.Context, where config.Database) (*sqldb.DB, error) {
 	if where.Driver == config.SQLServer {
 		return sqlserver.Open(ctx, where.Source, sqlserver.Audit, sqlserver.Options{})
 	}
-	return sqlite.Open(ctx, where.Source, sqlite.Schema{Part: "audit", Steps: []string{tables}}, sqlite.Create)
+	return sqlite.Open(ctx, where.Source, schema, sqlite.Create)
 }
 
 func (s *storage) close() error {
-	if err := s.opening.acquire(context.Background()); err != nil {
+	if err := s.opening.Acquire(context.Background(), 1); err != nil {
 		return err
 	}
-	defer s.opening.release()
+	defer s.opening.Release(1)
 	db := s.db
 	if s.db = nil; db == nil {
 		return nil
@@ -74,12 +79,14 @@ type row struct {
 	content        []byte
 }
 
-const selectRows = `SELECT a.Id, a.Happened, a.Kind, a.Content FROM TSDESK_AUDIT a `
+var selectRows = `SELECT a.Id, a.Happened, a.Kind, a.Content, ` + modelOf("a.Id") + ` FROM TSDESK_AUDIT a `
 
 // rows gives at most limit rows. The clauses follow the FROM.
 func rows(ctx context.Context, s sqldb.Session, limit int, clauses string, args ...any) ([]row, error) {
 	return sqldb.All(ctx, s, func(rows *sql.Rows) (r row, err error) {
-		err = rows.Scan(&r.id, &r.happened, &r.kind, &r.content)
+		var model []byte
+		err = rows.Scan(&r.id, &r.happened, &r.kind, &r.content, &model)
+		r.content = unpack(r.content, model)
 		return r, err
 	}, s.First(limit, selectRows+clauses), args...)
 }
@@ -101,8 +108,12 @@ func linkOf(found []row, err error) (bag.Link, error) {
 }
 
 func insertRecord(ctx context.Context, tx sqldb.Session, r Record) error {
+	stored, err := storedForm(ctx, tx, r)
+	if err != nil {
+		return err
+	}
 	if _, err := tx.Exec(ctx, `INSERT INTO TSDESK_AUDIT (Id, Happened, Kind, Content) VALUES (?, ?, ?, ?)`,
-		r.number, r.At.UnixMilli(), string(r.Kind), r.Content); err != nil {
+		r.number, r.At.UnixMilli(), string(r.Kind), stored); err != nil {
 		return err
 	}
 	terms := termsOf(r)

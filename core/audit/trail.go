@@ -15,6 +15,8 @@ import (
 	"os"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
 	"tsdesk/core/internal/base/credential"
@@ -44,8 +46,9 @@ type Trail struct {
 	storage   storage
 	exchanges exchanges
 
-	// writing is held from reading the settings until the record is durable, and guards what follows.
-	writing  lock
+	// writing is held from reading the settings until the record is durable, and guards the fields below. It is no
+	// mutex, because a caller must be able to give up: a database that hangs may not hold up a sign run.
+	writing  *semaphore.Weighted
 	config   *config.Config
 	identity *credential.Identity
 	watched  watched
@@ -63,7 +66,7 @@ func Open(cfg *config.Config, options Options) *Trail {
 	if options.Account == "" {
 		options.Account = Account()
 	}
-	t := &Trail{options: options, config: cfg, storage: storage{where: cfg.Audit, opening: newLock(), mayCreate: options.MayCreate}, writing: newLock()}
+	t := &Trail{options: options, config: cfg, storage: storage{where: cfg.Audit, opening: semaphore.NewWeighted(1), mayCreate: options.MayCreate}, writing: semaphore.NewWeighted(1)}
 	t.owner, t.usedFile = clientOf(cfg), usedFileIn(cfg.Dir)
 	t.host, _ = os.Hostname() // a record without it is still worth having
 	t.watched.settings = digestFiles(cfg.Files)
@@ -108,10 +111,10 @@ type place struct {
 
 // write takes note of any change in the settings, and then adds what decide gives, unless that is nil.
 func (t *Trail) write(ctx context.Context, decide func(sqldb.Session) ([]draft, error)) error {
-	if err := t.writing.acquire(ctx); err != nil {
+	if err := t.writing.Acquire(ctx, 1); err != nil {
 		return t.unwritable(err)
 	}
-	defer t.writing.release()
+	defer t.writing.Release(1)
 	err := t.watch(ctx, byHand)
 	if err == nil && decide != nil {
 		err = t.extend(ctx, decide)
@@ -188,10 +191,10 @@ func (t *Trail) HasStamped(ctx context.Context) bool {
 
 // Check reports whether a record could be written now. It writes none.
 func (t *Trail) Check(ctx context.Context) error {
-	if err := t.writing.acquire(ctx); err != nil {
+	if err := t.writing.Acquire(ctx, 1); err != nil {
 		return err
 	}
-	defer t.writing.release()
+	defer t.writing.Release(1)
 	if err := t.loadIdentity(); err != nil {
 		return err
 	}

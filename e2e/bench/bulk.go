@@ -20,6 +20,7 @@ const javaLibraries = "/usr/share/java/bcprov.jar:/usr/share/java/bcutil.jar:/us
 
 // verifying measures verify beside Java and OpenSSL, in turns, with the file in the page cache.
 func (b *bench) verifying(ctx context.Context, s site) error {
+	b.table.heading(s)
 	source := filepath.Join(b.dir, "Verify.java")
 	if err := os.WriteFile(source, javaSource, 0o600); err != nil {
 		return err
@@ -32,19 +33,10 @@ func (b *bench) verifying(ctx context.Context, s site) error {
 		{b.server, "verify", "--offline", "--all", "--config", s.dir},
 		{"java", "-cp", javaLibraries + ":" + b.dir, "Verify", s.archive(), filepath.Join(s.dir, "sandbox", "authority.pem")},
 	}
-	if _, err := measure(ctx, commands[0]...); err != nil {
+	log.Printf("verifying %s", filepath.Base(s.dir))
+	runs, err := b.inTurns(ctx, commands...)
+	if err != nil {
 		return err
-	}
-	var runs [3]series
-	for round := range b.repeats {
-		log.Printf("verifying %s: round %d of %d", filepath.Base(s.dir), round+1, b.repeats)
-		for i, command := range commands {
-			u, err := measure(ctx, command...)
-			if err != nil {
-				return err
-			}
-			runs[i] = append(runs[i], u)
-		}
 	}
 	hash, ours, java := runs[0], runs[1], runs[2]
 	if counts := strings.TrimSpace(java[0].output); counts == "" || !strings.Contains(ours[0].output, counts) {
@@ -52,34 +44,47 @@ func (b *bench) verifying(ctx context.Context, s site) error {
 	}
 	faster := java.time().Seconds() / ours.time().Seconds()
 	b.table.add("`verify --offline`", show(ours.time()), "Java: "+show(java.time()), fmt.Sprintf("%.1f× faster", faster), "3× faster", faster >= 3)
-	b.table.atMost("The same", ours.time(), "`openssl dgst`", hash.time(), 2)
+	b.table.atMost("The same", ours.time(), "`openssl dgst`", hash.time(), 1.3)
 	b.table.memory("Memory of `verify`", ours.peak(), 150)
 	return nil
 }
 
-// signing measures a sign run over a backlog of all of a site's entries, beside the sqlite3 shell copying them.
-func (b *bench) signing(ctx context.Context, s site, repeat bool) error {
-	rounds := 1
-	if repeat {
-		rounds = b.repeats
-	}
-	var ours, shell series
-	for round := range rounds {
-		log.Printf("signing %s: round %d of %d", filepath.Base(s.dir), round+1, rounds)
-		signed, copied, err := b.signBacklog(ctx, s)
+// signing measures a sign run over a backlog of all of a site's entries, beside the sqlite3 shell copying them. The
+// archive that this makes has few and large bags, and is verified too.
+func (b *bench) signing(ctx context.Context, sites [2]site) (err error) {
+	dir := filepath.Join(b.dir, "backlog")
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	var ours [2]series
+	for i, s := range sites {
+		var shell series
+		rounds := []int{b.repeats, 1}[i]
+		for round := range rounds {
+			log.Printf("signing %s: round %d of %d", filepath.Base(s.dir), round+1, rounds)
+			signed, copied, err := b.signBacklog(ctx, s, dir)
+			if err != nil {
+				return err
+			}
+			ours[i], shell = append(ours[i], signed), append(shell, copied)
+		}
+		b.table.title(fmt.Sprintf("A backlog of %d entries, in bags of 1,000", s.entries()))
+		b.table.atMost("`sign`", ours[i].time(), "`sqlite3` copy", shell.time(), 6)
+		if i > 0 {
+			b.table.atMost("The same", ours[i].time(), "the smaller backlog", ours[0].time(), 1.1*float64(s.days/sites[0].days))
+		}
+		b.table.memory("Memory of `sign`", ours[i].peak(), 150)
+		runs, err := b.inTurns(ctx, []string{"openssl", "dgst", "-sha256", filepath.Join(dir, "archive.db")}, []string{b.server, "verify", "--offline", "--all", "--config", dir})
 		if err != nil {
 			return err
 		}
-		ours, shell = append(ours, signed), append(shell, copied)
+		b.table.atMost("`verify --offline`", runs[1].time(), "`openssl dgst`", runs[0].time(), 1.3)
 	}
-	b.table.atMost("`sign` of a backlog", ours.time(), "`sqlite3` copy", shell.time(), 5)
-	b.table.memory("Memory of `sign`", ours.peak(), 150)
 	return nil
 }
 
-func (b *bench) signBacklog(ctx context.Context, s site) (signed, copied usage, err error) {
-	dir := filepath.Join(b.dir, "backlog")
-	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+func (b *bench) signBacklog(ctx context.Context, s site, dir string) (signed, copied usage, err error) {
+	if err := os.RemoveAll(dir); err != nil {
+		return signed, copied, err
+	}
 	attach := func(path string) string { return "ATTACH '" + strings.ReplaceAll(path, "'", "''") + "' AS source; " }
 	buffer, copyFile := filepath.Join(dir, "buffer.db"), filepath.Join(dir, "copy.db")
 	for _, command := range [][]string{

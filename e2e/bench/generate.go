@@ -41,6 +41,9 @@ func (s site) entries() int { return s.days * entriesADay }
 
 func (s site) archive() string { return filepath.Join(s.dir, "archive.db") }
 
+// backups holds one full backup, of a day before the history's end.
+func (s site) backups() string { return filepath.Join(s.dir, "backups") }
+
 // finished is written last, and its time is that of the history's end.
 func (s site) finished() string { return filepath.Join(s.dir, "finished") }
 
@@ -83,6 +86,11 @@ func (s site) generate(ctx context.Context) (err error) {
 		}
 		if _, err := d.Catalogue(ctx, nil); err != nil { // as the service does
 			return err
+		}
+		if run == runs-bagsADay-1 {
+			if _, err := d.Backup(ctx, s.backups(), nil); err != nil {
+				return err
+			}
 		}
 		if run%bagsADay == bagsADay*3/4 {
 			log.Printf("making %s: day %d of %d", filepath.Base(s.dir), run/bagsADay+1, s.days)

@@ -13,6 +13,8 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"slices"
+	"strings"
 )
 
 // bench is one run of the benchmark.
@@ -23,7 +25,7 @@ type bench struct {
 	repeats int
 	table   table
 
-	onlyIntake bool
+	only string
 }
 
 func main() {
@@ -31,11 +33,11 @@ func main() {
 	var b bench
 	flag.StringVar(&b.program, "program", "bin/tsdesk", "the program to measure")
 	flag.StringVar(&b.server, "server", "bin/tsdesk-server", "its build without a window")
-	flag.StringVar(&b.dir, "keep", "", "keep the archives in this `folder`, and use them again; it needs 15 GB")
+	flag.StringVar(&b.dir, "keep", "", "keep the archives in this `folder`, and use them again; it needs 20 GB")
 	flag.IntVar(&b.repeats, "repeats", 5, "measurements for each median")
 	days := flag.Int("days", 10, "days in the usual archive, of 10,000 entries each")
 	factor := flag.Int("factor", 10, "how many times larger the second archive is")
-	flag.BoolVar(&b.onlyIntake, "intake", false, "measure only the intake, which needs no archives")
+	flag.StringVar(&b.only, "only", "", "measure only these `parts`: intake,trail,backup,verify,sign,dossier,desktop,reconcile,resident")
 	flag.Parse()
 	if err := b.run(*days, *factor); err != nil {
 		log.Fatal(err)
@@ -51,9 +53,12 @@ func (b *bench) run(days, factor int) (err error) {
 		}
 		defer func() { err = errors.Join(err, os.RemoveAll(b.dir)) }()
 	}
-	if err := errors.Join(os.MkdirAll(b.dir, 0o700), b.takingIn(ctx)); err != nil {
+	if err = os.MkdirAll(b.dir, 0o700); err == nil && b.wants("intake") {
+		err = b.takingIn(ctx)
+	}
+	if err != nil {
 		return err
-	} else if b.onlyIntake {
+	} else if b.only == "intake" { // which needs no archives
 		return b.table.print(os.Stdout)
 	}
 	var sites [2]site
@@ -63,14 +68,27 @@ func (b *bench) run(days, factor int) (err error) {
 			return err
 		}
 	}
-	for _, s := range sites {
-		b.table.heading(s)
-		if err := errors.Join(b.verifying(ctx, s), b.signing(ctx, s, s == sites[0])); err != nil {
-			return err
+	usual, large := sites[0], sites[1]
+	for _, part := range []struct {
+		name string
+		run  func() error
+	}{
+		{"trail", func() error { return b.trailGrowth(ctx, large) }},
+		{"backup", func() error { return b.backingUp(ctx, sites) }},
+		{"verify", func() error { return errors.Join(b.verifying(ctx, usual), b.verifying(ctx, large)) }},
+		{"sign", func() error { return b.signing(ctx, sites) }},
+		{"dossier", func() error { return b.handingOver(ctx, large) }},
+		{"desktop", func() error { return b.browsing(ctx, sites) }},
+		{"reconcile", func() error { return b.reconciling(ctx, large) }},
+		{"resident", func() error { return errors.Join(b.idling(ctx, large), b.opening(ctx, large)) }},
+	} {
+		if b.wants(part.name) {
+			err = errors.Join(err, part.run())
 		}
 	}
-	if err := errors.Join(b.handingOver(ctx, sites[1]), b.browsing(ctx, sites), b.reconciling(ctx, sites[1]), b.idling(ctx, sites[1]), b.opening(ctx, sites[1])); err != nil {
-		return err
-	}
-	return b.table.print(os.Stdout)
+	return errors.Join(err, b.table.print(os.Stdout))
+}
+
+func (b *bench) wants(part string) bool {
+	return b.only == "" || slices.Contains(strings.Split(b.only, ","), part)
 }

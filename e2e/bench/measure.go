@@ -38,6 +38,20 @@ func measure(ctx context.Context, command ...string) (usage, error) {
 	return usage{took, kilobytes * 1024 / 1e6, out.String()}, err
 }
 
+// inTurns measures some commands, one after the other and several times. The first also runs once beforehand, to bring
+// its file into the page cache.
+func (b *bench) inTurns(ctx context.Context, commands ...[]string) ([]series, error) {
+	runs := make([]series, len(commands))
+	_, err := measure(ctx, commands[0]...)
+	for n := 0; err == nil && n < b.repeats*len(commands); n++ {
+		var u usage
+		i := n % len(commands)
+		u, err = measure(ctx, commands[i]...)
+		runs[i] = append(runs[i], u)
+	}
+	return runs, err
+}
+
 // series is the runs of one program.
 type series []usage
 
@@ -61,7 +75,11 @@ func median(times []time.Duration) time.Duration {
 type table struct{ rows [][]string }
 
 func (t *table) heading(s site) {
-	t.rows = append(t.rows, []string{fmt.Sprintf("**%d entries, %d bags**", s.entries(), s.days*bagsADay), "", "", "", "", ""})
+	t.title(fmt.Sprintf("%d entries, %d bags", s.entries(), s.days*bagsADay))
+}
+
+func (t *table) title(text string) {
+	t.rows = append(t.rows, []string{"**" + text + "**", "", "", "", "", ""})
 }
 
 func (t *table) add(work, ours, beside, ratio, target string, met bool) {
@@ -75,7 +93,7 @@ func (t *table) add(work, ours, beside, ratio, target string, met bool) {
 // atMost adds a comparison in which ours may take some times as long as theirs.
 func (t *table) atMost(work string, ours time.Duration, beside string, theirs time.Duration, limit float64) {
 	ratio := ours.Seconds() / theirs.Seconds()
-	t.add(work, show(ours), beside+": "+show(theirs), fmt.Sprintf("%.1f× its time", ratio), fmt.Sprintf("at most %g×", limit), ratio <= limit)
+	t.add(work, show(ours), beside+": "+show(theirs), fmt.Sprintf("%.2f× its time", ratio), fmt.Sprintf("at most %.3g×", limit), ratio <= limit)
 }
 
 func (t *table) memory(work string, megabytes, limit float64) {

@@ -14,8 +14,8 @@ import (
 	"tsdesk/core/internal/base/sqldb"
 )
 
-// withFeatures makes format 2 of a schema whose Steps make format 1.
-func (s Schema) withFeatures() Schema {
+// WithFormat2 makes format 2 of a schema whose Steps make format 1.
+func (s Schema) WithFormat2() Schema {
 	s.features, s.format2 = sqldb.Scripts(featureFiles, s.Part), true
 	return s
 }

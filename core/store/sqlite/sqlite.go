@@ -40,9 +40,9 @@ var (
 	featureFiles embed.FS
 
 	// Buffer is the schema for store.NewBuffer.
-	Buffer = Schema{Part: "buffer", Steps: []string{bufferSQL}}.withFeatures()
+	Buffer = Schema{Part: "buffer", Steps: []string{bufferSQL}}.WithFormat2()
 	// Archive is the schema for store.NewArchive.
-	Archive = Schema{Part: "archive", Steps: []string{archiveSQL}, first: evidenceSQL, unless: "BAG_ARCHIVE"}.withFeatures()
+	Archive = Schema{Part: "archive", Steps: []string{archiveSQL}, first: evidenceSQL, unless: "BAG_ARCHIVE"}.WithFormat2()
 )
 
 // Access says what Open may do to the file.

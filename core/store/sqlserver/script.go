@@ -22,13 +22,8 @@ const (
 	Audit   Part = "audit"
 )
 
-// format is the version of tsdesk's own tables that the part's script makes.
-func (p Part) format() int {
-	if p == Audit {
-		return 1
-	}
-	return 2
-}
+// newestFormat is the version of tsdesk's own tables that a part's script makes.
+const newestFormat = 2
 
 var (
 	//go:embed common.sql
@@ -46,7 +41,7 @@ var (
 // Script gives the T-SQL that makes the part's tables and roles, or "" for a part that does not exist.
 func (p Part) Script() string {
 	script := p.format1()
-	if script == "" || p.format() == 1 {
+	if script == "" {
 		return script
 	}
 	for _, feature := range p.features() {

@@ -70,7 +70,7 @@ func (d *dialect) start(ctx context.Context, options Options) error {
 	} else if err != nil {
 		return err
 	}
-	if version, err := sqldb.ParseFormat(format, d.part.format()); err != nil {
+	if version, err := sqldb.ParseFormat(format, newestFormat); err != nil {
 		return err
 	} else if version == 0 {
 		return d.errScript(string(d.part) + ".format")
