@@ -23,7 +23,7 @@ case "$*" in
 	[ ! -e /usr/lib/systemd/system/tsdesk.service ] || refuse 'tsdesk is installed as a package; upgrade that, or remove it first'
 	install -D -t $prefix/bin tsdesk tsdesk-desktop
 	install -D -m 644 -t $manual docs/*.*
-	install -D -m 644 -t $manual/img docs/img/*
+	for folder in img nl fr; do install -D -m 644 -t $manual/$folder docs/$folder/*; done
 	install -D -m 644 tsdesk.desktop $launcher
 	install -D -m 644 tsdesk.svg $icon
 	mkdir -p "$(dirname $unit)"
@@ -33,8 +33,8 @@ case "$*" in
 --uninstall)
 	[ -e $unit ] || refuse "tsdesk is not installed under $prefix"
 	sh before-remove.sh remove
-	rm -f $prefix/bin/tsdesk $prefix/bin/tsdesk-desktop $unit $launcher $icon $manual/*.md $manual/licences.txt $manual/img/*.png
-	rmdir $manual/img $manual 2>/dev/null || true
+	rm -f $prefix/bin/tsdesk $prefix/bin/tsdesk-desktop $unit $launcher $icon $manual/*.md $manual/licences.txt $manual/img/*.png $manual/nl/*.md $manual/fr/*.md
+	rmdir $manual/img $manual/nl $manual/fr $manual 2>/dev/null || true
 	sh after-remove.sh remove
 	;;
 *) refuse 'usage: install.sh [--uninstall]' ;;

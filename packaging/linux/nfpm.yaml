@@ -23,6 +23,8 @@ contents:
   - { src: docs/*.md, dst: /usr/share/doc/tsdesk/, file_info: { mode: 0o644 } }
   - { src: docs/*.txt, dst: /usr/share/doc/tsdesk/, file_info: { mode: 0o644 } }
   - { src: docs/img/*, dst: /usr/share/doc/tsdesk/img/, file_info: { mode: 0o644 } }
+  - { src: docs/nl/*, dst: /usr/share/doc/tsdesk/nl/, file_info: { mode: 0o644 } }
+  - { src: docs/fr/*, dst: /usr/share/doc/tsdesk/fr/, file_info: { mode: 0o644 } }
 
 scripts:
   postinstall: after-install.sh
