@@ -9,6 +9,7 @@ import (
 	"path"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -54,10 +55,8 @@ func matchesAny(patterns []string, name string) bool {
 }
 
 func TestThePageListsThePackagesThatThereAre(t *testing.T) {
-	_, section, _ := strings.Cut(string(testkit.Need(fs.ReadFile(root, "docs/architecture.md"))(t)), "\n## Packages")
-	section, _, _ = strings.Cut(section, "\n## ")
 	var listed []string
-	for _, row := range regexp.MustCompile("(?m)^\\| `([^`]+)`").FindAllStringSubmatch(section, -1) {
+	for _, row := range regexp.MustCompile("(?m)^\\| `([^`]+)`").FindAllStringSubmatch(section(t, "Packages"), -1) {
 		listed = append(listed, row[1])
 	}
 	unused := slices.Clone(listed)
@@ -72,7 +71,47 @@ func TestThePageListsThePackagesThatThereAre(t *testing.T) {
 	}
 }
 
-func TestImportsPointOneWay(t *testing.T) {
+// forTests are the packages that only tests may import. They stand outside the levels.
+var forTests = []string{"internal/testkit/...", "core/entry/internal/entrytest", "core/store/internal/oldclient", "ui/internal/kit/kittest", "e2e/...", "packaging"}
+
+// section gives what stands under a heading of docs/architecture.md.
+func section(t *testing.T, heading string) string {
+	t.Helper()
+	_, text, _ := strings.Cut(string(testkit.Need(fs.ReadFile(root, "docs/architecture.md"))(t)), "\n## "+heading)
+	text, _, _ = strings.Cut(text, "\n## ")
+	return text
+}
+
+func TestNoPackageImportsFromALevelAboveItsOwn(t *testing.T) {
+	levels := map[string]int{}
+	for _, row := range regexp.MustCompile(`(?m)^\| (\d+) \| ([^|]+) \|`).FindAllStringSubmatch(section(t, "Levels"), -1) {
+		for folder := range strings.SplitSeq(row[2], ", ") {
+			levels[strings.Trim(folder, "`")] = testkit.Need(strconv.Atoi(row[1]))(t)
+		}
+	}
+	levelOf := func(dir string) int {
+		for dir != "." && levels[dir] == 0 {
+			dir = path.Dir(dir)
+		}
+		return levels[dir]
+	}
+	for dir, imports := range packages(t) {
+		if matchesAny(forTests, dir) {
+			continue
+		}
+		if levelOf(dir) == 0 {
+			t.Errorf("docs/architecture.md gives %s no level", dir)
+		}
+		for _, name := range imports {
+			own, ours := strings.CutPrefix(name, "tsdesk/")
+			if ours && (levelOf(own) > levelOf(dir) || matchesAny(forTests, own)) {
+				t.Errorf("%s may not import %s", dir, name)
+			}
+		}
+	}
+}
+
+func TestLibrariesStayOnTheirSide(t *testing.T) {
 	// crypto/x509 is let through, because a screen has to name the certificate that it shows.
 	const certificates = "crypto/x509"
 	work := []string{
@@ -81,20 +120,14 @@ func TestImportsPointOneWay(t *testing.T) {
 	}
 	banned := map[string][]string{
 		"cmd":      work,
-		"ui":       slices.Concat(work, []string{"tsdesk/cmd/..."}),
-		"core":     {"tsdesk/cmd/...", "tsdesk/ui/...", "fyne.io/...", "github.com/go-gl/...", "tsdesk/internal/ground/graphics"},
-		"assets":   {"tsdesk/..."},
-		"internal": {"tsdesk/cmd/...", "tsdesk/ui/...", "tsdesk/core/...", "fyne.io/..."},
+		"ui":       work,
+		"core":     {"fyne.io/...", "github.com/go-gl/...", "tsdesk/internal/ground/graphics"},
+		"internal": {"fyne.io/..."},
 	}
-	forTests := []string{"internal/testkit/...", "core/entry/internal/entrytest", "core/store/internal/oldclient", "ui/internal/kit/kittest", "e2e/..."}
 	for dir, imports := range packages(t) {
-		if matchesAny(forTests, dir) {
-			continue
-		}
-		layer, _, _ := strings.Cut(dir, "/")
+		top, _, _ := strings.Cut(dir, "/")
 		for _, name := range imports {
-			own, ours := strings.CutPrefix(name, "tsdesk/")
-			if name != certificates && matchesAny(banned[layer], name) || ours && matchesAny(forTests, own) {
+			if name != certificates && matchesAny(banned[top], name) && !matchesAny(forTests, dir) {
 				t.Errorf("%s may not import %s", dir, name)
 			}
 		}

@@ -18,7 +18,7 @@ var (
 )
 
 func TestTheManualsLinksLeadSomewhere(t *testing.T) {
-	pages := slices.Concat(testkit.Must(fs.Glob(root, "*.md")), testkit.Must(fs.Glob(root, "docs/*.md")))
+	pages := slices.Concat(testkit.Must(fs.Glob(root, "*.md")), testkit.Must(fs.Glob(root, "docs/*.md")), testkit.Must(fs.Glob(root, "docs/*/*.md")))
 	if len(pages) == 0 {
 		t.Fatal("there is no manual")
 	}
