@@ -85,3 +85,11 @@ func TestAPDFWithoutTextSaysWhy(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInlinePictureDoesNotHideTheText(t *testing.T) {
+	pdf := document(t, func(d *fpdf.Fpdf) {
+		d.RawWriteStr("q 9 0 0 9 9 9 cm\nBI /W 4 /H 1 /BPC 8 /CS /G ID (<~>\nEI Q")
+		prescription(d)
+	})
+	Shows(t, entry.WithText(Read(pdf)), "Text of the document: Zoë Voorbeeld\nVerzinnofen 200 mg")
+}

@@ -111,3 +111,41 @@ func TestAMedicineThatIsOnlyReferredTo(t *testing.T) {
 	r := Read(Change(t, sample("cases", "fhir-compound.json"), `"#m"`, `"Medication/7"`))
 	Shows(t, r, "only referred to, as Medication/7", "Medication.ingredient.itemCodeableConcept.text: Fictiezuur")
 }
+
+// Each form was seen in a public document.
+func TestDosesInCDA(t *testing.T) {
+	const tablet = `unit="1" value="1"><translation nullFlavor="UNK"><originalText>tablet</originalText></translation>`
+	for written, want := range map[string]string{
+		`<doseQuantity unit="mg"><center value="40"/></doseQuantity>`:                        "40 mg at a time",
+		`<doseQuantity unit="mg"><low value="1"/><high value="2"/></doseQuantity>`:           "1 mg – 2 mg at a time",
+		`<doseQuantity><low ` + tablet + `</low><high ` + tablet + `</high></doseQuantity>`:  "1 tablet at a time",
+		`<doseQuantity unit="732936001" value="2"/>`:                                         "2 tablets at a time",
+		`<doseQuantity value="2"/><rateQuantity unit="d"><center value="3"/></rateQuantity>`: "2 at a time",
+		`<doseQuantity value="2"/><effectiveTime value="202511"/>`:                           "2 at a time, 11/2025",
+	} {
+		r := Read(Change(t, sample("cases", "cda-prescription.xml"), `<doseQuantity value="2"/>`, written))
+		if got := r.Medicines[0].Dosage.String(); got != want || r.Caveat().IsZero() == strings.Contains(written, "rateQuantity") {
+			t.Errorf("%s: %q, with the caveat %q", written, got, r.Caveat())
+		}
+	}
+}
+
+func TestASummaryThatSaysNoMedicineHasNone(t *testing.T) {
+	none := Change(t, sample("cases", "cda-prescription.xml"), `<doseQuantity value="2"/>`, `<code code="182849000" displayName="No drug therapy prescribed"/>`)
+	if got := labels(Read(none)); len(got) != 1 {
+		t.Errorf("a medicine that is named must stay, whatever the code: %q", got)
+	}
+	r := Read(Change(t, none, "<name>Verzinnofen 200 mg</name>", ""))
+	if Shows(t, r, "No drug therapy prescribed"); len(r.Medicines) != 0 {
+		t.Errorf("medicines: %q", labels(r))
+	}
+}
+
+func TestAVaccineOfUnknownAmount(t *testing.T) {
+	head, _, _ := strings.Cut(sample("cases", "hl7-timing-route.hl7"), "ORC")
+	for amount, want := range map[string]string{"999": "amount not known (999)", "999|mg": "999 mg"} {
+		if got := Read(head + "ORC|RE\rRXA|0|1|||1^Proefvax|" + amount).Medicines[0].Dosage.String(); got != want {
+			t.Errorf("%s: %q", amount, got)
+		}
+	}
+}

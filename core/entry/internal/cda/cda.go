@@ -188,7 +188,7 @@ func acts(section *etree.Element) (found []*etree.Element) {
 		for e := range parent.ChildElementsSeq() {
 			switch e.Tag {
 			case "substanceAdministration", "supply":
-				if material(e) != nil {
+				if material(e) != nil && !saysNoMedicine(e) {
 					found = append(found, e)
 				}
 			case "act", "organizer", "entryRelationship", "component":
@@ -200,6 +200,15 @@ func acts(section *etree.Element) (found []*etree.Element) {
 		visit(entry)
 	}
 	return found
+}
+
+// noMedicine are the codes by which IHE (in SNOMED CT) and the International Patient Summary say that a patient takes
+// no medicine, or that none is known.
+var noMedicine = []string{"182849000", "182904002", "408350003", "no-known-medications", "no-medication-info"}
+
+// saysNoMedicine reports whether an act only fills a section that may not be empty.
+func saysNoMedicine(act *etree.Element) bool {
+	return slices.Contains(noMedicine, safexml.Attr(safexml.Child(act, "code"), "code")) && len(material(act).ChildElements()) == 0
 }
 
 func body(root *etree.Element) *etree.Element {

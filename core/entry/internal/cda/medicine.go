@@ -233,7 +233,11 @@ func (r *reader) dosage(act *etree.Element) say.Text {
 	if !dose.IsZero() {
 		dose = say.T("%s at a time", dose)
 	}
-	parts := []say.Text{dose, r.quantity(safexml.Child(act, "rateQuantity"))}
+	parts := []say.Text{dose}
+	// A rate in days would read as a duration, while its sender may mean "a day". It is left to be listed as written.
+	if rate := safexml.Child(act, "rateQuantity"); !codes.IsTimeUnit(safexml.Attr(rate, "unit")) {
+		parts = append(parts, r.quantity(rate))
+	}
 	for _, time := range safexml.Children(act, "effectiveTime") {
 		parts = append(parts, r.timing(time))
 	}

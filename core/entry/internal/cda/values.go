@@ -54,26 +54,48 @@ func (r *reader) concept(e *etree.Element, tables ...codes.Table) say.Text {
 	return say.Join("; ", parts...)
 }
 
-// quantity reads a number with its unit, or a range of them. The unit 1 stands for pieces.
-func (r *reader) quantity(e *etree.Element) say.Text {
+// quantity reads a number with its unit, or a range of them.
+func (r *reader) quantity(e *etree.Element) say.Text { return r.quantityIn(e, "") }
+
+// quantityIn is quantity for a bound or the centre of a range, which may leave its unit to the range.
+func (r *reader) quantityIn(e *etree.Element, outerUnit string) say.Text {
 	if e == nil {
 		return say.Text{}
 	}
-	low, high := r.quantity(safexml.Child(e, "low")), r.quantity(safexml.Child(e, "high"))
+	value, unit := r.shown.Attr(e, "value"), cmp.Or(safexml.Attr(e, "unit"), outerUnit)
+	low, high := r.quantityIn(safexml.Child(e, "low"), unit), r.quantityIn(safexml.Child(e, "high"), unit)
 	switch {
 	case low.String() == high.String():
 		high = say.Text{}
 	case low.IsZero():
 		high = say.T("at most %s", high)
 	}
-	value, unit := r.shown.Attr(e, "value"), r.shown.Attr(e, "unit")
 	var own say.Text
-	if codes.IsTimeUnit(unit) {
-		own = codes.Lasting(value, unit)
-	} else if own = say.Verbatim(value); unit != "1" {
-		own = codes.Amount(value, codes.Coded{Table: codes.UCUM, Code: unit})
+	if value != "" {
+		own = r.amount(e, value, unit)
+		r.shown.Attr(e, "unit")
+		if unit == safexml.Attr(e.Parent(), "unit") {
+			r.shown.Attr(e.Parent(), "unit")
+		}
 	}
-	return say.Join(" – ", own, r.quantity(safexml.Child(e, "center")), low, high)
+	return say.Join(" – ", own, r.quantityIn(safexml.Child(e, "center"), unit), low, high)
+}
+
+// amount gives e's number with its unit. The unit 1 stands for pieces, which eHDSI names in a translation.
+func (r *reader) amount(e *etree.Element, value, unit string) say.Text {
+	switch {
+	case codes.IsTimeUnit(unit):
+		return codes.Lasting(value, unit)
+	case unit == "1" || unit == "":
+		var pieces string
+		if translation := safexml.Child(e, "translation"); cmp.Or(safexml.Attr(translation, "value"), value) == value {
+			pieces = r.shown.Text(translation, "originalText")
+		}
+		return codes.Amount(value, codes.Coded{Display: pieces})
+	case codes.SNOMEDUnit.Knows(unit): // CDA asks for UCUM, but Swiss documents put SNOMED CT's codes here
+		return codes.Amount(value, codes.Coded{Table: codes.SNOMEDUnit, Code: unit})
+	}
+	return codes.Amount(value, codes.Coded{Table: codes.UCUM, Code: unit})
 }
 
 func (r *reader) ratio(e *etree.Element) say.Text {

@@ -135,6 +135,9 @@ func (p *page) step(s step) reading {
 	r.dose = codes.Amount(codes.Span(v.part(l.dose).take(), v.part(l.doseMax).take()), v.part(l.unit).unit())
 	r.dose = codes.Per(r.dose, letterPeriod(v.part(l.per), codes.Lasting))
 	if name == "RXA" {
+		if r.dose.String() == "999" { // with no unit, this is how vaccination messages fill a field that may not be empty
+			r.dose = say.T("amount not known (999)")
+		}
 		completion := v.part(20).take()
 		f.AddText(say.T("Status"), codes.Completion.Words(completion))
 		f.AddText(say.T("Reason"), v.part(18).words())

@@ -81,7 +81,7 @@ func (w *writer) content(stream, resources pdf.Value, depth int) {
 		return
 	}
 	fonts := map[string]*font{}
-	pdf.Interpret(stream, func(stack *pdf.Stack, operator string) {
+	pdf.Interpret(withoutInlineImages(stream), func(stack *pdf.Stack, operator string) {
 		var args [6]pdf.Value
 		for i := stack.Len() - 1; i >= 0; i-- {
 			if value := stack.Pop(); i < len(args) {

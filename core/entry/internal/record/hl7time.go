@@ -36,7 +36,11 @@ func ShowHL7Time(value string) string {
 }
 
 // ShowHL7Moment is ShowHL7Time with the zone added, where that is not Belgium's.
+// A month without a day is shown as a date too.
 func ShowHL7Moment(value string) string {
+	if month, err := time.Parse("200601", value); err == nil {
+		return month.Format("01/2006")
+	}
 	t, _, ok := ParseHL7Time(value)
 	if zone := t.Format("-07:00"); ok && zone != t.In(Belgium).Format("-07:00") {
 		return ShowHL7Time(value) + " " + zone
