@@ -4,6 +4,7 @@ import (
 	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/checking"
 	"tsdesk/ui/internal/evidence"
+	"tsdesk/ui/internal/help"
 	"tsdesk/ui/internal/inspection"
 	"tsdesk/ui/internal/kit"
 	"tsdesk/ui/internal/overview"
@@ -31,6 +32,7 @@ func plan() shell.Plan {
 		Inspection: inspection.New,
 		Entry:      evidence.Entry,
 		Bag:        evidence.Bag,
+		Help:       help.New,
 		Dropped:    checking.Open,
 	}
 }

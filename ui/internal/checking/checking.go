@@ -57,6 +57,9 @@ func looksLikeTrustFile(path string) bool {
 	return false
 }
 
+// ForInspector makes F1 open the inspector's page.
+func (s *screen) ForInspector() {}
+
 func (s *screen) Stop() { s.result.Cancel() }
 
 // typed drops the quotes that Windows puts around a copied path.

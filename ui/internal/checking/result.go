@@ -106,6 +106,9 @@ func (s *entryScreen) Refresh() {
 	}, func(e loadedEntry) { s.steps = proof.StepsOf(s.host, e.proof) })
 }
 
+// ForInspector makes F1 open the inspector's page.
+func (s *entryScreen) ForInspector() {}
+
 func (s *entryScreen) View() kit.Object {
 	tabs := kit.Segments(s.tab, func(i int) { s.tab = i; s.host.Redraw() }, say.T("Proof"), say.T("Readable"), say.T("Exact source"))
 	header := s.host.Header(say.T("Entry %d", s.row.Entry), say.Join(" · ", s.row.patients, s.row.what), tabs)

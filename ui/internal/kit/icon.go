@@ -30,6 +30,7 @@ const (
 	IconWarning   Icon = "M12 3.5L21.5 20H2.5Z M12 10V14 M12 17V17.1"
 	IconFailed    Icon = "M8.3 3H15.7L21 8.3V15.7L15.7 21H8.3L3 15.7V8.3Z M9 9L15 15 M15 9L9 15"
 	IconInfo      Icon = ring + "M12 11V16.5 M12 7.7V7.8"
+	IconHelp      Icon = ring + "M9.3 9.6C9.5 6.2 15 6.4 14.7 9.8C14.5 11.6 12 11.6 12 13.6 M12 16.7V16.8"
 	IconUnknown   Icon = ring + "M8 12H16"
 	IconWaiting   Icon = "M6 3H18 M6 21H18 M7.5 3V7L12 12L7.5 17V21 M16.5 3V7L12 12L16.5 17V21"
 	IconTick      Icon = "M5 12.5L10 17.5L19 7"

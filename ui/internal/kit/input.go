@@ -49,7 +49,7 @@ func (in *Input) FocusGained() { in.Entry.FocusGained(); reveal(in) }
 // TypedKey lets the window's own keys through.
 func (in *Input) TypedKey(e *fyne.KeyEvent) {
 	switch e.Name {
-	case fyne.KeyEscape, fyne.KeyF5, fyne.KeyPageUp, fyne.KeyPageDown:
+	case fyne.KeyEscape, fyne.KeyF1, fyne.KeyF5, fyne.KeyPageUp, fyne.KeyPageDown:
 		passOn(e)
 	default:
 		in.Entry.TypedKey(e)

@@ -19,7 +19,7 @@ func (h *Host) Drop(paths ...string) {
 	if s, ok := h.shown().(dropTarget); ok && s.Dropped(paths) {
 		return
 	}
-	if h.plan.Dropped != nil && !h.opening && !inspecting() {
+	if h.plan.Dropped != nil && !h.opening && !h.Inspecting() {
 		h.plan.Dropped(h, paths)
 	}
 }

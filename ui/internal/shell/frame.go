@@ -74,11 +74,12 @@ func (h *Host) sideBar() kit.Object {
 		kit.Height(8, nil),
 	}
 	for _, s := range h.plan.Sections {
-		items = append(items, railButton(s.Icon, s.Name, s.ID == h.section, func() { h.Visit(s.ID) }))
+		items = append(items, railButton(s.Icon, s.Name, s.ID == h.section && h.help == nil, func() { h.Visit(s.ID) }))
 	}
 	inspection := kit.If(h.Desk != nil, railButton(kit.IconEye, say.T("Inspection mode"), false, h.Inspect))
+	help := railButton(kit.IconHelp, say.T("Help"), h.help != nil, h.ToggleHelp)
 	rule := kit.Height(1, kit.Column().Fill(p.RailMark, 0))
-	return kit.Column(append(items, kit.Spring(), inspection, kit.Column(rule).Pad(0, 4), h.switches())...).Gap(3).Pad(12, 12).Fill(p.Rail, 0)
+	return kit.Column(append(items, kit.Spring(), inspection, help, kit.Column(rule).Pad(0, 4), h.switches())...).Gap(3).Pad(12, 12).Fill(p.Rail, 0)
 }
 
 func railButton(icon kit.Icon, name say.Text, current bool, do func()) kit.Object {
@@ -87,7 +88,7 @@ func railButton(icon kit.Icon, name say.Text, current bool, do func()) kit.Objec
 	if current {
 		face = kit.Row(kit.Glyph(icon, p.RailInk, 19), kit.Strong(name).Colour(p.RailInk).OneLine()).Fill(p.RailMark, 7)
 	}
-	return kit.Pressable(name, face.Pad(11, 10), do).Ring(p.RailInk)
+	return kit.Pressable(name, face.Pad(11, 9), do).Ring(p.RailInk)
 }
 
 // topBar stands in for the side bar in the wizard and in inspection mode.
@@ -95,12 +96,12 @@ func (h *Host) topBar() kit.Object {
 	p := kit.Colours()
 	mode, _ := h.environment()
 	var leave kit.Object
-	if inspecting() {
+	if h.Inspecting() {
 		mode = say.Join("  ·  ", mode, say.T("Inspection mode, read-only"))
 		leave = kit.Secondary(kit.IconClose, say.T("End inspection"), h.AskToEndInspection)
 	} else {
 		leave = kit.Secondary(kit.IconFolder, say.T("Archives"), h.showArchives)
 	}
 	return kit.Row(kit.Logo(26), kit.Strong(h.hospital()).Colour(p.RailInk).OneLine(),
-		kit.Grow(kit.Small(mode).Colour(p.RailMuted).OneLine()), h.switches(), leave).Pad(22, 6).Fill(p.Rail, 0)
+		kit.Grow(kit.Small(mode).Colour(p.RailMuted).OneLine()), h.switches(), kit.Secondary(kit.IconHelp, say.T("Help"), h.ToggleHelp), leave).Pad(22, 6).Fill(p.Rail, 0)
 }

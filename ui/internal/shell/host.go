@@ -24,15 +24,17 @@ import (
 //	Stop()     it is gone for good: cancel its work
 //
 //	Dropped(paths []string) (taken bool)  files were dropped on the window
+//	ForInspector()                        marks a screen whose help is the inspector's page
 type Screen interface{ View() kit.Object }
 
 type (
-	refresher     interface{ Refresh() }
-	ticker        interface{ Tick() }
-	focuser       interface{ Focus() }
-	stopper       interface{ Stop() }
-	dropTarget    interface{ Dropped(paths []string) bool }
-	settingShower interface{ ShowSetting(key string) }
+	refresher        interface{ Refresh() }
+	ticker           interface{ Tick() }
+	focuser          interface{ Focus() }
+	stopper          interface{ Stop() }
+	dropTarget       interface{ Dropped(paths []string) bool }
+	settingShower    interface{ ShowSetting(key string) }
+	inspectorsScreen interface{ ForInspector() }
 )
 
 // Section is a place in the side bar.
@@ -64,6 +66,7 @@ type Plan struct {
 	Sections           []Section
 	Wizard, Inspection func(*Host) Screen
 	Entry, Bag         func(h *Host, id int64) Screen
+	Help               func(h *Host, forInspector bool) Screen
 	// Dropped gets the files that the screen in sight did not take, also while there is no desk. It may be nil.
 	Dropped func(h *Host, paths []string)
 }
@@ -87,6 +90,7 @@ type Host struct {
 	screens map[SectionID]Screen
 	above   []Screen // what was opened from the section's screen
 	solo    Screen   // takes the section's place, without the side bar
+	help    Screen   // covers the others, which keep their state
 	opening bool
 	turn    int // of Reopen: only the last one counts
 }

@@ -20,7 +20,17 @@ func (h *Host) Screen(id SectionID) Screen {
 	return h.screens[id]
 }
 
+// shown is the screen in sight.
 func (h *Host) shown() Screen {
+	if h.help != nil {
+		return h.help
+	}
+	return h.working()
+}
+
+// working is the screen in sight, or the one that the help covers. That one keeps loading, so that it is up to date
+// when the help closes.
+func (h *Host) working() Screen {
 	switch {
 	case h.opening:
 		return nil
@@ -41,14 +51,14 @@ func (h *Host) arrive() {
 }
 
 func (h *Host) refresh() {
-	if s, ok := h.shown().(refresher); ok {
+	if s, ok := h.working().(refresher); ok {
 		s.Refresh()
 	}
 }
 
 // Tick lets the screen in sight catch up with the service.
 func (h *Host) Tick() {
-	if s, ok := h.shown().(ticker); ok {
+	if s, ok := h.working().(ticker); ok {
 		s.Tick()
 	}
 }
@@ -57,7 +67,7 @@ func (h *Host) Tick() {
 func (h *Host) Visit(id SectionID) {
 	if h.solo == nil {
 		h.popTo(0)
-		h.section = id
+		h.section, h.help = id, nil
 		h.arrive()
 	}
 }
@@ -77,7 +87,7 @@ func (h *Host) OpenSetting(key string) {
 
 // Push opens a screen over the current one.
 func (h *Host) Push(s Screen) {
-	h.above = append(h.above, s)
+	h.above, h.help = append(h.above, s), nil
 	h.arrive()
 }
 
@@ -115,7 +125,7 @@ func (h *Host) inspect(s Screen) {
 	h.CloseDialog()
 	h.popTo(0)
 	stop(h.solo)
-	h.solo, h.section = s, Today
+	h.solo, h.section, h.help = s, Today, nil
 	look := kit.Wearing()
 	look.Large = s != nil
 	kit.Wear(look)
@@ -123,7 +133,8 @@ func (h *Host) inspect(s Screen) {
 	h.arrive()
 }
 
-func inspecting() bool { return kit.Wearing().Large }
+// Inspecting reports whether the window is in inspection mode.
+func (h *Host) Inspecting() bool { return kit.Wearing().Large }
 
 // AskToEndInspection lets the inspection's screen ask for its PIN, and then ends inspection mode.
 func (h *Host) AskToEndInspection() {
@@ -143,6 +154,8 @@ func (h *Host) Header(title, subtitle say.Text, actions ...kit.Object) kit.Objec
 
 func (h *Host) typedKey(e *fyne.KeyEvent) {
 	switch {
+	case e.Name == fyne.KeyF1, e.Name == fyne.KeyEscape && h.help != nil:
+		h.ToggleHelp()
 	case e.Name == fyne.KeyEscape:
 		h.Back()
 	case e.Name == fyne.KeyF5 && h.Desk == nil && h.solo == nil && !h.opening:

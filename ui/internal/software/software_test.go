@@ -208,3 +208,16 @@ func TestASmallScreenShowsAllOfTheWindow(t *testing.T) {
 		t.Errorf("%v points in %v pixels", size, b.Paint().Rect.Size())
 	}
 }
+
+func TestF1ReachesTheWindowAlsoFromATextField(t *testing.T) {
+	var text string
+	b := open(t, 1, func() kit.Object { return kit.Column(kit.NewInput(&text, say.Text{})) })
+	var got []fyne.KeyName
+	b.stage.OnKey = func(e *fyne.KeyEvent) { got = append(got, e.Name) }
+	b.Key(fyne.KeyF1)
+	kit.FocusInput()
+	b.Key(fyne.KeyF1)
+	if !slices.Equal(got, []fyne.KeyName{fyne.KeyF1, fyne.KeyF1}) {
+		t.Errorf("the window got %v", got)
+	}
+}

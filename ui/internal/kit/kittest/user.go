@@ -68,8 +68,13 @@ func (u *User) top() kit.Object {
 
 func textOf(o kit.Object) string {
 	var lines []string
-	for _, l := range kit.All[*kit.Label](o) {
-		lines = append(lines, l.String())
+	for _, text := range kit.All[kit.Object](o) {
+		switch text := text.(type) {
+		case *kit.Label:
+			lines = append(lines, text.String())
+		case *kit.Prose:
+			lines = append(lines, text.String())
+		}
 	}
 	return strings.Join(lines, "\n")
 }
