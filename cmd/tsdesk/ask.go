@@ -66,3 +66,11 @@ func (a *asker) read(secret bool) *string {
 	}
 	return nil
 }
+
+// rest gives the lines that a file or a pipe still holds. A person at a terminal is not asked for more.
+func (a *asker) rest() (lines []string) {
+	for !a.terminal && a.lines.Scan() {
+		lines = append(lines, a.lines.Text())
+	}
+	return lines
+}

@@ -42,7 +42,8 @@ func configCommand(a *app) *cobra.Command {
 	}, &cobra.Command{
 		Use: "set KEY[=VALUE]...", Short: "Change settings, all or none", Args: cobra.MinimumNArgs(1),
 		Long: `Changes settings, and keeps the rest of the files as it is. An empty value brings back the default.
-The value of a KEY without = is asked for, or read as a line from standard input: use that for passwords.`,
+The value of a KEY without = is asked for, or read as a line from standard input: use that for passwords.
+As the last KEY, backup.recipients takes all of standard input, so that it can be an age recipients file.`,
 		Example: "  tsdesk config set java.mail.host=smtp.hospital.example mail.from=ts@hospital.example mail.to=it@hospital.example",
 		RunE:    a.configSet,
 	})
@@ -106,7 +107,7 @@ func (a *app) configGet(c *cobra.Command, args []string) error {
 func (a *app) configSet(c *cobra.Command, args []string) error {
 	var changes []config.Setting
 	ask := newAsker(c)
-	for _, arg := range args {
+	for i, arg := range args {
 		if !strings.Contains(arg, "=") {
 			key, known := config.Usual(arg)
 			if !known {
@@ -115,6 +116,12 @@ func (a *app) configSet(c *cobra.Command, args []string) error {
 			value, err := ask.line(key, config.IsSecret(key))
 			if err != nil {
 				return err
+			}
+			if key == config.KeyBackupRecipients && i == len(args)-1 {
+				value = recipientsIn(append([]string{value}, ask.rest()...))
+				if value == "" && !ask.terminal { // which would turn the encryption off
+					return usagef("standard input has no public key; to stop encrypting, write %s=", key)
+				}
 			}
 			arg += "=" + value
 		}
@@ -131,6 +138,16 @@ func (a *app) configSet(c *cobra.Command, args []string) error {
 		fmt.Fprintln(c.OutOrStdout(), oneLine(change.String()))
 	}
 	return nil
+}
+
+// recipientsIn joins the keys of an age recipients file, which has one on each line, and comments after a #.
+func recipientsIn(lines []string) string {
+	var keys []string
+	for line := range strings.Lines(strings.ReplaceAll(strings.Join(lines, "\n"), "\r", "\n")) {
+		line, _, _ = strings.Cut(line, "#")
+		keys = append(keys, strings.Fields(line)...)
+	}
+	return strings.Join(keys, " ")
 }
 
 func (a *app) change(c *cobra.Command, changes []config.Setting) error {
