@@ -149,3 +149,7 @@ func TestAVaccineOfUnknownAmount(t *testing.T) {
 		}
 	}
 }
+
+func TestADateThatWasNotUnderstoodIsQuoted(t *testing.T) {
+	Shows(t, Read(Change(t, sample("cases", "fhir-codes-and-terms.json"), "2026-06-09", "06/09/2026")), "Valid until: “06/09/2026”")
+}

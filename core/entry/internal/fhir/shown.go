@@ -150,10 +150,13 @@ func parseTime(value string) (t time.Time, dateOnly, ok bool) {
 	return time.Time{}, false, false
 }
 
-// moment gives a date, or a time in Belgium. Anything else stays as written.
+// moment gives a date, or a time in Belgium. Anything else stays as written, and gets quotes if it has slashes: the
+// sender's 06/09/2026 may be in June, and must not pass for a date that was understood.
 func moment(n *node) string {
 	value := n.take()
 	switch t, dateOnly, ok := parseTime(value); {
+	case !ok && strings.Contains(value, "/"):
+		return "“" + value + "”"
 	case !ok:
 		return value
 	case dateOnly:

@@ -187,6 +187,9 @@ func (l *List) take(t table, p place) error {
 
 // isTrimming reports whether a row is an underline or a total. One that starts so, but has an id, is not.
 func isTrimming(r row, id string) bool {
+	if !slices.ContainsFunc(r.cells, func(cell string) bool { return strings.Trim(cell, "-–—") != "" }) {
+		return true
+	}
 	first := slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })
 	return trimming.MatchString(r.cells[first]) && (id == r.cells[first] || len(id) <= 6 && strings.Trim(id, "0123456789-") == "")
 }

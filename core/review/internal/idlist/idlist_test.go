@@ -41,6 +41,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"sqlcmd":                {"MessageId\n---------\nRX-1     \nRX-2     \n\n(2 rows affected)\n", ""},
 		"remark of two lines":   {"id,remark\nRX-1,\"first,\nsecond\"\nRX-2,5\" pad\n", ""},
 		"pasted from a chat":    {"```csv\nid\nRX-1\nRX-2\n```\n", ""},
+		"a row of dashes":       {"id,ward,dose\n-,,-\nRX-1,a,1\nRX-2,b,2\n", ""},
 		"a stray zero byte":     {"id;name\nRX-1;A\x00n\nRX-2;Jo\n", ""},
 		"empty first column":    {";id\n;RX-1\n;RX-2\n", ""},
 	} {
