@@ -155,19 +155,3 @@ func (p page) content(x, width float64, row listed) {
 	}
 	p.put(x, width, tableText.In(toneOf(row.Result).dark), 7, row.Why)
 }
-
-// checks draws the four checks of a verification.
-func (p page) checks(all []verify.Check) {
-	for _, c := range all {
-		t := toneOf(c.Result)
-		p.Beside(
-			func() {
-				p.put(sheet.Left, labelWidth, strong.In(t.dark), 1, say.Join(" ", say.Verbatim(t.sign), c.Result.Label()))
-			},
-			func() {
-				p.put(sheet.Left+labelWidth, sheet.Width-labelWidth, body, 1, c.Name.Label())
-				p.put(sheet.Left+labelWidth, sheet.Width-labelWidth, small, 4, detail(c))
-			})
-		p.Y++
-	}
-}

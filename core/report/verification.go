@@ -20,7 +20,20 @@ func VerificationPDF(w io.Writer, h Heading, r verify.Report) error {
 	}
 
 	p.section(say.T("The four checks"))
-	for _, c := range r.Checks {
+	p.checks(r.Checks)
+
+	p.findings(h, say.T("Findings"), r.Findings)
+	var accepted []verify.Finding
+	for _, s := range r.Settled {
+		accepted = append(accepted, s.Finding)
+	}
+	p.findings(h, say.T("Accepted as lost"), accepted)
+	return p.finish(w)
+}
+
+// checks draws the four checks of a verification.
+func (p page) checks(all []verify.Check) {
+	for _, c := range all {
 		t := toneOf(c.Result)
 		p.Beside(
 			func() {
@@ -32,14 +45,6 @@ func VerificationPDF(w io.Writer, h Heading, r verify.Report) error {
 			})
 		p.Y++
 	}
-
-	p.findings(h, say.T("Findings"), r.Findings)
-	var accepted []verify.Finding
-	for _, s := range r.Settled {
-		accepted = append(accepted, s.Finding)
-	}
-	p.findings(h, say.T("Accepted as lost"), accepted)
-	return p.finish(w)
 }
 
 func (p *page) findings(h Heading, title say.Text, all []verify.Finding) {
