@@ -19,8 +19,14 @@ const (
 	maxFileSize     = 1 << 20
 )
 
-// DefaultDir gives the settings folder for when none is named: TSDESK_CONFIG, else the one given to Remember,
-// else the user's own if it is set up, else the machine's if an installer made it, else the user's own.
+// DefaultDir gives the settings folder for when none is named. It is the first of these that applies:
+//
+//   - TSDESK_CONFIG;
+//   - the folder that was given to Remember;
+//   - the user's own, if it is set up;
+//   - the machine's, if an installer made it;
+//   - the user's own.
+//
 // The machine's counts even if it is closed to this user, who would otherwise start a second archive unawares.
 func DefaultDir() string {
 	if dir := os.Getenv("TSDESK_CONFIG"); dir != "" {

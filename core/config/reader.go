@@ -79,8 +79,8 @@ func (r *reader) line(key string) propfile.Line {
 
 var placeholder = regexp.MustCompile(`\$\{([^{}:]+)(:[^{}]*)?\}`)
 
-// text gives a value with its placeholders filled in. A password may hold any character, so it counts as a
-// placeholder only when that is all of it.
+// text gives a value with its placeholders filled in. A password may hold any characters, so a placeholder in one is
+// filled in only if it is the whole password.
 func (r *reader) text(key string) string {
 	line := r.line(key)
 	value, err := line.Value, line.Err

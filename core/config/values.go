@@ -75,8 +75,9 @@ func (r *reader) ownPath(key, standard string) string {
 	return under(r.dir, tidyPath(cmp.Or(r.text(key), standard)))
 }
 
-// path finds a file that somebody put there. TS Client V2 starts from TSA_HOME for some, and from KEYSTORE_DIR or
-// the settings folder for others, where a leading slash means that folder too.
+// path gives the file that a setting names, or standard if it is not set. TS Client V2 reads relative names from
+// different folders, so this takes the first in which the file exists: the settings folder, TSA_HOME, KEYSTORE_DIR,
+// then keystores. As there, a name with a leading slash may be relative too.
 func (r *reader) path(key, standard string) string {
 	name := tidyPath(cmp.Or(r.text(key), standard))
 	if name == "" {

@@ -34,8 +34,10 @@ func (c *Comparison) Test(ctx context.Context, decoy authority.Stamp) {
 	}
 }
 
-// leaveOut splits a window's stamps into those to name in the question and the decoys. The decoys are the oldest stamp
-// and the newest that has settled, since an authority can have started or stopped keeping stamps in between.
+// leaveOut splits the archive's stamps of one window into those to name in the question, and decoys. A decoy is left
+// out on purpose: an authority that really keeps its stamps will report it as missing. The decoys are the oldest stamp
+// and the newest that the authority has had time to store, since it may have started or stopped keeping them in
+// between.
 func (c *Comparison) leaveOut(held []authority.Stamp) (named, decoys []authority.Stamp) {
 	if !c.testing || len(held) == 0 {
 		return held, nil

@@ -39,8 +39,8 @@ func (d *Desk) known(ctx context.Context, buffer *store.Buffer, archive *store.A
 	return k, unreadable(err)
 }
 
-// witness gives the authority as a run asks it. The question comes with every run and changes nothing, so it leaves no
-// evidence in the audit trail; what it brings to light is stamped.
+// witness gives what a run needs to ask the authority for stamps that the archive lacks. That question comes with every
+// run and changes nothing, so it is not recorded in the audit trail. Whatever it brings to light is stamped.
 func (d *Desk) witness() continuity.Witness {
 	w := continuity.Witness{Skew: d.Config.Sign.MaxClockSkew}
 	if client, err := d.Authority(); err == nil {
@@ -63,8 +63,8 @@ func (d *Desk) lock(ctx context.Context, buffer *store.Buffer) (release func(), 
 	return release, nil
 }
 
-// mend deals with a store that has gone back, for work other than signing. While a signer is at work it gives
-// store.ErrLocked: that signer does the same.
+// mend repairs the ids of a store that was lost or replaced by an older copy (see package continuity), for work other
+// than signing. While a signer is at work it gives store.ErrLocked, and leaves the repair to that signer.
 func (d *Desk) mend(ctx context.Context, site *continuity.Site) error {
 	if state, err := site.Look(ctx); err != nil || !state.BufferBack && !state.ArchiveBack {
 		return err

@@ -196,8 +196,8 @@ func (m *dossierMaker) list(item bundle.Item, record entry.Record) {
 	}
 }
 
-// onlyAbout keeps of a record what the table shows, as far as it is about some of its patients. A medicine that does
-// not say whose it is could be anybody's.
+// onlyAbout cuts a record down to what the dossier's table shows, for some of its patients. A medicine that does not
+// say whose it is, is left out: it could be another patient's.
 func onlyAbout(patients []entry.Person, r entry.Record) entry.Record {
 	cut := entry.Record{Title: r.Title, Time: r.Time, DateOnly: r.DateOnly, Patients: patients, Authors: r.Authors}
 	for _, medicine := range r.Medicines {

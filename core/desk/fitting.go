@@ -9,8 +9,8 @@ import (
 	"tsdesk/core/internal/evidence/catalogue"
 )
 
-// fitting gives those patients of a hit whose own part of the record answers the question. When the search wants whole
-// names and the record has only the start of one, it is no hit after all.
+// fitting gives the patients in a found record whose own part of it matches the search. fits is false when the search
+// wants whole names and the record matches only the start of one: the record is then left out.
 func fitting(q Search, r entry.Record) (patients []entry.Person, fits bool) {
 	if !namesWhole(q, r) {
 		return nil, false

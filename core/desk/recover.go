@@ -95,8 +95,9 @@ func (d *Desk) openRestored(ctx context.Context, address string) (*sqldb.DB, err
 	return d.openDatabase(ctx, settings.Archive, sqlite.Archive, false)
 }
 
-// beforeRecovery deals with a store that has gone back, so that the recovery's verification clears what that finds.
-// It also tells the recovery what was lost with a buffer.
+// beforeRecovery first mends a store that was lost or replaced by an older copy, so that the recovery's own
+// verification can clear the findings of that. It then tells r which entries were disposed of, and which were lost with
+// a buffer.
 func (d *Desk) beforeRecovery(ctx context.Context, site *continuity.Site, r *recovery.Recoverer) error {
 	if err := r.Archive.CheckOwner(ctx, d.owner(), true); err != nil {
 		return err

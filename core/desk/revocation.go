@@ -94,8 +94,9 @@ func (s AuthoritySigners) fetch(ctx context.Context, all []TrustedCertificate) (
 	return fetcher.Refresh(ctx, trusted)
 }
 
-// followedUp gives the buffer's note that a revocation has been looked into. The value changes when a later list makes
-// the revocation graver. If the note is lost, the verification is only done again.
+// followedUp gives the name and value of the note in the buffer which says that a revoked signer's bags have been
+// verified again. The value is the time from which its tokens are void, so the note no longer matches when a later list
+// moves that time. If the note is lost, the verification is only done again.
 func followedUp(c TrustedCertificate) (name, value string) {
 	return "revoked." + trust.Fingerprint(c.Certificate), voidFrom(c).UTC().Format(time.RFC3339)
 }

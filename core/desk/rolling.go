@@ -25,8 +25,9 @@ const (
 // today. It then starts again from the oldest day, but no more often than once a week. Weeks that the authority no
 // longer has online are verified offline.
 //
-// A week that cannot be finished ends the call, since mostly the authority is down. The next call tries it once more,
-// and then goes on whatever comes of this week or of later ones, so that none keeps the others from their turn.
+// A week that cannot be finished ends the call, since that mostly means that the authority is down. The next call tries
+// that week once more, and moves on even if it, or a later week, is incomplete again. So one bad week cannot keep the
+// others from being verified.
 func (d *Desk) VerifyRolling(ctx context.Context, budget time.Duration) (reports []verify.Report, err error) {
 	buffer, err := d.Buffer(ctx)
 	if err != nil {

@@ -12,9 +12,9 @@ func (d *Desk) Sources() sources.Registry {
 	return sources.Registry{Site: d, Config: d.Config, Account: d.account()}
 }
 
-// NoteWaiting does for the entries of sources what Add does for its own: it deals with a buffer that was put back,
-// and notes what waits, so that it is missed if the buffer goes before the next run. During a run it gives
-// store.ErrLocked.
+// NoteWaiting records which entries wait in the buffer, so that their loss is noticed if the buffer goes before the
+// next run. It first mends a buffer that was replaced by an older copy. Add does both by itself; intake calls this for
+// the entries of sources. During a run it gives store.ErrLocked.
 func (d *Desk) NoteWaiting(ctx context.Context) error {
 	buffer, err := d.Buffer(ctx)
 	if err != nil {

@@ -70,8 +70,8 @@ func (b *Backups) next(ctx context.Context) error {
 	return err
 }
 
-// openSome opens the first of some backups, and gives the rest with the first error. It stops after one full backup
-// that is encrypted, since that takes the room of a second archive.
+// openSome opens backups from the start of all, up to maxBackups, and gives those that are left and the first error. It
+// stops after one full backup that is encrypted, since decrypting that takes as much disk space as the archive.
 func (b *Backups) openSome(ctx context.Context, all []backup.Backup) (left []backup.Backup, first error) {
 	for i, one := range all[:min(len(all), maxBackups)] {
 		left = all[i+1:]
@@ -88,8 +88,8 @@ func (b *Backups) openSome(ctx context.Context, all []backup.Backup) (left []bac
 	return left, first
 }
 
-// checkLink names what is wrong with a link of a chain. What it holds is used all the same. A full backup that nothing
-// follows is not hashed, since there may be dozens.
+// checkLink notes when a backup in a chain of increments is damaged, or lacks the one before it. What it holds is used
+// all the same. A full backup that no increment follows is not checked: there may be dozens, and hashing each is slow.
 func (b *Backups) checkLink(ctx context.Context, one backup.Backup, followed bool) {
 	if !one.Full() {
 		_, err := one.Before()

@@ -71,8 +71,9 @@ func (r *recovery) fromArchives(ctx context.Context, id int64) error {
 	return ctx.Err()
 }
 
-// offer takes a bag from elsewhere if it is wanted, and if it is the one that the next bag's seal names. Two genuine
-// bags have the same id when signing went on after both databases were put back.
+// offer repairs a damaged or missing bag with a proven one from elsewhere, unless the next bag's seal names another
+// hash for that id. Two genuine bags can have the same id, if signing went on after both databases were replaced by
+// older copies.
 func (r *recovery) offer(ctx context.Context, p proven, origin store.Origin) error {
 	id := p.row.ID
 	if r.damaged[id] == nil {

@@ -54,8 +54,9 @@ func (r *recovery) findCopies(ctx context.Context) error {
 	return held.InArchive(ctx, r.Archive, first, math.MaxInt64, wanted, func(_ store.Bag, e store.Entry) { keep(e, store.FromCopy) })
 }
 
-// matchTypes gives the entries that came back the types that the bag's seal has, if they were handed in again under
-// another. It tries one type for them all, from those that the bag's other entries have.
+// matchTypes corrects the types of entries that were handed in again under another type than they first had. The seal
+// holds only a hash of the types, so it has to guess: it gives all those entries one type, KMEHR or a type found in the
+// bag, and keeps the guess that fits the hash.
 func matchTypes(p proven, found []store.RepairedEntry) {
 	if p.listed.Seal == nil || len(found) != len(p.listed.Items) {
 		return

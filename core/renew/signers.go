@@ -18,8 +18,11 @@ const (
 	samples = 64
 )
 
-// dueBefore gives when a token is due because its signer expires. The authority goes on signing during the margin,
-// also renewals. Such a token is due halfway to the end, and never within a day, so a renewal always ends the warning.
+// dueBefore gives when a token has to be renewed because its signer's certificate expires: normally a margin before
+// that.
+//
+// But the authority goes on signing within the margin, renewals included, and such a token would be due at once. It is
+// due halfway to the expiry instead, and at least a day after its stamp, so that renewing always ends the warning.
 func dueBefore(expires, stamped time.Time) time.Time {
 	if early := expires.Add(-margin); stamped.Before(early.Add(-day)) {
 		return early

@@ -121,9 +121,9 @@ func (s Source) lastVerification(ctx context.Context) (Verification, error) {
 	return last, err
 }
 
-// recorded gives the findings of earlier verifications that still stand, those of the newest first, and the
-// verifications that list them. A finding is cleared once later verifications have looked at all that it puts in doubt,
-// with all four checks. If the damage is still there, they have found it again.
+// recorded gives the findings of earlier verifications that still stand, newest first, and the verifications that list
+// them. A finding no longer stands once later verifications, with all four checks, have covered the whole period that
+// it puts in doubt. If the damage is still there, they report it as a finding of their own.
 func (s Source) recorded(ctx context.Context) (standing []Failure, records []store.Verification, err error) {
 	var failed []store.Verification
 	if s.Buffer != nil {

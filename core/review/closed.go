@@ -15,8 +15,8 @@ const KindClosed = "closed"
 // closedOverdue is how long a closed archive may go without a verification before monitoring asks for one.
 const closedOverdue = 90 * 24 * time.Hour
 
-// whileOpen gives the end of a gap between two runs, as far as it counts. A service is not silent after the closing,
-// nor before it if the closing came when the next run was not overdue yet.
+// whileOpen gives up to when a gap between two runs counts as silence of the service. Time after the archive was closed
+// does not count. Nor does any of the gap, if the archive was closed before the next run was overdue.
 func (s Source) whileOpen(from, to time.Time) time.Time {
 	switch {
 	case s.Closed.IsZero():

@@ -62,8 +62,8 @@ func (s Source) settledProblems() []Problem {
 		Do: say.T("Nothing to do. Every verification and report of that period names the loss.")}}
 }
 
-// unwitnessed reports whether the last run went ahead without the authority's word that the archive lacks no stamp.
-// If all databases were put back together, nothing else would show it.
+// unwitnessed reports whether the last run could not get the authority to confirm that the archive has all its stamps.
+// That matters because it is the only check that shows when all databases were replaced by older copies together.
 func (s Source) unwitnessed(t Today) bool {
 	at := s.known().Witnessed
 	return at.After(s.Now.AddDate(-consult.OnlineYears, 0, 2)) && t.Heartbeat.started.Sub(at) > tick

@@ -43,8 +43,9 @@ func (s Source) loggedRuns(ctx context.Context, p store.Period) ([]failedRun, er
 	}
 }
 
-// endOfFailure looks up the first run that went well after a failed one, and gives the fields that follow from it. They
-// are the same for all the failed runs in between. If there is no such run, reach is zero.
+// endOfFailure finds the first good run after a failed one, and gives a failedRun with only the fields that tell when
+// the failure ended. Those are the same for all the failed runs in between. If no good run has come yet, the failure is
+// ongoing and reach is zero.
 func (s Source) endOfFailure(ctx context.Context, failed store.Run) (failedRun, error) {
 	good, err := optional(s.Buffer.GoodRunAfter(ctx, failed))
 	if good.Started.IsZero() || good.Started.After(s.Now.Add(s.Interval)) { // the latter was logged while the clock ran ahead
@@ -92,8 +93,8 @@ func (s Source) reportedRuns(ctx context.Context, p store.Period) ([]failedRun, 
 	}
 }
 
-// reportedRun gives the run that a report is about. Reports do not tell of runs that went well, so the failure counts
-// as over when the report was stamped, and as going on if the very next run failed too.
+// reportedRun reconstructs a failed run from its incident report. No report tells of a good run, so the failure is
+// taken to have ended when its report was stamped. If the very next run failed too, the two count as one failure.
 func (s Source) reportedRun(report incident.Incident, stamped time.Time) failedRun {
 	over := s.at(latest(report.At, stamped))
 	return failedRun{

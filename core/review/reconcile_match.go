@@ -81,8 +81,8 @@ func (l lines) answers(content []byte, sum bag.Hash) (all []answer, own []entry.
 	return all, summary.IDs
 }
 
-// counts reports whether an answer holds, given the schemes that the list is made of. A short number holds only in
-// those, because message 1234 is not order 1234.
+// counts reports whether an entry's id may be taken as a match for its line. A number of under ten digits matches only
+// if it is the kind of id (scheme) that most of the list is made of, because message 1234 is not order 1234.
 func (l lines) counts(a answer, schemes []string) bool {
 	const distinctive = 10
 	text := l.text[a.line]

@@ -162,8 +162,9 @@ func belongs(id int64, written, p store.Period, through int64) bool {
 	return id > 0 && id <= through || written.Start.Before(p.End) && !written.End.Before(p.Start) && !written.End.After(p.End)
 }
 
-// oddOnes counts the entries of a period that the hospital system may have left out of its count: those that it made
-// on the day before and that were stamped after the period began, and copies.
+// oddOnes counts the entries stamped in a period that the hospital system may have left out of its own count.
+// Straddling entries were written on the day before the period, and stamped within it. Copies repeat an earlier entry's
+// bytes.
 func (s Source) oddOnes(ctx context.Context, p store.Period, last *SignOff) (straddling, copies int, err error) {
 	known, err := s.hashesBefore(ctx, p.Start)
 	if err != nil {

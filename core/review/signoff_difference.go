@@ -143,8 +143,9 @@ func (s Source) compare(ctx context.Context, o *SignOff, before reviews) error {
 	return nil
 }
 
-// compareCount opens a difference for a count that does not fit. A surplus first makes up for what earlier periods
-// lack, which is how entries without a date of their own are known to have arrived.
+// compareCount holds the hospital system's count against the number of entries stamped, and opens a difference if they
+// disagree. When more were stamped than counted, the surplus is first set against what earlier periods lack. That is
+// the only way to tell that a late entry has arrived when it carries no date of its own.
 func (s Source) compareCount(ctx context.Context, o *SignOff, open differences, last *SignOff) error {
 	surplus := o.Stamped.Entries - o.Late - *o.HospitalCount
 	if surplus > 0 {

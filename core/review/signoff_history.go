@@ -35,8 +35,8 @@ func (s Source) lastSignOff(ctx context.Context) (*SignOff, error) {
 	return r.last, err
 }
 
-// readReviews goes back until it has seen several sign-offs that count. One would do, but for two reviewers who sign
-// at the same moment on two machines, each without seeing the other's difference.
+// readReviews reads the newest sign-offs, going back until it has three that count. The last one alone is not enough:
+// two reviewers may sign at the same moment on two machines, each without seeing the difference that the other opened.
 func (s Source) readReviews(ctx context.Context) (reviews, error) {
 	const enough, mostWaiting = 3, 10_000
 	// An entry moves from the buffer to the archive, so in this order it cannot be missed.
@@ -115,9 +115,9 @@ func (s Source) replay(ctx context.Context, archived, waiting []store.Entry) (r 
 	return r, nil
 }
 
-// witness gives the earliest moment at which an entry is known to have existed, by other clocks than its author's:
-// now, when the signer made its bag, and when the authority stamped that. It is zero for an archived entry that no
-// token speaks for.
+// witness gives the earliest moment at which an entry is known to have existed, without believing its author's clock.
+// That is the earliest of now, the making of its bag, and the stamp on that bag. It is zero for an archived entry whose
+// bag has no token that covers it.
 func (s Source) witness(ctx context.Context, e store.Entry, waiting bool) (time.Time, error) {
 	read := s.Archive.Bag
 	if waiting {

@@ -68,8 +68,8 @@ func (s Source) orphans(ctx context.Context, failed []store.Verification) (orpha
 	return orphans, err
 }
 
-// Keep adds a report to the history, and brings the archive's copies up to date. Without a Buffer, a report with
-// findings goes to the archive alone.
+// Keep adds a verification's report to the history in the buffer, and then calls Mirror. Without a Buffer, a report
+// with new findings is kept in the archive alone, and any other is not kept.
 func (s Source) Keep(ctx context.Context, report verify.Report) error {
 	record, err := report.Record()
 	if err != nil {
@@ -105,8 +105,9 @@ func (s Source) adoptOrphans(ctx context.Context) error {
 	return err
 }
 
-// Mirror makes the archive's copies those of the findings that stand now. Each sign run calls it, for the sake of
-// reviewers who may not write to the archive.
+// Mirror copies to the archive the reports whose findings still stand, and drops the copies of the others, so that
+// losing the buffer clears no finding. Each sign run calls it too, because a reviewer's account may not be allowed to
+// write to the archive.
 func (s Source) Mirror(ctx context.Context) error {
 	before, err := store.ArchiveShelf(s.Archive).Get(ctx, standingName)
 	if err != nil {

@@ -155,8 +155,9 @@ func (f *listFolder) tell(ctx context.Context, r review.Reconciliation) {
 
 var dateInName = regexp.MustCompile(`(20\d\d)[-_.]?(\d\d)[-_.]?(\d\d)`)
 
-// dayOf gives the day that a list is about: the one in its name, unless that day had hardly begun when the list was
-// written. Then, and without one, it is the day that had just ended or was about to.
+// dayOf gives the day that a list is about. A list written before noon is about the day before, and a later one about
+// that same day. A date in the file's name wins if it is earlier than that. A later one is taken for the date of the
+// export.
 func dayOf(info fs.FileInfo, now time.Time) store.Period {
 	written := info.ModTime().In(now.Location())
 	if written.After(now) {

@@ -11,8 +11,9 @@ import (
 	"tsdesk/internal/ground/say"
 )
 
-// revocation looks up the signer, and each authority between it and the trust store, in the lists that were supplied.
-// The chain is empty for an untrusted signer, and has no issuer for a pinned one; then one of the known must be it.
+// revocation looks up the signer, and each authority between it and the trust store, in the supplied revocation lists.
+// Checking a list takes the issuer's certificate. chain lacks that when the signer is untrusted, or is itself in the
+// trust store; the issuer is then looked for among known.
 func (checks *Checklist) revocation(cert *x509.Certificate, chain, known []*x509.Certificate, o Options) {
 	name := say.T("Revocation of the certificate")
 	if len(chain) < 2 {

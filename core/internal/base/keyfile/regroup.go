@@ -124,8 +124,8 @@ func (c *Contents) addPart(p part, password string) error {
 	return errors.Join(badKey, badCert, badMAC, err)
 }
 
-// pbmac1 gives the MacData of RFC 9579, without which the library takes no password. It guards nothing: the file's
-// own was checked before.
+// pbmac1 gives the integrity check (MacData, RFC 9579) for a PKCS#12 file that was rebuilt in memory. The library takes
+// a password only for a file that has one. It protects nothing: the original file's check was verified before.
 func pbmac1(safe []byte, password string) ([]byte, error) {
 	salt := make([]byte, 16)
 	key, err := pbkdf2.Key(sha256.New, password, salt, 1, sha256.Size)

@@ -9,9 +9,9 @@ import (
 	"tsdesk/internal/ground/say"
 )
 
-// Check tells whether the record proves data (RFC 4998, 5.3). judge gives the verdict on a token.
+// Check gives an error unless the record proves data (RFC 4998, 5.3). judge gives the verdict on a token.
 //
-// With it comes the test for what data only refers to by hash, as a bag does to its entries: it reports whether every
+// covers is for content that data refers to only by its hash, as a bag does to its entries. It reports whether every
 // hash-tree renewal covers that content too.
 func (r *Record) Check(data []byte, judge func(*token.Token) token.Result) (covers func(content []byte) bool, err error) {
 	var tests []func([]byte) bool

@@ -86,8 +86,8 @@ func (f *Folder) keepList(address string, list *x509.RevocationList, issuer *x50
 	return nil
 }
 
-// replaces reports whether a list says all that an older one does. The last list of a signer's life always stays, as
-// no later one speaks for that signer.
+// replaces reports whether a revocation list says all that an older one does, so that the older can go. The last list
+// issued before a signer's certificate expired is never replaced, since later lists no longer cover that certificate.
 func replaces(list, old *x509.RevocationList, signers []*x509.Certificate) bool {
 	if list.ThisUpdate.Before(old.ThisUpdate) || slices.ContainsFunc(signers, func(c *x509.Certificate) bool {
 		return trust.ValidAt(c, old.ThisUpdate) && !trust.ValidAt(c, list.ThisUpdate)

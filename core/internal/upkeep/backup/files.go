@@ -168,8 +168,8 @@ func Scratch(c *config.Config) (string, error) {
 	return dir, private.MkdirAll(dir)
 }
 
-// sweep removes the folders with some prefix that a crash has left. Work that is under way writes in its own more
-// often than once a day. What cannot be removed is tried again next time.
+// sweep removes the working folders in parent that a crash has left. It knows them by their prefix, and by nothing in
+// them having been written for 20 hours. What cannot be removed is tried again next time.
 func sweep(parent, prefix string) {
 	items, _ := os.ReadDir(parent)
 	for _, item := range items {

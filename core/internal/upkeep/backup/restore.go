@@ -74,8 +74,9 @@ func Restore(ctx context.Context, c *config.Config, from From) (r Restored, err 
 	return r, nil
 }
 
-// chainIn gives the chain of the newest backup in a folder, after checking some of its files. When a link is missing or
-// damaged, the error names it and the newest backup that does without. The settings may be nil.
+// chainIn gives the newest backup in a folder with those that it builds on, after checking the named files in each.
+// When one of them is missing or damaged, the error names it, and the newest backup that can be restored without it. If
+// c is not nil, backups of another client or environment are passed over.
 func chainIn(ctx context.Context, c *config.Config, dir string, files []string) ([]Backup, error) {
 	foreign := func(b Backup) bool { return c != nil && b.Err == nil && !b.isOf(c) }
 	all := Within(dir)

@@ -1,10 +1,11 @@
-// Package continuity knows which stores belong together and how far each had come, so that a database that was lost
-// or put back is noticed before anything is signed or any verdict is given.
+// Package continuity notices that a database was lost, or was replaced by an older copy of itself, before anything is
+// signed or any verdict is given. Such a store is said to have "gone back". The danger is that it gives out ids again
+// that stamped bags already hold.
 //
-// After every run that changed something, a mark is written to three places: the buffer, the archive, and a file in
-// the settings folder. The mark says which ids have been used and which entries are waiting. A store whose mark is
-// older than another place says it should be has gone back. When all three went back together, only the authority
-// knows: each run asks it once for stamps that the archive lacks.
+// After every run that changed something, a mark is written to three places: the buffer, the archive, and a file in the
+// settings folder. The mark says which ids have been used and which entries are waiting. A store has gone back when its
+// own mark is older than the other places say it should be. When all three went back together, only the authority can
+// tell. So each run also asks it, as a "witness", for stamps that the archive lacks.
 //
 // A mark is no evidence, and can only make a verdict worse. What it brings to light is written down as entries, which
 // are stamped: an incident for what happened, and a loss for entries that are gone.

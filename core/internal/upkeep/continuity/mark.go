@@ -10,11 +10,11 @@ import (
 	"tsdesk/core/store"
 )
 
-// mark is how far a site had come. It is stored as JSON.
+// mark records how far a site's stores had come when it was written. It is stored as JSON.
 //
-// Ticks order marks. A tick is the time of writing in milliseconds, but always above the one before, so a copy from a
-// future that was abandoned is older than anything written since. No place claims a tick for a store before that store
-// holds it, so a crash between two writes raises no alarm.
+// Marks are ordered by their tick: the time of writing in milliseconds, raised if need be to stay above the tick
+// before. So a mark written after a restore is newer than any that the restore undid. A store's tick is noted in the
+// other places only once that store holds it, so a crash between two writes raises no alarm.
 type mark struct {
 	Owner store.Owner `json:"owner"`
 

@@ -30,8 +30,9 @@ func (s *Site) Mend(ctx context.Context) (State, error) {
 	return s.Look(ctx)
 }
 
-// NewBuffer makes a buffer that was just made beside an archive go on from the ids that were used, before a hospital
-// system can insert anything. The rest is for Mend, unless no mark knows of the old buffer.
+// NewBuffer prepares a buffer that was just made to replace a lost one, so that it reuses no id. Call it before a
+// hospital system can insert anything. Reporting the loss is left to Mend, which learns of it from the marks. If no
+// mark knows of the old buffer while the archive has entries, NewBuffer reports it itself.
 func (s *Site) NewBuffer(ctx context.Context) error {
 	st, err := s.Look(ctx)
 	if err != nil {
@@ -105,9 +106,11 @@ func (st State) witnessedAfterLoss() time.Time {
 	return at
 }
 
-// reserve moves both kinds of id past all that a mark has seen. The next bag's seal names the newest bag that was
-// archived, so every verification finds that one missing for as long as it is. Bags that were only pending are left
-// out of the chain: a loss speaks for their entries.
+// reserve makes the buffer give out only entry ids and bag ids above those that the mark has seen.
+//
+// The next bag's seal will name the newest bag that was ever archived. If the archive has lost that bag, every
+// verification therefore reports it until it is recovered. Lost bags that were still pending are not named, because
+// their entries are recorded as a loss.
 func (s *Site) reserve(ctx context.Context, known mark) error {
 	archived, err := s.Archive.LastEntry(ctx)
 	if err != nil {

@@ -21,8 +21,8 @@ const (
 	mended // evidence for earlier days
 )
 
-// write changes the buffer's mark and passes it on. The caller has seen that no store has gone back, or has dealt
-// with that: a new mark takes the traces away.
+// write changes the buffer's mark, and copies it to the archive and the file. The caller must first have made sure that
+// no store has gone back, or have mended it: the new mark overwrites the only sign of that.
 func (st State) write(ctx context.Context, gained growth, change func(*mark)) error {
 	s, known := st.site, st.known()
 	var newest bag.Link
@@ -163,8 +163,9 @@ func (s *Site) HandedIn(ctx context.Context, entries []store.Entry, ids []int64)
 	})
 }
 
-// Recovered notes that a recovery has added to the archive. Listed are the entries that its bags list and that stay
-// lost: a row in the buffer with such an id is another entry.
+// Recovered updates the marks after a recovery has added to the archive. listed has the ids of the entries that the
+// recovered bags list, but whose content stays lost. Those ids are taken, so a row in the buffer that has one is a
+// different entry.
 func (s *Site) Recovered(ctx context.Context, listed loss.IDs) error {
 	st, err := s.Look(ctx)
 	if err != nil || st.BufferBack || st.ArchiveBack {

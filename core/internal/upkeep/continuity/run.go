@@ -28,8 +28,8 @@ type Run struct {
 // Start begins a run. It does nothing yet.
 func (s *Site) Start() *Run { return &Run{site: s, started: s.Now()} }
 
-// Prepare makes sure that the run uses no id again. It mends what has gone back, and asks the witness, which has no
-// Authority when it cannot be asked.
+// Prepare makes sure that the run reuses no id. It mends any store that has gone back, and asks the authority for
+// stamps that the archive lacks. It skips that question when w.Authority is nil.
 func (r *Run) Prepare(ctx context.Context, w Witness) error {
 	s := r.site
 	st, err := s.Mend(ctx)

@@ -11,9 +11,12 @@ import (
 	"tsdesk/core/store"
 )
 
-// unpackStale takes apart the pending bags that would use an id again: one that the archive has given to another bag
-// or entry, or that one of the authority's bags has, which may be nil. Their entries wait for a new bag. Bags that were
-// made after such a one name it in their seals, so they go too, unless the authority has stamped them.
+// unpackStale takes apart the pending bags that would reuse an id, so that their entries wait for a new bag. An id is
+// used if the archive has given it to another bag or entry, or if a bag in theirs has it. theirs is what the authority
+// has stamped and the archive lacks, and may be nil.
+//
+// Later pending bags name a stale one in their seals, so they are taken apart too, unless the authority has stamped
+// them.
 func (s *Site) unpackStale(ctx context.Context, theirs *unknown) error {
 	var unpacked, kept bag.Link
 	for after := int64(math.MinInt64); ; {

@@ -191,8 +191,9 @@ func (s *Site) takeGap(ctx context.Context, gap consult.Gap, u *unknown) error {
 	return nil
 }
 
-// fileWithWaiting archives one of the authority's bags if the buffer still has entries of it, which would otherwise be
-// stamped a second time. It reports whether it had them all.
+// fileWithWaiting takes a bag that the authority stamped and the archive lacks. If some of its entries still wait in
+// the buffer, it archives the bag with those, so that they are not stamped a second time. It reports whether the buffer
+// had all the bag's entries.
 func (s *Site) fileWithWaiting(ctx context.Context, theirs judge.Ruling, u *unknown) (whole bool, err error) {
 	repair := store.Repair{When: s.Now(), Bag: theirs.Row(), Origin: store.FromAuthority}
 	var entries []store.Entry

@@ -111,8 +111,9 @@ func (c *Counter) fill(ctx context.Context, tx sqldb.Session, gap Alert, a arriv
 	return above.insert(ctx, tx)
 }
 
-// Restart begins a new series of a source's numbers, and leaves the alerts of the old one as they are. It counts the
-// entries from the id since on again, so that a gap after the restart is not missed. With 0 the next number is the first.
+// Restart is for a sender whose sequence numbers have started again. It begins a new series, and leaves the alerts of
+// the old one as they are. The entries from the id since onwards are counted into the new series, so that a gap after
+// the restart is not missed. If since is 0, the series starts with the next number that comes.
 func Restart(ctx context.Context, tx sqldb.Session, source string, since int64) error {
 	c, err := ReadCounter(ctx, tx, source)
 	if err != nil || c.Highest == NoNumber {

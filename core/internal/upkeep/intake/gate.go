@@ -194,8 +194,8 @@ func TypeOf(content []byte) string {
 	return strings.ToUpper(entry.Unknown)
 }
 
-// Refuse gives what to tell a sender whose entry was not taken, and leaves a trace. The source is "" when the sender
-// is not known. Today mentions what a source was refused for good: that may be a prescription which never gets in.
+// Refuse gives what to tell a sender whose entry was not taken, and logs it. source is "" when the sender is not known.
+// When a known source is told not to try again, Today says so: that may be a prescription which never gets in.
 func (g *Gate) Refuse(ctx context.Context, way, source, from string, cause error) *Refusal {
 	r := RefusalFor(cause)
 	// A sender that repeats itself a thousand times a second must not push the rest out of the log.

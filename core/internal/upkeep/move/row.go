@@ -24,8 +24,10 @@ func common(a, b sqldb.Class) sqldb.Class {
 	return sqldb.Other
 }
 
-// exact gives a stored value as its class has it, unless that would change it. SQLite takes anything in any column: a
-// hospital system may have inserted its entry as text, which tsdesk has always read as those bytes.
+// exact converts a stored value to the Go type of its column's class. ok is false if that would change the value.
+//
+// SQLite takes any type in any column. A hospital system may have inserted its entry as text, for instance, which
+// tsdesk has always read as the bytes of that text.
 func exact(class sqldb.Class, stored any) (value any, ok bool) {
 	switch v := stored.(type) {
 	case nil:

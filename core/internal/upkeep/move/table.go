@@ -95,8 +95,9 @@ func (t *table) copy(ctx context.Context, closed bool) (rows int64, err error) {
 	return rows, nil
 }
 
-// pageAfter gives the page that follows a value of the pager, and its own last value. Both are nil at the table's ends,
-// where a page is open, so that it takes in whatever else the destination has there.
+// pageAfter gives the condition that selects the next page of rows, and that page's last value in the column that the
+// table is paged by. after is nil for the first page, and last is nil for the last. Those two pages have no outer
+// bound, so they also cover rows that the destination has beyond the source's.
 func (t *table) pageAfter(ctx context.Context, after any) (p page, last any, err error) {
 	if p.where = ` WHERE 1 = 1`; t.pager < 0 {
 		return p, nil, nil

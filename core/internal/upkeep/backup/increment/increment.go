@@ -45,8 +45,8 @@ const (
 	volumes = "TSDESK_VOLUME"
 )
 
-// Cuts gives, for each series of tables, the value above which an increment holds its rows. Of a series that is not
-// named, it holds all rows.
+// Cuts says where an increment starts. Tables whose rows are numbered alike, such as by bag id, form a series. For each
+// series, the increment holds the rows numbered above the value here, or all rows if the series is not named.
 type Cuts map[string]int64
 
 // LastBag gives the id above which an archive's increment holds its bags.
@@ -137,8 +137,8 @@ func Compare(ctx context.Context, store, file string) error {
 	})
 }
 
-// eachTable runs some statements, and then those that each gives for the tables of the other file. The identity
-// counters come last, since an insert moves them.
+// eachTable runs the statements in first. Then, for every table of the database that is attached as "other", it runs
+// the statements that each gives. SQLite's table of id counters comes last, since an insert elsewhere changes it.
 func eachTable(ctx context.Context, s *sql.Tx, first []string, each func(table string) []string) error {
 	tables, err := column[string](ctx, s, `SELECT upper(name) FROM other.sqlite_schema
 		WHERE type = 'table' AND name NOT LIKE 'sqlite\_stat%' ESCAPE '\' ORDER BY name = 'sqlite_sequence', name`)

@@ -58,8 +58,8 @@ func Take(ctx context.Context, store string) (m Mark, err error) {
 	return m, err
 }
 
-// Cuts gives the cuts of an increment that follows the mark. When grown is false the store has changed in another way
-// too, and only a full copy will do.
+// Cuts works out where an increment has to start to hold all that a store has gained since the mark. grown is false
+// when the store has changed otherwise than by gaining rows; then only a full copy will do.
 func (m Mark) Cuts(ctx context.Context, store string) (cuts Cuts, grown bool, err error) {
 	cuts = Cuts{}
 	err = joined(ctx, store, "ro", "", func(s *sql.Tx) error {
