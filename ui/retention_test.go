@@ -3,7 +3,9 @@ package ui
 import (
 	"testing"
 
+	"tsdesk/core/config"
 	"tsdesk/internal/testkit"
+	"tsdesk/ui/internal/kit"
 )
 
 func TestThePharmacistHoldsAndProposesToDispose(t *testing.T) {
@@ -29,6 +31,10 @@ func TestThePharmacistHoldsAndProposesToDispose(t *testing.T) {
 	w.Fill("Entry ids", "1")
 	w.Click("Preview")
 	w.Sees("This would go: 1 entry (id 1)")
+	w.Click("Entry 1")
+	w.Sees("Pat Example1x")
+	w.Click("Back")
+	w.Shot("retention")
 	w.Fill("Reason", "Fictional mistake")
 	w.Click("Propose")
 	w.Sees("waits for the other custodian")
@@ -40,4 +46,36 @@ func TestThePharmacistHoldsAndProposesToDispose(t *testing.T) {
 	w.Click("Start")
 	w.Sees("was disposed of", "Fictional mistake")
 	pdfSays(t, w.save("Save report…"), "Disposed of on")
+}
+
+func TestRetentionSaysAtOnceThatTheCustodiansAreNotNamed(t *testing.T) {
+	w := open(t, working(t), config.KeyPharmacist+"=", config.KeySteward+"=")
+	w.Click("Audit")
+	w.Click("Retention")
+	w.shows(kit.Warn, "The two custodians have not been named")
+	w.Click("Open the setting")
+	w.Sees("System account of the head pharmacist")
+}
+
+func TestRetentionAndMovingFitInEveryLanguage(t *testing.T) {
+	h := working(t)
+	for _, language := range []string{"NL", "FR"} {
+		w := tour{open(t, h), "-" + language}
+		w.Click(language)
+		w.click("Audit")
+		w.click("Retention")
+		w.click("By id")
+		w.Type("1, 2")
+		w.click("Preview")
+		w.shot("retention")
+		w.click("Place a hold…")
+		w.shot("hold")
+		w.escape(1)
+		w.click("Set-up")
+		w.click("Move to another database…")
+		w.shot("move")
+		w.Type("buffer-2.db")
+		w.click("Move…")
+		w.shot("move-question")
+	}
 }

@@ -74,7 +74,7 @@ func TestThePharmacistDeclinesOrAgreesToTheStewardsProposal(t *testing.T) {
 
 func TestDatabasesThatAreGoneAreRestoredFromToday(t *testing.T) {
 	h := working(t)
-	backup := testkit.Need(h.Backup(t.Context(), t.TempDir(), nil))(t).Dir
+	testkit.Need(h.Backup(t.Context(), h.Backups().Folder(), nil))(t)
 	h.WhileClosed(func() {
 		testkit.Check(t, os.Remove(filepath.Join(h.Dir, "buffer.db")), os.Remove(filepath.Join(h.Dir, "archive.db")))
 	})
@@ -82,8 +82,7 @@ func TestDatabasesThatAreGoneAreRestoredFromToday(t *testing.T) {
 	w.shows(kit.Bad, "A database cannot be found")
 	w.nothingIsGreen()
 	w.Click("Restore a backup…")
-	w.Fill("Folder with the backups", backup)
-	w.Click("Restore")
+	w.Click("Restore") // the usual folder is filled in
 	w.shows(kit.Good, "intact and complete")
 	w.Click("Close")
 	w.shows(kit.Good, "has passed verification")

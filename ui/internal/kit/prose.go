@@ -52,6 +52,12 @@ func (p *Prose) measure(spans ...Styled) (width float32) {
 
 func (p *Prose) lineHeight() float32 { return float32(math.Ceil(float64(p.size * 1.5))) }
 
+// baseline is how far below the middle of a line the letters stand. It differs between fonts.
+func (p *Prose) baseline(style fyne.TextStyle) float32 {
+	size, fromTop := fyne.CurrentApp().Driver().RenderedTextSize("x", p.size, style, nil)
+	return float32(math.Round(float64(fromTop - size.Height/2)))
+}
+
 func (p *Prose) naturalWidth() float32 { return p.measure(p.spans...) + 2 }
 
 func (p *Prose) heightFor(width float32) float32 { return float32(len(p.wrap(width))) * p.lineHeight() }
@@ -110,7 +116,7 @@ func (p *Prose) CreateRenderer() fyne.WidgetRenderer {
 			var x float32
 			for _, s := range line {
 				t, width := &canvas.Text{Text: s.Text, TextSize: p.size, TextStyle: s.Style, Color: p.colour}, p.measure(s)
-				texts = append(texts, put(t, x+0.5, float32(i)*p.lineHeight(), width, p.lineHeight()))
+				texts = append(texts, put(t, x+0.5, float32(i)*p.lineHeight()+p.baseline(fyne.TextStyle{})-p.baseline(s.Style), width, p.lineHeight()))
 				x += width
 			}
 		}

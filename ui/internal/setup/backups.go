@@ -83,6 +83,7 @@ func (b *backups) view() kit.Object {
 		kit.If(b.newest.Ready, kit.Text(newest).Points(13)),
 		kit.Check(say.T("Only what is new since the last backup"), b.onlyNew, func(on bool) { b.onlyNew = on; h.Redraw() }),
 		b.job.view(h, kit.Primary(kit.IconSave, say.T("Back up now"), b.start)),
+		kit.Small(say.T("If a database is ever lost, Today offers to restore a backup. For single entries, verify their period and press Recover.")),
 	)
 }
 

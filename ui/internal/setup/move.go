@@ -14,16 +14,17 @@ import (
 // mover is the screen that takes the stores to another database.
 type mover struct {
 	host   *shell.Host
+	moved  func()
 	to     desk.Destination
-	closed kit.Load[say.Text] // why an interrupted move keeps entries out
+	closed kit.Load[say.Text] // the message of an interrupted move that has left the databases closed; empty if there is none
 	job    job
 	giveUp kit.Load[struct{}]
 	at     kit.Place
 }
 
-// moveLink leads to that screen, for settings that work.
-func moveLink(h *shell.Host) kit.Object {
-	return kit.If(h.Desk != nil, kit.Row(kit.Link(kit.IconFolder, say.T("Move to another database…"), func() { h.Push(&mover{host: h}) })))
+// moveLink leads to that screen, for settings that work. It calls moved when a move is done.
+func moveLink(h *shell.Host, moved func()) kit.Object {
+	return kit.If(h.Desk != nil, kit.Row(kit.Link(kit.IconFolder, say.T("Move to another database…"), func() { h.Push(&mover{host: h, moved: moved}) })))
 }
 
 func (m *mover) Refresh() {
@@ -32,9 +33,27 @@ func (m *mover) Refresh() {
 	}
 }
 
+func (m *mover) Focus() { kit.FocusInput() }
+
+// ask names the databases that would move, and asks for a last confirmation.
 func (m *mover) ask() {
-	m.host.Confirm(say.T("Move the stores?"),
-		say.T("Stamping pauses while the copy is verified, and at the very end new entries are refused for a moment. After that the old databases take nothing new, for good."),
+	var moving []say.Text
+	for _, store := range []struct {
+		name    say.Text
+		address string
+	}{{say.T("Buffer database"), m.to.Buffer}, {say.T("Archive database"), m.to.Archive}, {say.T("Audit database"), m.to.Audit}} {
+		if strings.TrimSpace(store.address) != "" {
+			moving = append(moving, store.name)
+		}
+	}
+	if len(moving) == 0 {
+		m.job.Reset()
+		m.job.Err = say.Errorf("Give a new address for at least one database.")
+		m.host.Redraw()
+		return
+	}
+	m.host.Confirm(say.T("Move these databases?"), say.Join("\n\n", say.Join("\n", moving...),
+		say.T("Stamping pauses while the copy is verified, and at the very end new entries are refused for a moment. After that the old databases take nothing new, for good.")),
 		say.T("Move"), m.start)
 }
 
@@ -49,6 +68,7 @@ func (m *mover) start() {
 		return outcome{tone, moved.Text(), say.Join("\n", moved.Notes...)}, err
 	}, func() {
 		done, h := m.job.Value, m.host
+		m.moved()
 		h.Reopen()
 		h.OpenDialog(say.T("The move is done"), func() kit.Object {
 			return kit.Column(kit.Notice(done.tone, done.sentence, done.notes), kit.Buttons(kit.Primary("", say.T("Close"), h.CloseDialog))).Gap(18)
@@ -80,7 +100,7 @@ func (m *mover) View() kit.Object {
 			kit.Buttons(kit.Secondary("", say.T("Give the move up"), m.cancel)), kit.Objection(m.giveUp.Err)).Gap(8)
 	}
 	return kit.Page(&m.at, header, interrupted, kit.Card(
-		kit.Muted(say.T("Name empty databases or new files. A store whose field is empty stays where it is. The settings change only when the copy has been verified, and the service can keep running.")).Points(13),
+		kit.Muted(say.T("Name empty databases or new files. A database whose field is empty stays where it is. The settings change only when the copy has been verified, and the service can keep running.")).Points(13),
 		address(say.T("New address of the buffer"), &m.to.Buffer, h.Config.Buffer, "buffer"),
 		address(say.T("New address of the archive"), &m.to.Archive, h.Config.Archive, "archive"),
 		address(say.T("New address of the audit trail"), &m.to.Audit, h.Config.Audit, "audit"),

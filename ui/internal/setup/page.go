@@ -132,7 +132,7 @@ func (p *page) checks() kit.Object {
 	return kit.Column(
 		p.standing.verdict(p.elsewhere(), kit.Secondary(kit.IconRetry, say.T("Test again"), p.test)),
 		p.service.status(), p.service.installation(), p.service.trouble(),
-		p.standing.table(), moveLink(p.host),
+		moveLink(p.host, func() { p.standing.forget() }), p.standing.table(),
 	).Gap(10)
 }
 

@@ -64,7 +64,11 @@ func (j *job) view(h *shell.Host, start *kit.Button) kit.Object {
 		j.status = kit.NewSlot(func() kit.Object { return kit.Remark(kit.Busy, j.doing) })
 		return kit.Row(kit.Grow(j.status), kit.Secondary("", say.T("Cancel"), func() { j.Reset(); h.Redraw() }))
 	}
-	return kit.Column(kit.Buttons(start), kit.Objection(j.Err), kit.If(j.Ready, kit.Notice(j.Value.tone, j.Value.sentence, j.Value.notes))).Gap(10)
+	var failure kit.Object
+	if j.Err != nil {
+		failure = kit.Notice(kit.Warn, AdviceOf(say.Explain(j.Err)).Text, say.Text{})
+	}
+	return kit.Column(kit.Buttons(start), failure, kit.If(j.Ready, kit.Notice(j.Value.tone, j.Value.sentence, j.Value.notes))).Gap(10)
 }
 
 type renewals struct {
@@ -112,9 +116,9 @@ func (r *renewals) standing() kit.Object {
 	case s.Oldest.IsZero():
 		return kit.Text(say.T("The archive holds no tokens yet.")).Points(13)
 	case s.DueOn.IsZero():
-		return kit.Text(say.T("The oldest token that no later one covers is of %s. The reminder is off.", s.Oldest.Format(say.Date))).Points(13)
+		return kit.Text(say.T("The oldest token that has not been renewed is of %s. The reminder to renew is switched off.", s.Oldest.Format(say.Date))).Points(13)
 	default:
-		return kit.Text(say.T("The oldest token that no later one covers is of %s. Renewal is due from %s.", s.Oldest.Format(say.Date), s.DueOn.Format(say.Date))).Points(13)
+		return kit.Text(say.T("Nothing has to be done yet. The oldest token that has not been renewed is of %s. Renewal is due from %s.", s.Oldest.Format(say.Date), s.DueOn.Format(say.Date))).Points(13)
 	}
 }
 

@@ -31,6 +31,9 @@ func (r *retention) offerHold() {
 	var days kit.Period
 	var placed kit.Load[desk.LegalHold]
 	place := func() {
+		if placed.Busy {
+			return
+		}
 		way, patient, reason, days, zone := h.Desk.Retention(), patient, reason, days, h.Config.Zone
 		placed.Start(h.Stage, func(ctx context.Context) (desk.LegalHold, error) {
 			start, end, err := days.Range(zone)
@@ -45,7 +48,7 @@ func (r *retention) offerHold() {
 		return kit.Column(
 			kit.Field(say.T("Patient"), kit.NewInput(&patient, say.Text{}), say.T("The whole name or number. Leave it empty to hold everybody's entries of the period.")),
 			kit.Field(say.T("Period"), kit.Row(kit.Muted(say.T("from")), day(&days.From), kit.Muted(say.T("to")), day(&days.To)).Gap(8), say.T("Leave it empty to hold all the patient's entries.")),
-			kit.Field(say.T("Reason"), kit.NewInput(&reason, say.Text{}), say.T("An inspector will read this. Name no patient in it.")),
+			kit.Field(say.T("Reason"), kit.NewInput(&reason, say.Text{}).OnEnter(place), say.T("An inspector will read this. Name no patient in it.")),
 			kit.Objection(placed.Err),
 			kit.Buttons(h.CancelButton(), kit.Primary(kit.IconShield, say.T("Place the hold"), place).Enabled(!placed.Busy)))
 	})

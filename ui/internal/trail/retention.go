@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"tsdesk/core/audit"
+	"tsdesk/core/config"
 	"tsdesk/core/desk"
 	"tsdesk/internal/ground/say"
 	"tsdesk/ui/internal/kit"
@@ -29,11 +30,21 @@ type retention struct {
 
 func (r *retention) Refresh() { r.holds.Renew(r.host.Stage, r.host.Desk.Retention().Holds) }
 
+func (r *retention) Focus() { kit.FocusInput() }
+
 func (r *retention) Stop() { r.preview.Cancel() }
 
 func (r *retention) View() kit.Object {
-	header := r.host.Header(say.T("Retention"), say.T("Nothing is ever removed by itself. It takes both custodians, and cannot be undone."))
-	return kit.Page(&r.at, header, r.disposalCard(), r.holdsCard())
+	header := r.host.Header(say.T("Retention"), say.T("tsdesk removes nothing by itself. Disposing of entries takes both custodians, and cannot be undone."))
+	return kit.Page(&r.at, header, r.custodiansNotice(), r.disposalCard(), r.holdsCard())
+}
+
+// custodiansNotice says that no proposal can be made, before the user has gone to the trouble of one.
+func (r *retention) custodiansNotice() kit.Object {
+	h := r.host
+	return kit.If(h.Config.Custody.Pharmacist == "" || h.Config.Custody.Steward == "",
+		kit.Notice(kit.Warn, say.T("The two custodians have not been named, so nothing can be disposed of."), say.Text{},
+			kit.Link(kit.IconSettings, say.T("Open the setting"), func() { h.OpenSetting(config.KeyPharmacist) })))
 }
 
 // forget drops a preview that no longer fits what is typed.
@@ -89,9 +100,25 @@ func (r *retention) disposalCard() kit.Object {
 	if r.byID {
 		mode, field = 1, kit.Field(say.T("Entry ids"), input(&r.ids, say.Text{}), say.T("For something that was handed in by mistake, whatever its age."))
 	}
-	choose := func(i int) { r.byID = i == 1; r.forget(); h.Redraw() }
+	choose := func(i int) { r.byID = i == 1; r.forget(); h.Redraw(); r.Focus() }
 	return kit.Card(kit.Heading(say.T("Dispose of entries")), kit.Row(kit.Segments(mode, choose, say.T("By age"), say.T("By id"))), field,
 		kit.Objection(r.problem), kit.Objection(r.preview.Err), r.previewed())
+}
+
+// mostLinks bounds the entries that a preview offers to open.
+const mostLinks = 20
+
+// namedEntries leads to the entries whose ids were typed, because one wrong digit names another patient's prescription.
+func (r *retention) namedEntries() kit.Object {
+	which, _ := r.which() // the preview has accepted what is typed
+	if len(which.Entries) == 0 {
+		return nil
+	}
+	links := []kit.Object{kit.Text(say.T("Check first that these are the right ones:")).Points(13)}
+	for _, id := range which.Entries[:min(len(which.Entries), mostLinks)] {
+		links = append(links, r.host.EvidenceLink(0, id))
+	}
+	return kit.Flow(links...)
 }
 
 func (r *retention) previewed() kit.Object {
@@ -108,6 +135,7 @@ func (r *retention) previewed() kit.Object {
 	}
 	return kit.Column(
 		kit.Notice(kit.Warn, say.T("This would go: %s", p.What), say.Join(" ", append(p.Notes, say.T("Their bags and tokens stay, so every other proof holds."))...)),
+		r.namedEntries(),
 		kit.Field(say.T("Reason"), kit.Row(kit.Grow(kit.NewInput(&r.reason, say.Text{}).OnEnter(r.propose)),
 			kit.Primary(kit.IconTick, say.T("Propose"), r.propose).Enabled(!r.proposal.Busy)).Gap(8), say.T("An inspector will read this. Name no patient in it.")),
 		kit.Objection(r.proposal.Err))

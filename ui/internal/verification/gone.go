@@ -18,6 +18,9 @@ func Gone(h *shell.Host, cause error, retry func()) kit.Object {
 	offer := func(title say.Text, empty bool) func() {
 		return func() {
 			r := &reviving{host: h, empty: empty}
+			if h.Desk != nil {
+				r.from.Folder = h.Desk.Backups().Folder()
+			}
 			h.OpenDialog(title, r.view).OnClose(func() { r.result.Cancel(); retry() })
 		}
 	}
