@@ -116,6 +116,9 @@ func (d *Desk) equip(ctx context.Context, signer *sign.Signer) error {
 		return err
 	}
 	signer.Archive = archive
+	signer.AppendAll = func(ctx context.Context, all []store.Addition) ([]bool, error) {
+		return store.AppendAll(ctx, archive, all)
+	}
 	if signer.Checker, err = d.checker(); err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/internal/upkeep/continuity"
+	"tsdesk/core/internal/upkeep/repack"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/ground/fault"
@@ -87,6 +88,7 @@ func (d *Desk) verifier(ctx context.Context, offline bool) (v *verify.Verifier, 
 		return nil, err
 	}
 	v.Buffer, _ = d.Buffer(ctx) // the verifier says what it cannot judge without one
+	v.Repacked = (&repack.Records{Buffer: v.Buffer, Archive: v.Archive, Checker: v.Checker}).Explain
 	if offline {
 		return v, nil
 	}

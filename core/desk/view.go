@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -178,6 +179,7 @@ func (d *Desk) bagEntries(ctx context.Context, id int64) (views []EntryView, err
 	}
 	stamped, options := verify.ClaimedTime(row), d.recordOptions()
 	err = archive.EachEntry(ctx, id, id, func(e store.Entry) error {
+		e.Content = bytes.Clone(e.Content) // the record may keep parts of it
 		view := d.view(e, stamped, options)
 		view.Content = nil
 		views = append(views, view)

@@ -30,7 +30,10 @@ type plan struct {
 	step  int  // which one, counting from 1
 	after bool // it takes effect, and then fails
 	death bool // nothing after it happens either, as when the process is killed
+
+	mu    sync.Mutex
 	seen  int
+	loads int // appends of several bags at once
 }
 
 func (p *plan) String() string {
@@ -40,6 +43,8 @@ func (p *plan) String() string {
 var errPlanned = errors.New("planned failure")
 
 func (p *plan) do(effect func() error) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	p.seen++
 	switch {
 	case p.seen < p.step, p.seen > p.step && !p.death:
@@ -92,9 +97,13 @@ func (f failing) Stamp(ctx context.Context, document []byte) (response []byte, e
 
 // runWith does one run under a plan, and reports whether the run got as far as the planned failure.
 func runWith(t *testing.T, h *hospital.Hospital, p *plan) bool {
-	s := signer(t, h)
+	s, archive := signer(t, h), testkit.Must(h.Archive(t.Context()))
 	f := failing{s.Buffer, s.Archive, s.Authority, p}
 	s.Buffer, s.Archive, s.Authority = f, f, f
+	s.AppendAll = func(ctx context.Context, all []store.Addition) (added []bool, err error) {
+		err = f.do(func() error { p.loads++; added, err = store.AppendAll(ctx, archive, all); return err })
+		return added, err
+	}
 	_, err := s.Run(t.Context())
 	h.Advance(5 * time.Minute)
 	struck := p.seen >= p.step
@@ -132,6 +141,24 @@ func TestEachStepFailsInTurn(t *testing.T) {
 	}
 	if faults != 52 {
 		t.Errorf("%d faults were tried; docs/guarantees.md says 52", faults)
+	}
+}
+
+func TestEachStepOfABacklogFailsInTurn(t *testing.T) {
+	start := hospital.New(t, monday)
+	start.Prescribe(15) // eight bags, which go to the archive one, one, two and four at a time
+	for step, struck := 1, true; struck; step++ {
+		h, p := start.Copy(t), &plan{step: step, after: step%2 == 0, death: step%3 != 0}
+		if struck = runWith(t, h, p); !struck && p.loads != 2 {
+			t.Errorf("a run that went well made %d appends of several bags", p.loads)
+		}
+		if findings := h.VerifyAll().Findings; len(findings) > 0 {
+			t.Errorf("%v: straight after the failure: %v", p, findings)
+		}
+		h.Run()
+		if wantAllArchived(t, h, 15); t.Failed() {
+			t.Fatal(p)
+		}
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
+	"tsdesk/core/internal/base/aside"
 	"tsdesk/core/internal/base/search"
 	"tsdesk/core/internal/evidence/index"
 	"tsdesk/core/store"
@@ -20,6 +21,7 @@ type parcel struct {
 	bag     store.Bag
 	entries []store.Entry
 	fields  search.Fields
+	aside   []byte // a token that an earlier run could not trust, or nil
 }
 
 // batch is waiting entries, with what their bag needs of them.
@@ -174,5 +176,6 @@ func (r *run) reopen(ctx context.Context, pending store.Bag) (*parcel, error) {
 	if len(entries) != len(b.Items) {
 		r.note(changedInBuffer(pending.ID))
 	}
-	return &parcel{pending, entries, index.Fields(entries)}, nil
+	kept, err := aside.Token(ctx, r.Buffer, pending.ID)
+	return &parcel{pending, entries, index.Fields(entries), kept}, bufferError(err)
 }

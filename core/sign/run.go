@@ -1,6 +1,7 @@
 package sign
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -18,6 +19,8 @@ type run struct {
 	failures []error
 	tried    map[int64]bool // the bags that failed in this run
 	misses   int            // failures in a row that may be the authority's own
+
+	unknownSigner bool // has answered in this run
 }
 
 // work does the run. It gives the error that ended it early; a bag that was not stamped is only noted.
@@ -47,9 +50,12 @@ func (r *run) work(ctx context.Context) error {
 
 // sendWaiting packs all that waits, and sends each new bag while the authority is up. The first is sent even after a
 // failure: it tells an authority that is down from one bad bag.
-func (r *run) sendWaiting(ctx context.Context) error {
-	next := r.readAhead(ctx)
-	defer func() { _, _ = next() }() // no read outlives the run
+func (r *run) sendWaiting(ctx context.Context) (err error) {
+	next, stamped := r.readAhead(ctx), convoy{run: r}
+	defer func() {
+		_, _ = next() // no read outlives the run
+		err = cmp.Or(stamped.finish(ctx), err)
+	}()
 	for first := true; ; first = false {
 		waiting, err := next()
 		if err == nil {
@@ -66,7 +72,11 @@ func (r *run) sendWaiting(ctx context.Context) error {
 			next = r.readAhead(ctx)
 		}
 		if p != nil && (first || r.misses == 0) {
-			err = r.deliver(ctx, p)
+			if r.tryStamp(ctx, p) {
+				err = stamped.add(ctx, p)
+			} else {
+				err = cmp.Or(ctx.Err(), stamped.finish(ctx))
+			}
 		}
 		if err != nil || !waiting.more {
 			return err
@@ -99,42 +109,26 @@ func (r *run) sendPending(ctx context.Context, giveUpAfter int) error {
 
 // deliver has a bag stamped and moves it to the archive.
 func (r *run) deliver(ctx context.Context, p *parcel) error {
-	if err := r.stamp(ctx, &p.bag); err != nil {
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-		r.note(err)
-		r.tried[p.bag.ID] = true
-		if refusal, ok := errors.AsType[*authority.Error](err); !ok || !refusal.Refused {
-			r.misses++
-		}
-		return nil
+	if !r.tryStamp(ctx, p) {
+		return ctx.Err()
 	}
-	r.misses = 0
-	added, err := r.Archive.Append(ctx, p.bag, p.entries, store.Derive(p.bag, p.entries, p.fields))
-	if errors.Is(err, store.ErrConflict) {
-		return bagConflict(p.bag.ID)
-	} else if err != nil {
-		return archiveError(err)
-	}
-	if !added {
-		return r.settleArchived(ctx, p.bag.ID, p.entries)
-	}
-	r.result.Bags++
-	r.result.Entries += len(p.entries)
-	if r.Progress != nil {
-		r.Progress(r.result)
-	}
-	return bufferError(r.Buffer.Settle(ctx, p.bag.ID, ids(p.entries)))
+	return r.count(r.archive(ctx, []*parcel{p}))
 }
 
-// settleArchived clears the buffer of a bag that an earlier run archived.
-func (r *run) settleArchived(ctx context.Context, bagID int64, entries []store.Entry) error {
-	sorted, err := r.sortOut(ctx, entries)
-	if err != nil {
-		return err
+// tryStamp reports whether a bag got its token, and notes why not.
+func (r *run) tryStamp(ctx context.Context, p *parcel) bool {
+	err := r.stamp(ctx, p)
+	if err == nil {
+		r.misses = 0
+	} else if ctx.Err() == nil {
+		r.note(err)
+		r.tried[p.bag.ID] = true
+		refusal, ok := errors.AsType[*authority.Error](err)
+		if code, _ := classify(err); code != codeUntrusted && (!ok || !refusal.Refused) {
+			r.misses++
+		}
 	}
-	return bufferError(r.Buffer.Settle(ctx, bagID, sorted.held))
+	return err == nil
 }
 
 func ids(entries []store.Entry) []int64 {

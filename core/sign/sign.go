@@ -82,6 +82,9 @@ type Signer struct {
 	Disposed func(store.Entry) bool         // reports one that the archive had and may not keep; may be nil
 	Trail    func(context.Context) bag.Link // the audit trail's head, for the seal; may be nil
 	Progress func(Result)                   // called after each archived bag; may be nil
+	// AppendAll is Archive.Append for several bags at once, which speeds up a backlog. It may be nil. When it is not,
+	// Buffer and Archive are written to from two goroutines.
+	AppendAll func(context.Context, []store.Addition) (added []bool, err error)
 }
 
 // Result is what a run did, as it is in the run log.

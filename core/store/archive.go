@@ -3,10 +3,8 @@ package store
 import (
 	"context"
 	"database/sql"
-	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/internal/ground/fault"
@@ -50,59 +48,6 @@ func (a *Archive) CheckOwner(ctx context.Context, want Owner, claim bool) error 
 		}
 		return tx.SetMeta(ctx, environmentKey, want.Environment)
 	})
-}
-
-// Append adds a bag with its entries and what is derived from them, all or nothing. When the archive has a bag with
-// that id already it adds nothing, and reports so: false for the same content, ErrConflict for other content.
-func (a *Archive) Append(ctx context.Context, b Bag, entries []Entry, derived Derived) (added bool, err error) {
-	err = a.db.Transact(ctx, func(tx sqldb.Session) error {
-		held, same, err := holdsBag(ctx, tx, b)
-		if added = !held; err != nil {
-			return err
-		}
-		if held {
-			if !same {
-				return fmt.Errorf("bag %d: %w", b.ID, ErrConflict)
-			}
-			return nil
-		}
-		if err := insertBag(ctx, tx, b); err != nil {
-			return err
-		}
-		if err := insertEntries(ctx, tx, b.ID, entries); err != nil {
-			return err
-		}
-		if err := writeDerived(ctx, tx, derived); err != nil {
-			return err
-		}
-		return advanceIndexed(ctx, tx, b.ID)
-	})
-	return added && err == nil, err
-}
-
-func insertBag(ctx context.Context, tx sqldb.Session, b Bag) error {
-	t := tx.Table(bagTable)
-	date := func(column string, at time.Time) any { return tx.Date(bagTable, column, at) }
-	err := tx.InsertWithIDs(ctx, bagTable, `(Id, Content, DateCreated, DateSent, Response, TimestampId, TimestampDate) VALUES (?, `+
-		t.Content.Write("?")+`, ?, ?, ?, ?, ?)`, 1, func(int) []any {
-		return []any{b.ID, t.Content.Value(b.Content), date("DateCreated", b.Created), date("DateSent", b.Sent),
-			responseValue(t.Response, b.Response), b.Serial, date("TimestampDate", b.Stamped)}
-	})
-	if err != nil {
-		return err
-	}
-	return checkBag(ctx, tx, b)
-}
-
-func insertEntries(ctx context.Context, tx sqldb.Session, bagID int64, entries []Entry) error {
-	form := tx.Table(entryTable).Content
-	err := tx.InsertWithIDs(ctx, entryTable, `(Id, BagId, Type, Content) VALUES (?, ?, ?, `+form.Write("?")+`)`, len(entries), func(i int) []any {
-		return []any{entries[i].ID, bagID, entries[i].Type, form.Value(entries[i].Content)}
-	})
-	if err != nil {
-		return err
-	}
-	return checkEntries(ctx, tx, entries)
 }
 
 // bags gives at most limit of the bags that a query's ending selects.
@@ -188,13 +133,9 @@ func (a *Archive) Entries(ctx context.Context, ids []int64) ([]Entry, error) {
 // eachRow is EachEntry without what was recovered.
 func (a *Archive) eachRow(ctx context.Context, first, last int64, visit func(Entry) error) error {
 	var e Entry
-	var content sql.RawBytes
-	columns := []any{idColumn{&e.ID}, idColumn{&e.Bag}, textColumn{&e.Type}, &content}
+	var content []byte
 	resolver := a.resolver()
-	return a.db.Session().Each(ctx, func(rows *sql.Rows) error {
-		if err := rows.Scan(columns...); err != nil {
-			return err
-		}
+	return a.db.Session().Sweep(ctx, []sql.Scanner{idColumn{&e.ID}, idColumn{&e.Bag}, textColumn{&e.Type}, reusedColumn{&content}}, func() error {
 		e.Content = content
 		if err := resolver.resolve(ctx, &e); err != nil {
 			return err

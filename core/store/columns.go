@@ -60,6 +60,20 @@ func (c textColumn) Scan(value any) error {
 	return nil
 }
 
+// reusedColumn reads bytes as database/sql does, but into the room that the row before had.
+type reusedColumn struct{ to *[]byte }
+
+func (c reusedColumn) Scan(value any) error {
+	if bytes, ok := value.([]byte); ok {
+		*c.to = append((*c.to)[:0], bytes...)
+		return nil
+	}
+	var other sql.Null[[]byte]
+	err := other.Scan(value)
+	*c.to = other.V
+	return err
+}
+
 // idColumn reads an id. What is not a whole number reads as 0.
 type idColumn struct{ to *int64 }
 

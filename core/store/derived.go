@@ -51,18 +51,38 @@ func (s *Summary) Count(e Entry) {
 
 // SetDerived replaces what is derived from some bags.
 func (a *Archive) SetDerived(ctx context.Context, all ...Derived) error {
-	return a.db.Transact(ctx, func(tx sqldb.Session) error {
-		for _, d := range all {
-			if err := writeDerived(ctx, tx, d); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	return a.db.Transact(ctx, func(tx sqldb.Session) error { return writeDerived(ctx, tx, all...) })
 }
 
-func writeDerived(ctx context.Context, tx sqldb.Session, d Derived) error {
-	s, mentions := d.Summary, d.Fields.Mentions
+func writeDerived(ctx context.Context, tx sqldb.Session, all ...Derived) error {
+	type row struct {
+		bag int64
+		search.Mention
+	}
+	var rows []row
+	terms := map[search.Key][]string{}
+	for _, d := range all {
+		if err := startOver(ctx, tx, d.Summary); err != nil {
+			return err
+		}
+		for _, m := range d.Fields.Mentions {
+			rows = append(rows, row{d.Summary.Bag, m})
+		}
+		maps.Copy(terms, d.Fields.Terms)
+	}
+	if len(all) > 1 { // so that each page of the index on Subject is visited once
+		slices.SortStableFunc(rows, func(a, b row) int { return a.Subject.Compare(b.Subject) })
+	}
+	if err := tx.ExecEach(ctx, `INSERT INTO TSDESK_MENTION (BagId, EntryId, Subject) VALUES (?, ?, ?)`, len(rows), func(i int) []any {
+		return []any{rows[i].bag, rows[i].Entry, rows[i].Subject[:]}
+	}); err != nil {
+		return err
+	}
+	return writeTerms(ctx, tx, terms)
+}
+
+// startOver removes all that was derived from a bag, and writes its new summary.
+func startOver(ctx context.Context, tx sqldb.Session, s Summary) error {
 	if err := uncatalogue(ctx, tx, s.Bag); err != nil {
 		return err
 	}
@@ -71,16 +91,9 @@ func writeDerived(ctx context.Context, tx sqldb.Session, d Derived) error {
 			return err
 		}
 	}
-	if _, err := tx.Exec(ctx, `INSERT INTO TSDESK_SUMMARY (`+summaryColumns+`) VALUES (?, ?, ?, ?, ?, ?, ?)`,
-		s.Bag, s.Stamped.UnixMilli(), s.Created.UnixMilli(), s.Entries, s.Own, s.FirstEntry, s.LastEntry); err != nil {
-		return err
-	}
-	if err := tx.ExecEach(ctx, `INSERT INTO TSDESK_MENTION (BagId, EntryId, Subject) VALUES (?, ?, ?)`, len(mentions), func(i int) []any {
-		return []any{s.Bag, mentions[i].Entry, mentions[i].Subject[:]}
-	}); err != nil {
-		return err
-	}
-	return writeTerms(ctx, tx, d.Fields.Terms)
+	_, err := tx.Exec(ctx, `INSERT INTO TSDESK_SUMMARY (`+summaryColumns+`) VALUES (?, ?, ?, ?, ?, ?, ?)`,
+		s.Bag, s.Stamped.UnixMilli(), s.Created.UnixMilli(), s.Entries, s.Own, s.FirstEntry, s.LastEntry)
+	return err
 }
 
 // writeTerms adds the subjects that are new, and mends those whose terms were changed.
@@ -148,14 +161,12 @@ func (a *Archive) Mentions(ctx context.Context, first, last int64) (map[int64][]
 			byBag[current], run = append(byBag[current], run...), run[:0]
 		}
 	}
-	columns := []any{numberColumn{&bagID}, numberColumn{&m.Entry}, &m.Subject}
-	err := a.db.Session().Each(ctx, func(rows *sql.Rows) error {
-		err := rows.Scan(columns...)
+	err := a.db.Session().Sweep(ctx, []sql.Scanner{numberColumn{&bagID}, numberColumn{&m.Entry}, &m.Subject}, func() error {
 		if bagID != current {
 			endRun()
 		}
 		current, run = bagID, append(run, m)
-		return err
+		return nil
 	}, `SELECT BagId, EntryId, Subject FROM TSDESK_MENTION WHERE BagId >= ? AND BagId <= ? ORDER BY BagId, EntryId, Subject`, first, last)
 	endRun()
 	return byBag, err

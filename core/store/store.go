@@ -25,9 +25,12 @@ const (
 	TypeLoss     = "TSLOSS"    // names entries that were lost with a buffer
 	TypeDecision = "TSDECIDED" // holds a decision of both custodians
 	TypeHold     = "TSHOLD"    // keeps entries from being disposed of
+
+	TypeRepack     = "TSREPACK"  // accounts for the id of a refused bag that was taken apart
+	TypeRevocation = "TSREVOKED" // holds the list by which a signer of the authority is revoked
 )
 
-var ownTypes = []string{TypeIncident, TypeSignOff, TypeAudit, TypeLoss, TypeDecision, TypeHold}
+var ownTypes = []string{TypeIncident, TypeSignOff, TypeAudit, TypeLoss, TypeDecision, TypeHold, TypeRepack, TypeRevocation}
 
 // IsOwn reports whether entries of a type are written by the client program rather than by the hospital system.
 func IsOwn(entryType string) bool { return slices.Contains(ownTypes, entryType) }

@@ -10,6 +10,7 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/consult"
+	"tsdesk/core/internal/evidence/loss"
 	"tsdesk/core/store"
 	"tsdesk/internal/ground/say"
 )
@@ -108,8 +109,11 @@ func (v *verification) checkNamed(ctx context.Context, previous *examined, link 
 		first = previous.row.ID + 1
 	}
 	// Ids are skipped after the old client and after an accident, so a bag that is there says which came before it.
-	for id := link.ID; id >= max(first, link.ID-longestGap); id-- {
+	for id, lowest := link.ID, max(first, link.ID-longestGap); id >= lowest; id-- {
 		content, err := v.elsewhere(ctx, id)
+		if content == nil && err == nil {
+			content, err = v.repacked(ctx, id, link)
+		}
 		switch seal := bag.SealOf(content); {
 		case err != nil:
 			return err
@@ -118,7 +122,7 @@ func (v *verification) checkNamed(ctx context.Context, previous *examined, link 
 		case content == nil:
 			v.noteGone(missing(id, near, say.T("Bag %d was made, but is neither in the archive nor waiting in the buffer: it was deleted.", id)), false)
 		case seal != nil && seal.Previous.ID < id:
-			id = seal.Previous.ID + 1
+			id, link = seal.Previous.ID+1, seal.Previous
 		}
 	}
 	return nil
@@ -135,6 +139,18 @@ func (v *verification) elsewhere(ctx context.Context, id int64) ([]byte, error) 
 		return nil, nil
 	}
 	return append([]byte{}, row.Content...), err
+}
+
+// repacked gives the bytes of a bag that was taken apart, or nil. Such a gap in the ids is no finding, but it is noted.
+func (v *verification) repacked(ctx context.Context, id int64, named bag.Link) ([]byte, error) {
+	if v.Repacked == nil {
+		return nil, nil
+	}
+	content, err := v.Repacked(ctx, id, named)
+	if content != nil {
+		v.repacks = append(v.repacks, id)
+	}
+	return content, err
 }
 
 // pending gives the bytes of a bag that waits in the buffer with every entry that it lists, or nil. Its bytes alone
@@ -233,7 +249,11 @@ func (v *verification) examineStampedToo(ctx context.Context) error {
 	return nil
 }
 
-func (v *verification) noteStillPending() {
+// noteUnarchived says which bags are not in the archive, and need not be.
+func (v *verification) noteUnarchived() {
+	if len(v.repacks) > 0 {
+		v.report.Notes = append(v.report.Notes, say.T("Bags that the authority refused, and whose entries were packed anew: %s.", loss.IDsOf(v.repacks...).Brief()))
+	}
 	if n := len(v.stillPending); n > 0 {
 		v.report.Notes = append(v.report.Notes, say.N(n,
 			"The authority stamped %d bag that still waits in the buffer with its entries. The next sign run archives it.",

@@ -53,6 +53,9 @@ type Verifier struct {
 	Undecided   say.Text          // why completeness cannot be judged, whatever the authority says
 	// Losses gives the findings and notes about entries of a period that never reached the archive.
 	Losses func(context.Context, store.Period) ([]Finding, []say.Text, error)
+	// Repacked gives the bytes of a bag that the authority refused and whose entries all got a new one, or nil.
+	// Named is the link that led to its id.
+	Repacked func(ctx context.Context, id int64, named bag.Link) ([]byte, error)
 }
 
 // Request says what to verify.
@@ -99,6 +102,7 @@ type verification struct {
 	passedOver   map[int64]bool  // the bags that it met and did not want
 	stampedToo   []int64         // bags of the archive that have a stamp in the period which the walk did not meet
 	stillPending map[int64]bool  // bags of the buffer that have one
+	repacks      []int64         // ids that no bag has, because theirs was taken apart
 
 	lowest, highest int64 // the ids of the first and the last bag in the report
 }
@@ -229,7 +233,7 @@ func (v *verification) conclude() {
 	}
 	v.noteDisposed()
 	v.noteLostRenewals()
-	v.noteStillPending()
+	v.noteUnarchived()
 	slices.SortStableFunc(r.Findings, func(a, b Finding) int {
 		if a.Known != b.Known { // what is new goes first
 			return b.Since.Compare(a.Since)

@@ -12,8 +12,12 @@ import (
 	"tsdesk/core/store"
 )
 
-// pageSize is the number of bags that one worker takes at a time.
-const pageSize = 32
+// A worker takes pageSize bags at a time, or fewer once their lists fill pageBytes. That is about 4,000 entries, so a
+// few large bags are shared out as evenly as many small ones.
+const (
+	pageSize  = 32
+	pageBytes = 512 << 10
+)
 
 // workers is the number of readers at a time. Each has a connection, and a cache with it.
 func workers() int { return min(runtime.GOMAXPROCS(0), 6) }
@@ -80,14 +84,23 @@ func (v *verification) walk(ctx context.Context) error {
 }
 
 func (v *verification) readPages(ctx context.Context, s span, queues ...chan<- *page) error {
+	var rows []store.Bag
+	var atEnd bool
 	for next := s.first; ; {
-		rows, err := v.Archive.Bags(ctx, next, s.last, pageSize)
-		if err != nil {
-			return err
+		if len(rows) == 0 {
+			var err error
+			if rows, err = v.Archive.Bags(ctx, next, s.last, pageSize); err != nil {
+				return err
+			}
+			atEnd = len(rows) < pageSize
 		}
-		p := &page{first: next, last: s.last, rows: rows, done: make(chan struct{})}
-		if len(rows) == pageSize {
-			p.last = rows[pageSize-1].ID
+		n := 0
+		for size := 0; n < len(rows) && size < pageBytes; n++ {
+			size += len(rows[n].Content)
+		}
+		p := &page{first: next, last: s.last, rows: rows[:n], done: make(chan struct{})}
+		if rows = rows[n:]; len(rows) > 0 || !atEnd {
+			p.last = p.rows[n-1].ID
 		}
 		for _, queue := range queues {
 			select {
