@@ -30,7 +30,7 @@ type result struct {
 	single      *verify.Evidence // of a bundle
 }
 
-// row is an entry as its own bytes have it, whatever the dossier's PDF says.
+// row describes an entry from its own file, and not from the dossier's PDF, which could have been rewritten.
 type row struct {
 	bundle.Item
 	patients, what say.Text

@@ -42,7 +42,7 @@ func some(lines []say.Text) say.Text {
 	return say.Join("\n", lines...)
 }
 
-// about shows what comes with the evidence, and is none itself.
+// about shows what the file says beside its evidence. The check proves none of that.
 func (s *screen) about(r result) kit.Object {
 	parts := []kit.Object{kit.Small(say.T("Open an entry to read it, and to take the steps of its proof one by one."))}
 	if c := r.cover; !c.Made.IsZero() {

@@ -53,7 +53,7 @@ func (r *Results) more() {
 	r.Host.Redraw()
 }
 
-// nextPage adds a page to those before. A search for a whole name can give empty pages, which it passes.
+// nextPage adds a page to those before. A search for a whole name can give empty pages; it skips those.
 func nextPage(ctx context.Context, d *desk.Desk, q desk.Search, before desk.Found) (desk.Found, error) {
 	for {
 		q.After = before.Next

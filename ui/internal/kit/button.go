@@ -62,7 +62,7 @@ func Link(icon Icon, label say.Text, do func()) *Button {
 	return narrow(label, labelled(icon, label, Colours().Accent).Pad(8, 5), do)
 }
 
-// IconButton shows only an icon, so it suits arrows and little else.
+// IconButton shows an icon without words, so use it only where the icon is obvious, as an arrow is.
 func IconButton(icon Icon, name say.Text, do func()) *Button {
 	return narrow(name, Row(Glyph(icon, Colours().Ink, 19)).Pad(7, 7), do)
 }

@@ -37,7 +37,7 @@ func (s *screen) card(r *row) kit.Object {
 	return card
 }
 
-// verdict is green only for a verdict that was read, and is Good.
+// verdict shows an archive's state. It is never green while that is still being read, or could not be.
 func (r *row) verdict() (tone kit.Tone, word, sentence say.Text) {
 	today, err := r.standing.Value.Today, errors.Join(r.standing.Err, r.standing.Value.Err)
 	switch {

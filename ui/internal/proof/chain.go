@@ -43,7 +43,7 @@ func (s *Steps) chain(proof verify.Proof) kit.Object {
 	}
 	height := float32(156)
 	if kit.Wearing().Large {
-		height = 104 // its larger type leaves less room
+		height = 104 // inspection mode has larger type, which leaves less room for the drawing
 	}
 	return kit.NewDrawing(height, func(p *kit.Pen) {
 		pitch, radius := p.W/4, float32(34)

@@ -107,7 +107,7 @@ func unsigned(outside bool) kit.Object {
 	return kit.If(outside, kit.Badge(kit.Warn, say.T("Outside the signature")))
 }
 
-// whose names a part's person where the record has several.
+// whose names the person that a part is about, if the record has several.
 func whose(role say.Text, p entry.Person, all []entry.Person) kit.Object {
 	return kit.If(len(all) > 1, kit.Fact(role, p.Label()))
 }

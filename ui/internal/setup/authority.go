@@ -200,7 +200,7 @@ func (a *addition) save() {
 	})
 }
 
-// notice says what came of it. There is none for a nil addition.
+// notice says whether the certificate was added. A nil addition gives no notice.
 func (a *addition) notice() kit.Object {
 	switch {
 	case a == nil || !a.saved.Ready:

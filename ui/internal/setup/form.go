@@ -90,7 +90,7 @@ func (f form) file(key string, label, help say.Text, example string) *kit.Box {
 	return kit.Field(label, kit.Row(kit.Grow(f.input(key, say.Verbatim(example))), browse).Gap(8), help)
 }
 
-// choice offers values by their names. Current is what holds while the key itself has none of them.
+// choice offers values by their names. It marks current while the key is set to none of those values.
 func (f form) choice(key, current string, values []string, names ...say.Text) kit.Object {
 	chosen := slices.Index(values, *f.draft.value(key))
 	if chosen < 0 {

@@ -5,7 +5,7 @@ import (
 	"tsdesk/ui/internal/kit"
 )
 
-// askBack follows the first stamp: it fetches that bag back, to see that the authority keeps it.
+// askBack fetches the first stamped bag back from the authority, to check that the authority keeps it.
 func (f *finish) askBack(firstStamp) {
 	f.kept.start(f.host, &draft{dir: f.dir, overrides: f.host.Overrides}, validate.Options{Topics: []validate.Topic{validate.GoLive}})
 }

@@ -11,7 +11,7 @@ import (
 	"tsdesk/ui/internal/shell"
 )
 
-// mover is the screen that takes the stores to another database.
+// mover is the screen that takes the buffer, the archive and the audit trail to another database.
 type mover struct {
 	host   *shell.Host
 	moved  func()

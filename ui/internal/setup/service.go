@@ -52,7 +52,8 @@ func (s *serviceControl) do(action service.Action) {
 	s.request(service.Request{Action: action, Name: s.state.Value.Name, Dir: s.dir})
 }
 
-// install adds a service for the folder and starts it. With replace it takes the default one from its folder.
+// install adds a service for the folder and starts it. With replace, it moves the default service here
+// from the folder that it works on.
 func (s *serviceControl) install(replace bool) {
 	r := service.Request{Action: service.Install, Dir: s.dir, Replace: replace, Account: strings.TrimSpace(s.account), Password: s.password}
 	if !replace && s.state.Value.takenBy != "" {

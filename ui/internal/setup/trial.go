@@ -100,7 +100,7 @@ func (t *trial) remedy(c validate.Check) kit.Object {
 	}
 	key := AdviceOf(say.Join(" ", c.Fix, say.Join(" ", c.Warnings...), c.Detail)).Key
 	if key == "" && (c.Result != verify.Failed || c.Topic == validate.Settings) {
-		return nil // what is the matter lies elsewhere
+		return nil // the cause is not in these settings
 	}
 	return SettingLink(func() { t.mend(c.Topic, key) })
 }
@@ -163,7 +163,7 @@ func explanation(c validate.Check) kit.Object {
 	return kit.Column(lines...).Gap(3)
 }
 
-// mend turns the page to the field of a key or, without one, to the part that a topic's checks try.
+// mend opens the field of a key. Without a key, it opens the part of the settings that the topic's checks are about.
 func (p *page) mend(topic validate.Topic, key string) {
 	p.part = max(0, slices.IndexFunc(parts, func(one part) bool { return one.topic == topic }))
 	p.ShowSetting(key)

@@ -14,7 +14,8 @@ import (
 )
 
 // painter makes the window's picture. Fyne's software painter is too slow to do all of it after each click, because
-// it keeps nothing. So that draws each text and line once, as a sprite; the plates, which cover most, are filled here.
+// it keeps nothing. It therefore draws each text and line only once, into a small cached picture: a sprite. The
+// rectangles, which cover most of the window, are filled here.
 type painter struct {
 	picture *image.RGBA
 	scale   float32
@@ -27,7 +28,7 @@ type painter struct {
 // spriteBudget bounds the bytes in each of the two generations of sprites.
 const spriteBudget = 24 << 20
 
-// spriteKey is all that a sprite's pixels depend on, but for the scale.
+// spriteKey holds all that a sprite's pixels depend on, except the scale.
 type spriteKey struct {
 	text    string
 	style   fyne.TextStyle

@@ -49,7 +49,7 @@ func activity(h *shell.Host, s sources.Status) say.Text {
 	return say.Join(" · ", say.N(s.Today, "%d entry today", "%d entries today"), say.T("the last: %s", h.Recent(s.Heard)))
 }
 
-// state is never green: numbers without a gap do not show that nothing came after the last of them.
+// state is never green: even if the numbers have no gap, entries after the last number may not have arrived.
 func state(s sources.Status) kit.Object {
 	switch {
 	case s.Missing.Count > 0:

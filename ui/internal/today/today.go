@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	// shelfLife is how long the check of all unreviewed days counts, in a window that stays open.
+	// shelfLife is how long a window that stays open relies on its verification of all unreviewed days.
 	shelfLife = time.Hour
 	// pause is the least time between two checks of what was stamped since, so that one that keeps failing to cover
 	// it is not repeated with every tick.
@@ -148,7 +148,7 @@ func (s *Screen) verdict(t review.Today) kit.Object {
 	case t.Verdict == review.Damaged:
 		return kit.Verdict(kit.Bad, t.Sentence, say.Text{}, progress, kit.If(!c.Busy, findings))
 	case c.Value.Verdict == verify.VerdictFailed && t.LastVerification.Finished.Before(c.Value.Started):
-		return kit.Verdict(kit.Bad, c.Value.Sentence(), say.Text{}, findings) // it did not reach the history
+		return kit.Verdict(kit.Bad, c.Value.Sentence(), say.Text{}, findings) // this result is not in the stored history of verifications
 	case t.Verdict == review.Attention:
 		return kit.Verdict(toneOf(t.Problems[0].Severity), t.Sentence, since, progress)
 	case c.Busy:

@@ -39,7 +39,7 @@ func New(h *shell.Host) shell.Screen {
 	return &screen{host: h, check: check{host: h}, period: kit.LastDays(h.Local(h.Now()), 7)}
 }
 
-// Refresh keeps the list when the user only looked at one of its records: each listing is itself a record.
+// Refresh keeps the list when the user only looked at one of its records: listing again would add a record to the trail.
 func (s *screen) Refresh() {
 	if !s.returning {
 		s.search()
@@ -158,7 +158,7 @@ func (s *screen) table(records []audit.Record) kit.Object {
 	})
 }
 
-// outcome is never green: that is for what a check has earned.
+// outcome shows whether an event succeeded. It is never green, because green is kept for a check that passed.
 func outcome(r audit.Record) kit.Object {
 	switch {
 	case !r.Damage.IsZero():

@@ -13,7 +13,8 @@ import (
 	"tsdesk/ui/internal/shell"
 )
 
-// Gone is what a screen shows in place of databases that cannot be found, with the three ways on.
+// Gone is what a screen shows in place of databases that cannot be found, with three choices: try again, restore a
+// backup, or go on with empty databases.
 func Gone(h *shell.Host, cause error, retry func()) kit.Object {
 	offer := func(title say.Text, empty bool) func() {
 		return func() {

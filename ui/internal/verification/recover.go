@@ -11,7 +11,7 @@ import (
 	"tsdesk/ui/internal/kit"
 )
 
-// mostLines bounds what the dialog lists. The report behind it has what stays wrong.
+// mostLines bounds what the dialog lists. Whatever is still wrong is also in the report behind the dialog.
 const mostLines = 5
 
 // recovering is the state of the dialog that gets back what a report found missing or damaged.

@@ -56,7 +56,7 @@ func (d *settling) view() kit.Object {
 	)
 }
 
-// selectionOf picks one finding, as nearly as its ids allow.
+// selectionOf gives the narrowest selection that holds a finding. It may also hold others with the same ids.
 func selectionOf(f verify.Finding) (only desk.Selection) {
 	if f.Entry != 0 {
 		only.Entries = []int64{f.Entry}

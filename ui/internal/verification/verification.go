@@ -22,7 +22,7 @@ type Screen struct {
 	problem error // with the period
 
 	report    kit.Load[verify.Report]
-	again     func() // repeats what report was fetched by
+	again     func() // runs again whatever produced the report
 	running   bool
 	cancelled bool
 	began     time.Time
