@@ -171,3 +171,15 @@ func TestNightOfTheClockChange(t *testing.T) {
 		}
 	}
 }
+
+func TestMakesTheScheduledBackup(t *testing.T) {
+	t.Parallel()
+	h, folder := hospital.New(t, time.Now()), t.TempDir()
+	h.Prescribe(1)
+	h.Run()
+	start(t, h, "backup.folder="+folder)
+	testkit.Await(t, "the backup", logged(h, "archive=ok"))
+	if h.Backups().Newest(folder).IsZero() {
+		t.Error("the folder holds no backup")
+	}
+}

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"tsdesk/core/internal/base/search"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/sign"
 	"tsdesk/core/store"
@@ -193,4 +195,21 @@ func TestTwoSignersWithoutALock(t *testing.T) {
 	signers.Wait()
 	h.Run()
 	wantAllArchived(t, h, 60)
+}
+
+func TestAConflictInALoadNamesItsBagAndKeepsThoseBefore(t *testing.T) {
+	h := hospital.New(t, monday)
+	h.Prescribe(15)
+	s, archive := signer(t, h), testkit.Must(h.Archive(t.Context()))
+	s.AppendAll = func(ctx context.Context, all []store.Addition) ([]bool, error) {
+		if other := all[len(all)-1].Bag; other.ID == 8 { // another program takes the last id of the load
+			other.Content = []byte("other")
+			_, _ = archive.Append(ctx, other, nil, store.Derive(other, nil, search.Fields{}))
+		}
+		return store.AppendAll(ctx, archive, all)
+	}
+	result, err := s.Run(t.Context())
+	if err == nil || !strings.Contains(err.Error(), "already holds bag 8") || result.Bags != 7 {
+		t.Errorf("the run gave %+v, %v", result, err)
+	}
 }

@@ -56,7 +56,6 @@ authorityInfoAccess = caIssuers;URI:%[2]s/issuer.pem
 	testkit.Check(t, os.WriteFile(i.file("ca.cnf"), []byte(settings), 0o600), os.WriteFile(i.file("index"), nil, 0o600),
 		os.WriteFile(i.file("serial"), []byte("10\n"), 0o600), os.WriteFile(i.file("crlnumber"), []byte("01\n"), 0o600))
 	i.request("issuer", "issuer.pem", "-x509", "-days", "7300", "-addext", "keyUsage=keyCertSign,cRLSign")
-	i.publish()
 	return i
 }
 
@@ -77,6 +76,7 @@ func (i issuer) publish() { i.ca("-gencrl", "-out", i.file("issuer.crl")) }
 func (i issuer) issue(name string, days int) {
 	i.request(name, name+".csr")
 	i.ca("-in", i.file(name+".csr"), "-out", i.file(name+".pem"), "-notext", "-days", strconv.Itoa(days))
+	i.publish() // a list from before a certificate does not speak for it
 }
 
 func (i issuer) revoke(name, reason string) {

@@ -50,6 +50,8 @@ for program in tsdesk.exe tsdesk-desktop.exe; do
 done
 
 check "it sets up the machine's folder" says 'ProgramData.tsdesk' tsdesk init --sandbox --set sign.interval=10s
+check 'it protects the passwords' tsdesk config set passwords.protect=true
+check "... so that the key store's is not in the file" says '^credentials.password *= *.[{]dpapi.?:' cat "$settings/application.properties" "$settings"/be.ehealth*.properties
 check 'it takes an entry' adds
 check 'it signs' tsdesk sign
 check 'it verifies' verifies 1 tsdesk
