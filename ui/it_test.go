@@ -82,7 +82,7 @@ func TestITGoesFromAnEmptyMachineToTheFirstStamp(t *testing.T) {
 	w.Click("Next")
 
 	w.Fill("Buffer database", "jdbc:oracle:thin:@nowhere")
-	w.test(kit.Bad, "buffer.datasource.url")
+	w.test(kit.Bad, "“Buffer database”: this kind of database is not supported")
 	w.Fill("Buffer database", "")
 	w.test(kit.Good, "buffer.db")
 	w.Click("Next")
