@@ -96,9 +96,9 @@ func printRenewalStatus(ctx context.Context, w io.Writer, d *desk.Desk) error {
 	case status.Oldest.IsZero():
 		fmt.Fprintln(w, "The archive holds no tokens yet.")
 	case status.DueOn.IsZero():
-		fmt.Fprintf(w, "The oldest token that no later one covers is of %s. The reminder is off.\n", status.Oldest.Format(time.DateOnly))
+		fmt.Fprintf(w, "The oldest token that has not been renewed is of %s. The reminder is off.\n", status.Oldest.Format(time.DateOnly))
 	default:
-		fmt.Fprintf(w, "The oldest token that no later one covers is of %s. Renewal is due from %s.\n",
+		fmt.Fprintf(w, "The oldest token that has not been renewed is of %s. Renewal is due from %s.\n",
 			status.Oldest.Format(time.DateOnly), status.DueOn.Format(time.DateOnly))
 	}
 	if !status.SignerExpires.IsZero() {

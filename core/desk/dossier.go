@@ -180,7 +180,7 @@ func (m *dossierMaker) add(hit gathered) (err error) {
 	default:
 		item.File, err = m.zip.Add(p)
 		item.Why = say.Join(" ", item.Why, p.Remark)
-		m.list(item, record)
+		m.list(item, leadWithPassage(m.Search, record))
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -110,4 +111,26 @@ func leadWithMatch(q Search, medicines []entry.Medicine) {
 			return
 		}
 	}
+}
+
+// leadWithPassage puts the first line that has the words of the search before the sections of a record without
+// medicines, so that a list shows why the record is in it.
+func leadWithPassage(q Search, r entry.Record) entry.Record {
+	words := cmp.Or(q.Medicine, q.Words, q.Any)
+	if words == "" || len(r.Medicines) > 0 {
+		return r
+	}
+	for _, section := range r.Sections {
+		lines := strings.Split(section.Text, "\n")
+		for _, f := range section.Fields {
+			lines = append(lines, f.Value.String())
+		}
+		if i := slices.IndexFunc(lines, func(line string) bool {
+			return catalogue.Fits(Search{Words: words}, entry.Summary{Text: []string{line}})
+		}); i >= 0 {
+			r.Sections = slices.Concat([]entry.Section{{Kind: entry.Content, Text: lines[i]}}, r.Sections)
+			break
+		}
+	}
+	return r
 }

@@ -10,6 +10,7 @@ import (
 	"tsdesk/core/internal/evidence/judge"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
+	"tsdesk/core/trust"
 	"tsdesk/internal/ground/say"
 )
 
@@ -55,6 +56,8 @@ func (v *verification) open(row store.Bag) *examined {
 		b.find(TokenUnreadable, 0, say.T("The token of bag %d cannot be read (%w), so nothing proves when its entries existed.", id, r.TokenErr))
 	case r.Check.Status == token.Untrusted:
 		b.find(TokenUntrusted, 0, say.T("The token of bag %d is not from a trusted authority (%s). Either a certificate is missing from the trust store, or the token was made by someone else.", id, r.Check.Reason))
+	case r.Check.Revocation.State == trust.Revoked:
+		b.find(TokenInvalid, 0, say.Join(" ", r.Check.Reason, say.T("The token of bag %d therefore no longer proves when its entries existed.", id)))
 	case !r.Genuine():
 		b.find(TokenInvalid, 0, say.T("The token of bag %d is damaged or forged (%s), so nothing proves when its entries existed.", id, r.Check.Reason))
 	case !r.Covered:

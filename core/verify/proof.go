@@ -84,7 +84,8 @@ func (p Proof) Sentence(zone *time.Location) say.Text {
 	return say.Join(" ", say.T("Entry %d existed, exactly as it is now, on %s.", p.EntryID, p.Time().In(zone).Format(say.DateTime+" MST")), p.Remark)
 }
 
-// Prove takes the three steps. It needs no archive and no network.
+// Prove checks that the token is the authority's, that it is for the bag, and that the bag lists the entry. It needs no
+// archive and no network.
 func Prove(e Evidence, checker *token.Checker) Proof {
 	p := Proof{Evidence: e}
 	ruling := judge.Bag(store.Bag{ID: e.BagID, Content: e.Bag, Response: e.Response}, checker)
@@ -124,9 +125,16 @@ func (p *Proof) signatureStep(ruling judge.Ruling) Step {
 		}
 		step.Right.Text = trust.Fingerprint(p.Chain[len(p.Chain)-1])
 		step.Left.Text = step.Right.Text
-		return step.with(Passed, say.T("The token bears the intact signature of %s, whose certificate is trusted and was valid at the time.", trust.Name(p.Signer)))
+		sentence := say.T("The token bears the intact signature of %s, whose certificate is trusted and was valid at the time.", trust.Name(p.Signer))
+		if check.Revocation.List != nil || len(p.Signer.CRLDistributionPoints) > 0 {
+			sentence = say.Join(" ", sentence, check.Revocation.Reason)
+		}
+		return step.with(Passed, sentence)
 	case token.Untrusted:
 		return step.with(Failed, say.T("The token is not from a trusted authority (%s). Anyone could have made it, so it proves no time.", check.Reason))
+	}
+	if check.Revocation.State == trust.Revoked {
+		return step.with(Failed, say.Join(" ", check.Reason, say.T("This token therefore proves no time.")))
 	}
 	return step.with(Failed, say.T("The token is damaged or forged (%s), so it proves no time.", check.Reason))
 }

@@ -133,13 +133,15 @@ func (v *verification) firstDay(ctx context.Context) (time.Time, error) {
 	return store.Day(start.In(v.report.Started.Location())).Start, nil
 }
 
-// wants reports whether a bag of the span belongs to the period, or may. Its summary may be nil.
+// wants reports whether a bag of the span has to be examined for this period. A sound bag belongs to the period of its
+// token. One that is damaged could belong to any, and one whose summary or columns put it in this period is examined
+// too, since they would then be wrong. The summary may be nil.
 func (v *verification) wants(b *examined, s *store.Summary) bool {
 	if !b.sound() || v.Period.Contains(b.at) || s != nil && v.Period.Contains(s.Stamped) || len(b.findings) > 0 && v.Period.Contains(b.row.Stamped) {
 		return true
 	}
-	// Only its summary leads the day of its token to a bag that was stamped late. Without it, the day on which it was
-	// made has to look.
+	// A bag that was stamped days after it was made stands out of order, and the day of its token finds it only through
+	// its summary. If that is gone or wrong, no other day would examine it, so the day on which it was made does.
 	seal := b.bag.Seal
 	return seal != nil && v.Period.Contains(seal.Created) && (s == nil || s.Stamped.UnixMilli() != b.at.UnixMilli())
 }

@@ -51,6 +51,7 @@ func TestEveryReleaseOpens(t *testing.T) {
 			goesOn(t, h)
 			if filepath.Base(release) != "format-1.zip" {
 				readsLater(t, hospital.Open(t, filepath.Join(dir, laterDir), h.Clock()))
+				readsUpkeep(t, filepath.Join(dir, upkeepDir))
 			}
 		})
 	}
@@ -145,6 +146,7 @@ func TestFreeze(t *testing.T) {
 	h.VerifyAll()
 
 	freezeLater(t, filepath.Join(h.Dir, laterDir))
+	freezeUpkeep(t, filepath.Join(h.Dir, upkeepDir))
 	h.WhileClosed(func() {
 		out := testkit.Must(os.OpenFile(target, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644))
 		files := zip.NewWriter(out)

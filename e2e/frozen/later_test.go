@@ -35,16 +35,22 @@ const tokenFile = "wards.token"
 
 var laterTypes = []string{"FHIR", "HL7V2", "AORTA", "AUDIT"}
 
-func freezeLater(t *testing.T, dir string) {
-	ctx := t.Context()
+// withCustodians makes a hospital in dir. It is opened by the steward, and as opens it under another account.
+func withCustodians(t *testing.T, dir string) (h *hospital.Hospital, as func(account string)) {
 	testkit.Check(t, hospital.Create(dir), config.Save(dir,
 		config.Setting{Key: config.KeyPharmacist, Value: "fictional-pharmacist"}, config.Setting{Key: config.KeySteward, Value: "fictional-steward"}))
-	h := hospital.Open(t, dir, monday)
-	as := func(account string) {
+	h = hospital.Open(t, dir, monday)
+	as = func(account string) {
 		testkit.Check(t, h.Close())
-		h.Desk = testkit.Must(desk.Open(ctx, testkit.Must(config.Load(dir, nil)), desk.Options{Now: h.Clock, Account: account}))
+		h.Desk = testkit.Must(desk.Open(t.Context(), testkit.Must(config.Load(dir, nil)), desk.Options{Now: h.Clock, Account: account}))
 	}
 	as("fictional-steward")
+	return h, as
+}
+
+func freezeLater(t *testing.T, dir string) {
+	ctx := t.Context()
+	h, as := withCustodians(t, dir)
 	token := testkit.Must(h.Sources().Add(ctx, "wards", sources.Settings{Addresses: testkit.Must(sources.ParseAddresses("192.0.2.0/24")), Silence: 72 * time.Hour}))
 	testkit.Must(h.Sources().Add(ctx, "retired", sources.Settings{}))
 	testkit.Check(t, h.Sources().Revoke(ctx, "retired"), os.WriteFile(filepath.Join(dir, tokenFile), []byte(token), 0o600))

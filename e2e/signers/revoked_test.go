@@ -75,6 +75,9 @@ func TestAListOutOfReachIsNotCheckedAndStopsNothing(t *testing.T) {
 	h.Prescribe(1)
 	h.Run()
 	wantClean(t, h)
+	if step := testkit.Must(h.Prove(t.Context(), 1)).Steps[0]; !strings.Contains(step.Sentence.String(), "was not checked") {
+		t.Errorf("the proof says %s", step.Sentence)
+	}
 }
 
 func TestOpenSSLGoesByTheListInABundle(t *testing.T) {
