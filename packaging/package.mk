@@ -23,7 +23,7 @@ package-linux: $(NFPM)
 	CGO_ENABLED=1 go build -ldflags '$(STAMP)' -o $(STAGE)/$(TARBALL)/tsdesk-desktop ./cmd/tsdesk
 	cd packaging/linux && cp tsdesk.service tsdesk.desktop install.sh after-*.sh before-*.sh ../../$(STAGE)/$(TARBALL)
 	cp assets/icon.svg $(STAGE)/$(TARBALL)/tsdesk.svg
-	cp -r docs/*.md docs/img docs/nl docs/fr $(STAGE)/$(TARBALL)/docs
+	cp -r docs/*.md docs/alerts.yml docs/img docs/nl docs/fr $(STAGE)/$(TARBALL)/docs
 	packaging/licences.sh linux >$(STAGE)/$(TARBALL)/docs/licences.txt
 	tar -C $(STAGE) --owner=0 --group=0 --mode=u=rwX,go=rX --sort=name -czf dist/$(TARBALL).tar.gz $(TARBALL)
 	cd $(STAGE)/$(TARBALL) && for format in deb rpm; do \
@@ -38,7 +38,7 @@ package-windows:
 	convert assets/icon.png -define icon:auto-resize=256,64,48,32,24,16 $(STAGE)/windows/tsdesk.ico
 	CGO_ENABLED=0 packaging/windows/build.sh $(STAGE)/windows tsdesk $(VERSION) '$(STAMP)'
 	CGO_ENABLED=1 packaging/windows/build.sh $(STAGE)/windows tsdesk-desktop $(VERSION) '$(STAMP) -H windowsgui'
-	cp -r docs/*.md docs/img docs/nl docs/fr $(STAGE)/windows/docs
+	cp -r docs/*.md docs/alerts.yml docs/img docs/nl docs/fr $(STAGE)/windows/docs
 	packaging/licences.sh windows >$(STAGE)/windows/docs/licences.txt
 	makensis -V2 -WX -INPUTCHARSET UTF8 -DVERSION=$(VERSION) -DSTAGE="$(CURDIR)/$(STAGE)/windows" \
 		-DOUTPUT="$(CURDIR)/dist/tsdesk-$(VERSION)-windows-amd64-setup.exe" packaging/windows/installer.nsi

@@ -10,7 +10,6 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/desk"
-	"tsdesk/core/verify"
 )
 
 func auditVerifyCommand(a *app) *cobra.Command {
@@ -36,7 +35,7 @@ Exit codes: 0 intact; 1 there are findings; 3 it could not all be checked.`,
 			if err := printAuditReport(c.OutOrStdout(), report, d.Config.Zone, asJSON); err != nil {
 				return err
 			}
-			return verdictError(verify.Verdict(report.Verdict))
+			return verdictError(report.Verdict)
 		}),
 	}
 	c.Flags().StringVar(&start, "start", "", "only from this `time` on")

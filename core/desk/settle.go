@@ -47,14 +47,15 @@ type Selection struct{ Bags, Entries []int64 }
 // Candidates verifies again all that is in doubt, and gives the findings that could be settled.
 func (s Settling) Candidates(ctx context.Context, only Selection) ([]verify.Finding, error) {
 	d := s.desk
-	source, today, err := d.toSignOff(ctx)
+	source, _, err := d.toSignOff(ctx)
 	if err != nil {
 		return nil, err
 	}
 	if err := d.mend(ctx, d.site(source.Buffer, source.Archive)); err != nil {
 		return nil, say.Errorf("A sign run has to deal with the database that was put back first: %w", err)
 	}
-	if today, err = d.Today(ctx); err != nil {
+	today, err := d.Today(ctx)
+	if err != nil {
 		return nil, err
 	}
 	doubted := today.Failures

@@ -70,14 +70,15 @@ func RunAs(ctx context.Context, name string, o Options) error {
 		return Run(ctx, o)
 	}
 	ctx, stop := context.WithCancel(ctx)
-	ended := make(chan error)
+	ended := make(chan struct{})
 	go func() {
 		(&announcer{log: log, options: o}).run(ctx)
-		ended <- log.Close()
+		_ = log.Close() // a log that does not close is no reason to count the service as failed
+		close(ended)
 	}()
 	err := Run(ctx, o)
 	stop()
-	<-ended // a log that does not close is no reason to count the service as failed
+	<-ended
 	return err
 }
 

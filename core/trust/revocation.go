@@ -165,7 +165,7 @@ func (h History) At(signed time.Time) Revocation {
 	case r.State == Revoked:
 		r.State = NotRevoked
 		return r
-	case h.cleared.List != nil && !(signed.After(h.cleared.List.NextUpdate) && signed.After(h.cleared.List.ThisUpdate)):
+	case h.cleared.List != nil && (!signed.After(h.cleared.List.NextUpdate) || !signed.After(h.cleared.List.ThisUpdate)):
 		return h.cleared
 	case h.cleared.List != nil:
 		return unchecked(say.T("The revocation of %s was not checked: the newest list at hand is of %s.", Name(h.cert), h.cleared.List.ThisUpdate.Format(say.Date)))

@@ -33,7 +33,7 @@ case "$*" in
 --uninstall)
 	[ -e $unit ] || refuse "tsdesk is not installed under $prefix"
 	sh before-remove.sh remove
-	rm -f $prefix/bin/tsdesk $prefix/bin/tsdesk-desktop $unit $launcher $icon $manual/*.md $manual/licences.txt $manual/img/*.png $manual/nl/*.md $manual/fr/*.md
+	rm -f $prefix/bin/tsdesk $prefix/bin/tsdesk-desktop $unit $launcher $icon $manual/*.md $manual/licences.txt $manual/alerts.yml $manual/img/*.png $manual/nl/*.md $manual/fr/*.md
 	rmdir $manual/img $manual/nl $manual/fr $manual 2>/dev/null || true
 	sh after-remove.sh remove
 	;;

@@ -20,6 +20,9 @@ contents:
   - { src: tsdesk.svg, dst: /usr/share/icons/hicolor/scalable/apps/tsdesk.svg, file_info: { mode: 0o644 } }
   - { dst: /usr/share/doc/tsdesk, type: dir, file_info: { mode: 0o755 } }
   - { dst: /usr/share/doc/tsdesk/img, type: dir, file_info: { mode: 0o755 } }
+  - { dst: /usr/share/doc/tsdesk/nl, type: dir, file_info: { mode: 0o755 } }
+  - { dst: /usr/share/doc/tsdesk/fr, type: dir, file_info: { mode: 0o755 } }
+  - { src: docs/alerts.yml, dst: /usr/share/doc/tsdesk/alerts.yml, file_info: { mode: 0o644 } }
   - { src: docs/*.md, dst: /usr/share/doc/tsdesk/, file_info: { mode: 0o644 } }
   - { src: docs/*.txt, dst: /usr/share/doc/tsdesk/, file_info: { mode: 0o644 } }
   - { src: docs/img/*, dst: /usr/share/doc/tsdesk/img/, file_info: { mode: 0o644 } }

@@ -156,6 +156,7 @@ Section Uninstall
 	!insertmacro Discard tsdesk-desktop.exe
 	Delete "$INSTDIR\docs\*.md"
 	Delete "$INSTDIR\docs\licences.txt"
+	Delete "$INSTDIR\docs\alerts.yml"
 	Delete "$INSTDIR\docs\img\*.png"
 	Delete "$INSTDIR\docs\nl\*.md"
 	Delete "$INSTDIR\docs\fr\*.md"

@@ -13,12 +13,7 @@ import (
 // most bounds each list of a record, so that an enormous entry cannot stall the window.
 const most = 60
 
-// View lays a record out like a prescription: the people, then the medicines, then the rest. A Sheet does the same
-// with buttons.
-func View(r entry.Record, zone *time.Location) kit.Object {
-	return layOut(r, zone, nil, kit.Column(sections(r, entry.Technical)...))
-}
-
+// layOut shows a record like a prescription: the people, then the medicines, then the rest.
 func layOut(r entry.Record, zone *time.Location, documents, technical kit.Object) kit.Object {
 	parts := []kit.Object{kit.Row(kit.Grow(kit.Heading(r.Title)), kit.Muted(written(r, zone)).Points(13))}
 	if len(r.Patients)+len(r.Authors) > 0 {

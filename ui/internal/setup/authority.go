@@ -20,7 +20,6 @@ type authorityList struct {
 	host    *shell.Host
 	trusted kit.Load[trustState]
 	fetched kit.Load[desk.Refreshed]
-	refused refusedBags
 	outcome *addition
 	at      kit.Place
 }
@@ -32,7 +31,6 @@ type trustState struct {
 }
 
 func (a *authorityList) refresh() {
-	a.refused.refresh(a.host)
 	d, broken := a.host.Desk, a.host.Err
 	a.trusted.Renew(a.host.Stage, func(ctx context.Context) (s trustState, err error) {
 		if d == nil {

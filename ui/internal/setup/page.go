@@ -32,6 +32,7 @@ type page struct {
 	service   serviceControl
 	sources   *sources.Panel
 	authority authorityList
+	refused   refusedBags
 	upkeep    *upkeep
 	log       logView
 	at        kit.Place
@@ -60,6 +61,7 @@ func (p *page) Refresh() {
 	}
 	p.Tick()
 	p.authority.refresh()
+	p.refused.refresh(p.host)
 	p.upkeep.refresh()
 }
 
@@ -131,7 +133,7 @@ func (p *page) elsewhere() kit.Object {
 func (p *page) checks() kit.Object {
 	return kit.Column(
 		p.standing.verdict(p.elsewhere(), kit.Secondary(kit.IconRetry, say.T("Test again"), p.test)),
-		p.service.status(), p.service.installation(), p.service.trouble(),
+		p.refused.view(p.host), p.service.status(), p.service.installation(), p.service.trouble(),
 		moveLink(p.host, func() { p.standing.forget() }), p.standing.table(),
 	).Gap(10)
 }

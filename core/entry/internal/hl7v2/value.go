@@ -45,7 +45,7 @@ func (v *value) all() []*value {
 		return []*value{v}
 	}
 	if v.parts == nil {
-		for raw := range strings.SplitSeq(v.raw, [...]string{v.delimiters.field, v.repetition, v.component, v.subcomponent}[v.depth]) {
+		for raw := range strings.SplitSeq(v.raw, [...]string{v.field, v.repetition, v.component, v.subcomponent}[v.depth]) {
 			v.parts = append(v.parts, &value{delimiters: v.delimiters, raw: raw, depth: v.depth + 1})
 		}
 	}
@@ -152,7 +152,7 @@ func (v *value) touched() bool { return v.shown || slices.ContainsFunc(v.parts, 
 
 // rest lists what was not shown, under names such as ORC-12.7. A second repetition is PID-3[2].
 func (v *value) rest(name string, fields *record.Fields) {
-	if v.shown || strings.Trim(v.raw, v.delimiters.field+v.repetition+v.component+v.subcomponent+" ") == "" {
+	if v.shown || strings.Trim(v.raw, v.field+v.repetition+v.component+v.subcomponent+" ") == "" {
 		return
 	}
 	if v.depth > wholeSegment && !v.touched() {

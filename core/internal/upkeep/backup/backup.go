@@ -204,7 +204,7 @@ func (w *writer) follow(ctx context.Context, last Backup) say.Text {
 	}
 	cuts := map[string]increment.Cuts{}
 	for _, p := range w.parts {
-		grown := false
+		var grown bool
 		if cuts[p.file], grown, _ = last.Stores[p.file].Mark.Cuts(ctx, p.where.Source); !grown { // the full copy says what cannot be read
 			return say.T("Since the last backup, %s has changed in more than new rows, as after a recovery, a disposal or an update of tsdesk.", p.file)
 		}

@@ -63,7 +63,7 @@ func installedFonts() *fontscan.FontMap {
 		if dir, err = os.MkdirTemp("", "tsdesk-fonts"); err != nil {
 			return installed
 		}
-		defer os.RemoveAll(dir)
+		defer func() { _ = os.RemoveAll(dir) }()
 	}
 	_ = installed.UseSystemFonts(dir) // see above
 	return installed

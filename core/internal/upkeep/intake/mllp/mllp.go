@@ -68,7 +68,7 @@ func (l *link) serve(ctx context.Context) {
 	if secure, ok := l.conn.(*tls.Conn); ok {
 		l.allow(ctx, 10*time.Second)
 		if secure.HandshakeContext(ctx) != nil {
-			l.refuse(ctx, "", errors.Join(errStranger, errors.New("no TLS handshake")))
+			_ = l.refuse(ctx, "", errors.Join(errStranger, errors.New("no TLS handshake"))) // for the log; nobody can be answered
 			return
 		}
 		l.certificate = intake.ClientCertificate(new(secure.ConnectionState()))
@@ -124,7 +124,7 @@ func (l *link) exchange(ctx context.Context, frames framer, room *intake.Room) b
 		r = l.take(ctx, h, f)
 	}
 	if r.refusal != nil && r.refusal.Retry && h.code(r.refusal) == "" {
-		l.refuse(ctx, l.source, errDropped)
+		_ = l.refuse(ctx, l.source, errDropped) // for the log; the sender asked for no answer
 	}
 	return l.send(h, r) && unwelcome == nil && r.refusal != errStranger
 }
