@@ -2,7 +2,7 @@
 # empty folder to a proof. Pictures of the screen go to bin/package/screens.
 screens=bin/package/screens
 mkdir -p $screens
-green=146C43 blue=2553C0 wash=E4F5EB note=E9EDF8
+green=146C43 blue=2553C0 wash=E4F5EB note=E9EDF8 chosen=2A3D68
 
 click() { xdotool mousemove "$1" "$2" sleep 0.3 click 1 sleep 0.3; }
 has() { import -silent -window root -crop "1x1+$1+$2" -depth 8 txt:- | grep "#$3"; }
@@ -13,6 +13,7 @@ sees() {
 	import -silent -window root "$screens/$1.png"
 	return $code
 }
+leave() { import -silent -window root $screens/last.png; wineserver --kill; }
 practice='C:\practice é'
 
 windows 'C:\Program Files\tsdesk\tsdesk.exe' --config "$practice" >/dev/null 2>&1 &
@@ -30,13 +31,13 @@ check 'an entry waits' adds --config "$practice"
 click 1243 213
 check 'the first stamp works' sees 4-first-stamp 1000 275 $wash
 click 1270 711
-check 'Today is green' sees 5-today 305 168 $green
+check 'Today is green' sees 5-today 293 200 $green
 xdotool key ctrl+f sleep 2 type 1
 xdotool key Return
-opens_entry() { click 600 318 && sleep 2 && has 1062 285 $blue; }
+opens_entry() { click 600 318 && sleep 2 && has 1012 283 $blue; }
 check 'the entry is found and opened' soon opens_entry
 click 1135 285
-check 'its proof holds' sees 6-proof 305 194 $green
+check 'its proof holds' sees 6-proof 293 192 $green
 click 1240 120
 check '... and can be saved' sees 7-save 870 446 $blue
 xdotool key Return
@@ -44,9 +45,11 @@ bundle=$drive/users/$(id -un)/Documents/proof-1.zip
 check '... as a bundle' soon test -s "$bundle"
 xdotool sleep 1 key Return
 check '... that checks' says 'Entry 1 existed' tsdesk check-proof "Z:$bundle" --trust "$practice\\sandbox\\authority.pem"
+xdotool key F1
+check 'F1 opens the help' sees 8-help 210 663 $chosen
 
-check 'clicks are timed' "$work/clicktime" "$work/Xvfb_screen0" Timeline=100,234 Prescriptions=100,277 Verify=100,320 \
-	Audit=100,363 Set-up=100,406 Archives=100,449 Today=100,191 Dark=195,712
+check 'clicks are timed' "$work/clicktime" "$work/Xvfb_screen0" Timeline=100,231 Prescriptions=100,272 Verify=100,313 \
+	Audit=100,354 Set-up=100,395 Archives=100,436 Today=100,190 Dark=195,712
 cat "$work/out"
 xdotool key alt+F4
 check 'the window closes' soon exits 1 '^$' xdotool search --onlyvisible --name '^tsdesk'
