@@ -11,16 +11,17 @@ import (
 	"tsdesk/internal/ground/say"
 )
 
-// note is the part of a record that custody is worked out from. It is stored in records as JSON.
+// note is the part of an audit record that programs read back, as JSON. Custody is stored nowhere else: replaying the
+// notes in order gives who the custodians are, and which changes still wait for them.
 type note struct {
 	State        *state     `json:"state,omitempty"`
-	ByHand       bool       `json:"byHand,omitempty"`    // the record's account only noticed the change
+	ByHand       bool       `json:"byHand,omitempty"`    // the settings were edited outside tsdesk, so the author is unknown
 	Custodians   custodians `json:"custodians,omitzero"` // as they were before the change
-	Deputies     []string   `json:"deputies,omitempty"`  // likewise
-	Signs        []string   `json:"signs,omitempty"`     // of damage to the trail
+	Deputies     []string   `json:"deputies,omitempty"`  // as they were before the change
+	Signs        []string   `json:"signs,omitempty"`     // the signs of damage to the trail that this record reports
 	Acknowledges int64      `json:"acknowledges,omitempty"`
 
-	Vouches []certificate `json:"vouches,omitempty"` // were the hospital's for a while, though they came after the signer's
+	Vouches []certificate `json:"vouches,omitempty"` // newer certificates that the hospital tried and rolled back; their records count
 
 	Proposal  *Proposal `json:"proposal,omitempty"`
 	Client    string    `json:"client,omitempty"` // whose archive the proposal is about
@@ -37,7 +38,7 @@ func (t *Trail) custodians() custodians {
 	return custodians{}.filled(custodians{clean(t.config.Custody.Pharmacist), clean(t.config.Custody.Steward)})
 }
 
-// filled gives each empty role its holder in other. One account never holds both.
+// filled gives c with each empty role taken from other, unless that would give one account both roles.
 func (c custodians) filled(other custodians) custodians {
 	for role := range c {
 		if c[role] == "" && !SameAccount(other[role], c[1-role]) {
@@ -61,15 +62,16 @@ func (c custodians) roleOf(account string) string {
 	return "user"
 }
 
-// succession is how long a change waits for a custodian before the successor may acknowledge it instead.
+// succession is how long only the custodian of that time may acknowledge a change. After it, whoever holds the role now
+// may too, so that someone who has left the hospital does not keep a change open for ever.
 const succession = 30 * 24 * time.Hour
 
-// change is a change that is not fully acknowledged.
+// change is a change of settings, or a proposal, that a custodian still has to acknowledge.
 type change struct {
 	Record
 	author     string // empty if unknown
 	custodians custodians
-	seenBy     [2]string
+	seenBy     [2]string // for each role, the account that has acknowledged
 }
 
 // waitsFor reports whether a role still has to acknowledge: each does, except the author's.
@@ -93,13 +95,13 @@ func (c change) roleFor(account string, current custodians, at time.Time) int {
 
 // ledger is what the trail says about custody, from records whose signatures hold.
 type ledger struct {
-	current    certificate
-	signers    []certificate // the hospital's certificates, oldest first
-	strangers  []certificate
-	agreed     [][2]Record // proposals, each with its acknowledgement
-	places     map[string]state
+	current    certificate      // the one that signs now
+	signers    []certificate    // the hospital's certificates, oldest first
+	strangers  []certificate    // signed records, and are not the hospital's
+	agreed     [][2]Record      // proposals, each with its acknowledgement
+	places     map[string]state // the settings last noted in each settings folder
 	latest     *state
-	open       []change
+	open       []change  // those that wait for an acknowledgement
 	damageSeen time.Time // of the newest alert about the trail that both custodians have acknowledged
 	signs      []string
 }
