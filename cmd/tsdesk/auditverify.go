@@ -10,6 +10,7 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/desk"
+	"tsdesk/core/verify"
 )
 
 func auditVerifyCommand(a *app) *cobra.Command {
@@ -35,7 +36,7 @@ Exit codes: 0 intact; 1 there are findings; 3 it could not all be checked.`,
 			if err := printAuditReport(c.OutOrStdout(), report, d.Config.Zone, asJSON); err != nil {
 				return err
 			}
-			return verdictError(report.Verdict)
+			return verdictError(verify.Verdict(report.Verdict))
 		}),
 	}
 	c.Flags().StringVar(&start, "start", "", "only from this `time` on")

@@ -43,7 +43,7 @@ Exit codes: 0 the copy is intact; 1 it was made, and has findings; 3 it could no
 				fmt.Fprintln(log, "Note:", oneLine(note.String()))
 			}
 			if verdict != verify.VerdictFailed && result.Trail.Verdict != "" && result.Trail.Verdict != audit.Intact {
-				verdict = result.Trail.Verdict
+				verdict = verify.Verdict(result.Trail.Verdict)
 			}
 			return verdictError(verdict)
 		}),

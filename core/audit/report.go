@@ -11,14 +11,14 @@ import (
 	"tsdesk/internal/ground/say"
 )
 
-// Verdict is the result of a verification, of the same type as verify.Verdict.
-type Verdict = verify.Verdict
+// Verdict is a verify.Verdict about a trail. It was released as a type of its own, and so has to stay one.
+type Verdict verify.Verdict
 
 // The verdicts, in the words that suit a trail.
 const (
-	Intact     = verify.VerdictOK
-	Broken     = verify.VerdictFailed
-	Incomplete = verify.VerdictIncomplete
+	Intact     = Verdict(verify.VerdictOK)
+	Broken     = Verdict(verify.VerdictFailed)
+	Incomplete = Verdict(verify.VerdictIncomplete)
 )
 
 // Report is what Verify found.

@@ -26,6 +26,8 @@ type dialect struct {
 
 func (dialect) Call(statement string, args []any) (string, []any) { return statement, args }
 
+func (dialect) Bind(statement string) string { return statement }
+
 func (dialect) Past(sqldb.Passing) string { return "" }
 
 func (dialect) First(n int, statement string) string { return statement + " LIMIT " + strconv.Itoa(n) }

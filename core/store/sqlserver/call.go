@@ -37,6 +37,17 @@ func (*dialect) Call(statement string, args []any) (string, []any) {
 	return "sp_executesql", append([]any{statement, strings.Join(c.declarations, ",")}, c.args...)
 }
 
+func (*dialect) Bind(statement string) string {
+	n := 0
+	return parameterPlace.ReplaceAllStringFunc(statement, func(place string) string {
+		if place != "?" {
+			return place
+		}
+		n++
+		return "@p" + strconv.Itoa(n)
+	})
+}
+
 type call struct {
 	long         bool // declare every text and binary parameter as max
 	declarations []string

@@ -19,6 +19,8 @@ type Dialect interface {
 	Structure
 	// Call rewrites a statement and the arguments of its ? parameters for the driver.
 	Call(statement string, args []any) (string, []any)
+	// Bind rewrites only the statement. It is for other programs, which reach it through store.DB.
+	Bind(statement string) string
 	// Past is what follows a table's name or alias, so that a statement does not wait for rows that others have locked.
 	Past(how Passing) string
 	// First limits a statement that begins with "SELECT " to its first n rows.
