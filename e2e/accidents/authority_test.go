@@ -91,7 +91,7 @@ func TestAWeekThatCannotBeFinishedDoesNotStallTheOthers(t *testing.T) {
 	}
 }
 
-func TestARunAsksTheAuthorityOnce(t *testing.T) {
+func TestARunAsksTheAuthorityOnceForEachDaySinceTheLast(t *testing.T) {
 	h := hospital.New(t, monday)
 	box := testkit.Need(sandbox.Open(filepath.Join(h.Dir, "sandbox"), sandbox.Options{Now: h.Clock}))(t)
 	defer box.Close()
@@ -109,8 +109,9 @@ func TestARunAsksTheAuthorityOnce(t *testing.T) {
 		if i < 5 {
 			h.Prescribe(i % 3)
 		}
-		if h.Run(); consults.Swap(0) != 1 {
-			t.Errorf("run %d did not ask exactly once", i)
+		h.Run()
+		if asked, want := consults.Swap(0), 1+int32(pause.Hours()/24); asked != want {
+			t.Errorf("run %d asked %d times, and not %d", i, asked, want)
 		}
 	}
 }
@@ -154,4 +155,20 @@ func TestACertificateThatWasTriedAndRolledBackIsTheHospitals(t *testing.T) {
 	s.acknowledgeAll()
 	s.Run()
 	s.wantGreen()
+}
+
+func TestAnIdleRunAfterALongStopLearnsEveryStamp(t *testing.T) {
+	h := hospital.New(t, monday)
+	h.Run()
+	before := h.Copy(t)
+	h.Advance(36 * time.Hour)
+	h.Prescribe(1)
+	h.Run()
+	h.WhileClosed(func() { // all of the machine goes back, and the authority does not
+		ledger := filepath.Join("sandbox", "ledger.db")
+		testkit.Check(t, before.Close(), os.WriteFile(filepath.Join(before.Dir, ledger), testkit.Read(t, filepath.Join(h.Dir, ledger)), 0o600))
+	})
+	if result := hospital.Open(t, before.Dir, h.Clock()).Run(); len(result.Accidents) != 1 {
+		t.Errorf("the run found %v", result.Accidents)
+	}
 }

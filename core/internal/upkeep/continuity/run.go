@@ -41,7 +41,7 @@ func (r *Run) Prepare(ctx context.Context, w Witness) error {
 		return err
 	}
 	if w.Authority != nil {
-		if r.witnessed, err = st.ask(ctx, w, backlog); err != nil {
+		if r.witnessed, err = st.ask(ctx, w); err != nil {
 			return err
 		}
 		r.upToDate = !r.witnessed.Before(r.started)

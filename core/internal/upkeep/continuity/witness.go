@@ -24,7 +24,7 @@ import (
 const (
 	day = 24 * time.Hour
 	// mostDays is how many days one run asks about after a stop, as long as the authority names no stamp that the
-	// archive lacks. A run with nothing to stamp asks about one, and leaves the rest to the next.
+	// archive lacks. A run with nothing to stamp does so too, since the next one may find the consult service down.
 	mostDays = 31
 	// patience bounds each question, since stamping waits for the answer.
 	patience = 10 * time.Second
@@ -51,20 +51,16 @@ type unknown struct {
 // ask has the authority name the stamps that it gave since it was last asked and that the archive lacks. It gives the
 // time up to which it has answered, which is zero if that has not moved. An authority that fails is no error: the next
 // run asks again. When the answer has changed the marks, it reads them again.
-func (st *State) ask(ctx context.Context, w Witness, backlog store.Backlog) (until time.Time, err error) {
+func (st *State) ask(ctx context.Context, w Witness) (until time.Time, err error) {
 	s, now := st.site, st.site.Now()
 	margin := w.Skew + time.Minute
 	start, err := st.askFrom(ctx, margin)
 	if err != nil {
 		return until, err
 	}
-	days := mostDays
-	if backlog.Entries == 0 {
-		days = 1
-	}
 	asked := store.Period{Start: later(start.Add(-margin), now.AddDate(-consult.OnlineYears, 0, 1)), End: now.Add(margin)}
 	u := &unknown{told: st.known().Told}
-	for from := asked.Start; from.Before(asked.End) && (days > 0 || len(u.bags) > 0); days-- {
+	for from, days := asked.Start, mostDays; from.Before(asked.End) && (days > 0 || len(u.bags) > 0); days-- {
 		p := store.Period{Start: from, End: earlier(from.Add(day), asked.End)}
 		if answered, err := s.askAbout(ctx, w, p, u); err != nil {
 			return until, err
