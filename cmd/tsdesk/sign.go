@@ -42,7 +42,7 @@ func (a *app) signWith(c *cobra.Command, work func(context.Context, *cobra.Comma
 }
 
 func signOnce(ctx context.Context, c *cobra.Command, d *desk.Desk) error {
-	debug.SetMemoryLimit(64 << 20) // a backlog holds a few bags at a time, and the collector would let as much again lie
+	debug.SetMemoryLimit(56 << 20) // a backlog holds a few bags at a time, and the collector would let as much again lie
 	bar := newProgress()
 	result, err := d.Sign(ctx, func(r sign.Result) {
 		bar.show("Stamped %s in %s", count(r.Entries, "entry", "entries"), count(r.Bags, "bag", "bags"))

@@ -46,11 +46,15 @@ func (dialect) Refresh(context.Context) error { return nil }
 
 func (dialect) Batch() int { return 1 }
 
-// Begin need not make writers take turns, since every transaction is an immediate one. It makes room for a full bag
-// and its index pages, which would otherwise be written to the log several times over. It also has what is
-// deleted overwritten, since that is mostly patient data.
-func (dialect) Begin(ctx context.Context, tx sqldb.Session) error {
-	_, err := tx.Exec(ctx, `PRAGMA cache_size = -6000; PRAGMA secure_delete = ON`)
+// Begin need not make writers take turns, since every transaction is an immediate one. It has what is deleted
+// overwritten, since that is mostly patient data. In the archive it also makes room for the pages of the search indexes,
+// which would otherwise be written to the log several times over.
+func (d dialect) Begin(ctx context.Context, tx sqldb.Session) error {
+	settings := `PRAGMA secure_delete = ON`
+	if d.schema.Part == "archive" {
+		settings += `; PRAGMA cache_size = -6000`
+	}
+	_, err := tx.Exec(ctx, settings)
 	return err
 }
 
