@@ -48,7 +48,7 @@ func (d dialect) Rewrite(ctx context.Context, db *sql.DB) (err error) {
 
 // ClearLog empties the write-ahead log, which holds earlier versions of pages. It waits a moment at most, since it keeps
 // writers out while it waits for readers.
-func (dialect) ClearLog(ctx context.Context, db *sql.DB) (err error) {
+func (d dialect) ClearLog(ctx context.Context, db *sql.DB) (err error) {
 	conn, err := db.Conn(ctx)
 	if err != nil {
 		return err
@@ -61,9 +61,15 @@ func (dialect) ClearLog(ctx context.Context, db *sql.DB) (err error) {
 		_, resetErr := conn.ExecContext(context.WithoutCancel(ctx), `PRAGMA busy_timeout = `+sqldb.Numbers([]int64{int64(patience)}))
 		err = errors.Join(err, resetErr, conn.Close())
 	}()
-	if _, err := conn.ExecContext(ctx, `PRAGMA busy_timeout = 50`); err != nil {
+	// Most of the log is copied first, beside the writers, so that they wait only for the rest.
+	if _, err := conn.ExecContext(ctx, `PRAGMA wal_checkpoint(PASSIVE); PRAGMA busy_timeout = 50`); err != nil {
 		return err
 	}
+	release, err := d.db.TakeTurn(ctx)
+	if err != nil {
+		return err
+	}
+	defer release()
 	if err := conn.QueryRowContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &pages, &moved); err != nil || busy == 0 {
 		return err
 	}

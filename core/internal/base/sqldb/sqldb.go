@@ -101,15 +101,11 @@ func (db *DB) Session() Session { return Session{db.Dialect, db.Pool} }
 // Transact runs work in one transaction, which is durable when it returns nil. Work is run again after a transient
 // error, so it must not change anything outside the database that a second run would trip over.
 func (db *DB) Transact(ctx context.Context, work func(Session) error) error {
-	if db.Turn != nil {
-		select {
-		case db.Turn <- struct{}{}:
-			defer func() { <-db.Turn }()
-		case <-time.After(turnPatience): // the database has its own lock, and its own words for a wait that is too long
-		case <-ctx.Done():
-			return ctx.Err()
-		}
+	release, err := db.TakeTurn(ctx)
+	if err != nil {
+		return err
 	}
+	defer release()
 	return db.Session().retry(ctx, func() (again bool, err error) {
 		tx, err := db.Pool.BeginTx(ctx, nil)
 		if err != nil {
@@ -126,6 +122,20 @@ func (db *DB) Transact(ctx context.Context, work func(Session) error) error {
 		// A commit whose answer was lost may have happened, and a second one would add the same entries twice.
 		return false, tx.Commit()
 	})
+}
+
+// TakeTurn waits until this process's earlier writers are done, and keeps later ones waiting until release is called.
+func (db *DB) TakeTurn(ctx context.Context) (release func(), err error) {
+	if db.Turn != nil {
+		select {
+		case db.Turn <- struct{}{}:
+			return func() { <-db.Turn }, nil
+		case <-time.After(turnPatience): // the database has its own lock, and its own words for a wait that is too long
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+	return func() {}, nil
 }
 
 const turnPatience = time.Second
