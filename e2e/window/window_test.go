@@ -59,6 +59,9 @@ func (s screen) await(what string, happened func() bool) {
 	s.Helper()
 	for deadline := time.Now().Add(90 * time.Second); !happened(); time.Sleep(200 * time.Millisecond) {
 		if time.Now().After(deadline) {
+			if dir := os.Getenv("TSDESK_SHOTS"); dir != "" {
+				testkit.Run(s, "import", "-silent", "-window", "root", filepath.Join(dir, "still-waiting.png"))
+			}
 			s.Fatalf("still waiting for %s", what)
 		}
 	}
@@ -114,7 +117,7 @@ func TestTheRealWindowTakesClicksAndKeys(t *testing.T) {
 
 	s.see("a green verdict", 305, 168, green)
 	s.click(1250, 380)
-	s.see("the sign-off dialog", 875, 480, blue)
+	s.see("the sign-off dialog", 875, 518, blue)
 	s.do("type", "3")
 	s.do("key", "Tab")
 	s.do("type", "Typed for real")
