@@ -47,7 +47,7 @@ type Selection struct{ Bags, Entries []int64 }
 // Candidates verifies again all that is in doubt, and gives the findings that could be settled.
 func (s Settling) Candidates(ctx context.Context, only Selection) ([]verify.Finding, error) {
 	d := s.desk
-	source, _, err := d.toSignOff(ctx)
+	source, err := d.reviewSource(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -16,7 +16,7 @@ import (
 	"tsdesk/core/internal/base/sqldb"
 )
 
-// The driver allocates a copy of every value in a result row, which is a third of a verification's time. The arguments
+// The driver allocates a copy of every value in a result row, which a verification pays for each entry. The arguments
 // of an SQL function it can lend without a copy. So a sweep passes each row to the function below, and selects nothing.
 const sweepFunction = "tsdesk_sweep"
 
