@@ -24,6 +24,8 @@ type Summary struct {
 	// Unfinished says that the text of a PDF could not be had in time. Only then can the same bytes give another
 	// summary on another try.
 	Unfinished bool
+	// Partial says that a budget stopped the reading, so the entry may hold what this does not find it by.
+	Partial bool
 }
 
 // Summarise gives what an entry is found by. It checks no signature, is nearly as quick as Index, and is safe for

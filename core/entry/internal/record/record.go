@@ -22,6 +22,8 @@ type Record struct {
 	Signature Signature // the record's own signature, which has nothing to do with its timestamp
 	Notes     []Note
 	Files     []File // documents that the entry is or holds, to be saved and opened with another program
+	// Partial says that a budget stopped the reading: the entry holds more than is shown. A note says so too.
+	Partial bool
 }
 
 // File is a document inside an entry.
