@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/hex"
 	"errors"
-	"slices"
 	"strings"
 	"time"
 
@@ -39,6 +38,7 @@ type Reconciliation struct {
 	Unexpected []int64  // the period's entries that answer to no line
 	Notes      []say.Text
 	Columns    []string // all that the list has
+	Lines      ListLines
 
 	schemes []string // the kinds of id that the list is made of
 }
@@ -95,12 +95,12 @@ func (s Source) Reconcile(ctx context.Context, list List) (Reconciliation, error
 	if err != nil {
 		return Reconciliation{}, err
 	}
-	search := newListSearch(s, read.IDs, period)
+	search := newListSearch(s, read, period)
 	if err := search.run(ctx); err != nil {
 		return Reconciliation{}, err
 	}
 	sum := bag.Sum(list.Content)
-	r := Reconciliation{Columns: read.Columns, Tally: Tally{
+	r := Reconciliation{Columns: read.Columns, Lines: read.Lines, Tally: Tally{
 		File: say.Excerpt(list.Name, 100), SHA256: hex.EncodeToString(sum[:]), Column: say.Excerpt(read.Column, 100),
 		When: s.at(s.Now).Truncate(tick), Period: s.local(period),
 	}}
@@ -138,17 +138,17 @@ func (r *Reconciliation) judge(read idlist.List, unindexed bool) {
 			r.Notes = append(r.Notes, text)
 		}
 	}
-	repeats, blank := len(read.IDs)-r.Expected, slices.Concat(read.Blank, []int{0})
+	repeats, unchecked := len(read.IDs)-r.Expected, read.Lines.Unchecked
 	note(r.Found == 0 && r.Expected > 0 && r.Extra > 0, say.T("Nothing matches. Check that the column %q holds the records' own ids, and that the list is of this period.", r.Column))
 	note(r.Waiting > 0, say.N(r.Waiting, "%d of those found still waits for its stamp.", "%d of those found still wait for their stamp."))
 	note(r.Outside > 0, say.N(r.Outside, "%d of those found was stamped outside the period.", "%d of those found were stamped outside the period."))
 	note(repeats > 0, say.N(repeats, "%d line repeats an earlier one.", "%d lines repeat an earlier one."))
-	note(len(read.Blank) > 0, say.N(len(read.Blank), "%d line has no id, so it was not checked: line %d.", "%d lines have no id, so they were not checked, starting with line %d.", blank[0]))
+	r.Notes = append(r.Notes, read.Notes()...)
 	note(unindexed, say.T("Some bags of another client program are not indexed yet, so searches and counts leave them out."))
 	switch {
-	case r.Doubles > 0 || r.Extra > len(read.Blank) || len(r.Missing) > 0 && !unindexed:
+	case r.Doubles > 0 || r.Extra > unchecked || len(r.Missing) > 0 && !unindexed:
 		r.Verdict = verify.VerdictFailed
-	case unindexed || len(read.Blank) > 0:
+	case unindexed || unchecked > 0:
 		r.Verdict = verify.VerdictIncomplete
 	default:
 		r.Verdict = verify.VerdictOK

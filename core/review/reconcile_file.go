@@ -7,9 +7,13 @@ import (
 	"slices"
 	"strings"
 
+	"tsdesk/core/review/internal/idlist"
 	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/ground/say"
 )
+
+// ListLines says what became of every line of a list's file.
+type ListLines = idlist.Lines
 
 // IsListName reports whether a file's name is that of a list. An old .xls counts, so that it is refused with a reason.
 func IsListName(name string) bool {

@@ -12,6 +12,7 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/internal/evidence/catalogue"
+	"tsdesk/core/review/internal/idlist"
 	"tsdesk/core/store"
 	"tsdesk/internal/ground/say"
 )
@@ -46,8 +47,8 @@ type listSearch struct {
 	numbers map[string]string // the ids of other entries, by what a spreadsheet would make of them
 }
 
-func newListSearch(s Source, written []string, p store.Period) *listSearch {
-	return &listSearch{Source: s, lines: linesOf(written), period: p, read: map[int64]bool{}, numbers: map[string]string{}}
+func newListSearch(s Source, list idlist.List, p store.Period) *listSearch {
+	return &listSearch{Source: s, lines: linesOf(list.IDs), period: p, read: map[int64]bool{}, numbers: map[string]string{}}
 }
 
 // reach is the time in which an entry can answer to a line.

@@ -33,6 +33,7 @@ type List struct {
 	Columns []string // all that the list has, named in the same way
 	IDs     []string // as written, in order, repeats included
 	Blank   []int    // the lines that hold something, but nothing in this column
+	Lines   Lines
 }
 
 // row is a line that holds something.
@@ -126,6 +127,10 @@ func Read(file []byte, column string) (List, error) {
 		return List{}, errTooLong()
 	}
 	list.dropDecimals()
+	list.Lines = Lines{IDs: len(list.IDs), Framing: -len(list.IDs) - len(list.Blank), Unchecked: len(list.Blank)}
+	for _, t := range tables {
+		list.Lines.Framing += len(t.rows)
+	}
 	return list, nil
 }
 
