@@ -2,36 +2,17 @@ package audit
 
 import (
 	"context"
-	"os"
 	"os/exec"
 	"os/user"
 	"runtime"
-	"strconv"
 	"strings"
-	"sync"
+
+	"tsdesk/core/internal/base/account"
 )
 
 // Account gives the system account of this process, as records and the custody settings name it. Under sudo it is
 // the account that called sudo.
-func Account() string { return account() }
-
-var account = sync.OnceValue(func() string {
-	if runtime.GOOS == "windows" {
-		if me, err := user.Current(); err == nil {
-			return me.Username
-		}
-		return "unknown"
-	}
-	// Only root's word is taken for this, and root can be anyone.
-	if caller := os.Getenv("SUDO_USER"); caller != "" && os.Geteuid() == 0 {
-		return caller
-	}
-	// Without cgo, os/user believes $USER for an account that is in a directory service.
-	if name, err := exec.CommandContext(context.Background(), "/usr/bin/id", "-un").Output(); err == nil {
-		return strings.TrimSpace(string(name))
-	}
-	return strconv.Itoa(os.Geteuid())
-})
+func Account() string { return account.Name() }
 
 // KnownAccount reports whether this machine knows a system account of that name.
 func KnownAccount(ctx context.Context, name string) bool {
@@ -44,10 +25,10 @@ func KnownAccount(ctx context.Context, name string) bool {
 
 // SameAccount reports whether two names are one account. A name without a Windows domain stands for it in any domain.
 func SameAccount(a, b string) bool {
-	if a == "" || b == "" {
+	if a == "" || b == "" || a == account.Unproven || b == account.Unproven {
 		return false
 	}
 	return strings.EqualFold(a, b) || strings.EqualFold(a, withoutDomain(b)) || strings.EqualFold(withoutDomain(a), b)
 }
 
-func withoutDomain(account string) string { return account[strings.LastIndexByte(account, '\\')+1:] }
+func withoutDomain(name string) string { return name[strings.LastIndexByte(name, '\\')+1:] }
