@@ -92,7 +92,7 @@ type hitPage struct {
 // hits gives a page of at most q.Limit hits, and on the first page also the entry whose id was typed.
 func (d *Desk) hits(ctx context.Context, q Search) (page hitPage, err error) {
 	for _, filter := range []string{q.Medicine, q.Words, q.Any} {
-		if len(search.Words(filter)) > longestFilter {
+		if len(slices.Collect(search.Words(filter))) > longestFilter {
 			return page, fault.Usage(say.Errorf("A search takes %d words at most. Keep the most telling ones.", longestFilter))
 		}
 	}

@@ -6,8 +6,6 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"golang.org/x/text/unicode/norm"
 )
 
 const (
@@ -70,27 +68,4 @@ func term(role Role, word string) string {
 		word = string([]rune(word)[:maxTerm])
 	}
 	return string(role) + word
-}
-
-// unaccented spells the letters that Unicode does not take apart into a base and an accent.
-var unaccented = strings.NewReplacer("ß", "ss", "æ", "ae", "œ", "oe", "ø", "o", "ł", "l", "đ", "d", "ð", "d", "þ", "th", "ı", "i")
-
-// words gives the first words of a name or a query.
-func words(text string) []string {
-	parts := Words(text)
-	return parts[:min(len(parts), maxWords)]
-}
-
-// Words splits text into its letters and digits, in lower case and without accents. Seals depend on what it gives.
-func Words(text string) []string {
-	text = strings.ToLower(text)
-	if strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
-		text = unaccented.Replace(strings.Map(func(r rune) rune {
-			if unicode.Is(unicode.Mn, r) {
-				return -1
-			}
-			return unicode.ToLower(r)
-		}, norm.NFKD.String(text)))
-	}
-	return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }

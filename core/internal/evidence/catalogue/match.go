@@ -118,7 +118,7 @@ const shortestNumber = 6
 
 // phrase gives what has every word of a text, or all of them run together, as a code with a dash in it has.
 func phrase(text string, having func(word string) []posting) []posting {
-	words := search.Words(text)
+	words := slices.Collect(search.Words(text))
 	found := all(words, having)
 	if len(words) > 1 {
 		found = either(found, having(strings.Join(words, "")))

@@ -94,7 +94,7 @@ func (r *reading) addPeople(role search.Role, people, sealed []entry.Person) {
 
 // addWords adds each word of a text. "10mg" also counts as "10" and "mg".
 func (r *reading) addWords(text, role string, slot int) {
-	for _, word := range search.Words(text) {
+	for word := range search.Words(text) {
 		r.addWord(word, role, slot)
 		for _, part := range quantityParts(word) {
 			r.addWord(part, role, slot)
