@@ -11,6 +11,7 @@ import (
 	"syscall"
 
 	"tsdesk/internal/ground/fault"
+	"tsdesk/internal/ground/wary"
 )
 
 func main() { os.Exit(run(os.Args[1:])) }
@@ -24,6 +25,7 @@ func run(args []string) int {
 	context.AfterFunc(ctx, stop) // a second signal ends the program at once
 
 	app := &app{}
+	defer wary.Keep(app.readingFolder)()
 	root := app.root()
 	root.SetArgs(fromJava(args))
 	command, err := root.ExecuteContextC(ctx)

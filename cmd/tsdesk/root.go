@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -78,6 +79,15 @@ func (a *app) withDesk(work func(ctx context.Context, c *cobra.Command, d *desk.
 		}
 		return err
 	}
+}
+
+// readingFolder is where the entries that are being read are marked: beside the log, which every account writes to.
+func (a *app) readingFolder() string {
+	settings, _, err := config.Draft(a.dir, a.overrides)
+	if err != nil || len(settings.Files) == 0 {
+		return ""
+	}
+	return filepath.Join(settings.Log.Dir, "reading")
 }
 
 const sandboxNotice = "Sandbox: these timestamps have no legal value."

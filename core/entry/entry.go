@@ -21,6 +21,7 @@ import (
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/core/internal/base/safexml"
 	"tsdesk/internal/ground/say"
+	"tsdesk/internal/ground/wary"
 )
 
 // Unknown is the format of an entry that no format recognises.
@@ -35,7 +36,12 @@ func Read(content []byte, options Options) (r Record) {
 	if options.At.IsZero() {
 		options.At = time.Now()
 	}
-	o := open(content)
+	reading := wary.Begin(content, wary.Whole)
+	if reading == nil {
+		return unread()
+	}
+	defer reading.End()
+	o := open(content, reading.Alone)
 	if len(o.parts) == 0 {
 		return unknown(o.Input)
 	}

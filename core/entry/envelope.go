@@ -37,16 +37,18 @@ type envelope struct {
 	roots []*etree.Element // of the XML around the records
 	taken record.Marks
 	room  int // how many more bytes may be unpacked
+
+	unpacking func() // called before a few bytes may become many
 }
 
-func open(content []byte) opened {
+func open(content []byte, unpacking func()) opened {
 	o := opened{Input: parse(content)}
 	o.sealed = sealedFormat(o.Input)
 	if o.sealed != nil && !kmehr.IsWrapper(o.Root) {
 		o.parts = []part{{o.sealed, o.Input}}
 	} else if format := furtherFormat(o.Input); format != nil {
 		o.parts = []part{{format, o.Input}}
-	} else if e := (&envelope{taken: record.Marks{}, room: MaxSize}); e.unwrap(o.Input, 0) {
+	} else if e := (&envelope{taken: record.Marks{}, room: MaxSize, unpacking: unpacking}); e.unwrap(o.Input, 0) {
 		o.parts, o.envelope = e.parts, e
 	}
 	return o
@@ -90,6 +92,7 @@ func (e *envelope) unwrap(in *record.Input, layer int) bool {
 		return false
 	}
 	if unpacked, err := gzip.NewReader(bytes.NewReader(in.Bytes)); err == nil {
+		e.unpacking()
 		data, err := io.ReadAll(io.LimitReader(unpacked, int64(max(0, e.room))+1))
 		e.room -= len(data)
 		return err == nil && e.room >= 0 && e.within(data, layer)

@@ -38,7 +38,7 @@ func agree(t *testing.T, content []byte) bool {
 	if got, want := (Fields{s.Format, s.Patients, s.Authors}), (Fields{r.Format, r.Patients, r.Authors}); !reflect.DeepEqual(got, want) {
 		t.Fatalf("Summarise gives %+v, Read %+v %v, for %q", got, want, r.Notes, content)
 	}
-	if whole := summariseInFull(content); !reflect.DeepEqual(s, whole) || !reflect.DeepEqual(Index(content), whole.Sealed) {
+	if whole := summariseInFull(content, func() {}); !reflect.DeepEqual(s, whole) || !reflect.DeepEqual(Index(content), whole.Sealed) {
 		t.Fatalf("Summarise gives %+v and Index %+v, but a full parse %+v, for %q", s, Index(content), whole, content)
 	}
 	return skim(content, kmehr.PeopleOutline) != nil

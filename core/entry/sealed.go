@@ -7,6 +7,7 @@ import (
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/core/internal/base/safexml"
 	"tsdesk/internal/ground/say"
+	"tsdesk/internal/ground/wary"
 )
 
 // Fields is what the seal of a bag fixes about an entry.
@@ -21,6 +22,11 @@ type Fields struct {
 // reading. Index is safe for concurrent use.
 func Index(content []byte) (fields Fields) {
 	defer onPanic(func(error) { fields = Fields{Format: Unknown} })
+	reading := wary.Begin(content, wary.People)
+	if reading == nil {
+		return Fields{Format: Unknown}
+	}
+	defer reading.End()
 	if in := skim(content, kmehr.PeopleOutline); in != nil {
 		return sealedFields(kmehr.Format{}, in)
 	}

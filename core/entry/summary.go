@@ -4,6 +4,7 @@ import (
 	"tsdesk/core/entry/internal/kmehr"
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/core/internal/base/safexml"
+	"tsdesk/internal/ground/wary"
 )
 
 // SummaryVersion goes up with every release that changes what Summarise gives for some entry. Whoever stores
@@ -21,8 +22,8 @@ type Summary struct {
 	// guide's §5. A record of an allergy does not.
 	Prose  bool
 	Sealed Fields // what Index gives
-	// Unfinished says that the text of a PDF could not be had in time. Only then can the same bytes give another
-	// summary on another try.
+	// Unfinished says that the text of a PDF could not be had in time, or that reading the entry has stopped the
+	// program before. Only then can the same bytes give another summary on another try.
 	Unfinished bool
 	// Partial says that a budget stopped the reading, so the entry may hold what this does not find it by.
 	Partial bool
@@ -31,17 +32,22 @@ type Summary struct {
 // Summarise gives what an entry is found by. It checks no signature, is nearly as quick as Index, and is safe for
 // concurrent use.
 func Summarise(content []byte) (s Summary) {
+	reading := wary.Begin(content, wary.Summary)
+	if reading == nil {
+		return Summary{Format: Unknown, Sealed: Index(content), Unfinished: true, Partial: true}
+	}
 	defer onPanic(func(error) { s = Summary{Format: Unknown, Sealed: Index(content)} })
+	defer reading.End()
 	if in := skim(content, kmehr.SummaryOutline); in != nil && safexml.Child(in.Root, "folder") != nil {
 		s = summaryOf([]part{{kmehr.Format{}, in}})
 		s.Sealed = Fields{s.Format, s.Patients, s.Authors} // KMEHR's people are still the sealed ones
 		return s
 	}
-	return summariseInFull(content)
+	return summariseInFull(content, reading.Alone)
 }
 
-func summariseInFull(content []byte) Summary {
-	o := open(content)
+func summariseInFull(content []byte, unpacking func()) Summary {
+	o := open(content, unpacking)
 	s := summaryOf(o.parts)
 	s.Sealed = sealedFields(o.sealed, o.Input)
 	s.Text = append(s.Text, o.ownText()...)

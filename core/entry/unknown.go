@@ -34,6 +34,15 @@ func readerFailed(cause error) Record {
 	return r
 }
 
+// unread is the record of an entry whose reading has stopped the program before.
+func unread() Record {
+	r := blankRecord()
+	r.Title, r.Partial = say.T("Entry that was not read"), true
+	r.Note(CannotTell, "unread", say.T(
+		"This entry was not read, because tsdesk has stopped twice while reading it, probably for lack of memory. The source can still be read, and the timestamp is not affected."))
+	return r
+}
+
 // whatItIs says as much as can be told of an entry that was parsed without error, and not recognised.
 func whatItIs(in *record.Input) say.Text {
 	text := strings.Trim(in.Text, blank)
