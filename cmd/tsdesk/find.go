@@ -26,7 +26,8 @@ func findCommand(a *app) *cobra.Command {
 whatever its case, accents, dots and dashes. So does a person's number; a CNK code or a strength matches whole.
 WORDS are searched for as the desktop's search box does: a patient, a prescriber, a medicine, free text or an id,
 or a person beside a medicine. The period is that of the stamp. While some bags of the old client are not
-searchable yet, it lists what it finds in the others and exits with 3.`,
+searchable yet, it lists what it finds in the others and exits with 3. A note names the entries that were too
+large to be read in full, and so may match without being listed.`,
 		Example: `  tsdesk find --patient flintstone
   tsdesk find --patient 76.02.07-273.60 --json
   tsdesk find --medicine morphine --start 2026-03-01 --end 2026-03-31
@@ -63,6 +64,7 @@ func findAll(ctx context.Context, c *cobra.Command, d *desk.Desk, q desk.Search,
 	}
 	bar.done()
 	var remedy say.Text
+	var inPart desk.InPart
 	for listed := 0; ; {
 		if q.Limit = 500; limit > 0 {
 			q.Limit = min(q.Limit, limit-listed)
@@ -77,9 +79,13 @@ func findAll(ctx context.Context, c *cobra.Command, d *desk.Desk, q desk.Search,
 		if listed += len(found.Entries); found.Unread {
 			remedy = found.Remedy
 		}
+		inPart = inPart.With(found.InPart)
 		if q.After = found.Next; q.After == nil || limit > 0 && listed >= limit {
 			if !remedy.IsZero() {
 				fmt.Fprintln(c.ErrOrStderr(), unreadNote, remedy)
+			}
+			if len(inPart) > 0 {
+				fmt.Fprintln(c.ErrOrStderr(), "Note:", inPart.Text(), "tsdesk show entry ID --raw gives all of an entry.")
 			}
 			if err := out.end(); err != nil || !found.Unindexed {
 				return err

@@ -43,6 +43,9 @@ func (t *tableListing) page(views []desk.EntryView) error {
 				about += fmt.Sprintf(" and %d more", n-1)
 			}
 		}
+		if v.Record.Partial {
+			about += " (read in part)"
+		}
 		fmt.Fprintf(t.w, "%d\t%d\t%s\t%s\t%s\t%s\t%s\n", v.ID, v.Bag, cell(v.Type, typeWidth), moment(v.Stamped, t.zone),
 			patientCell(leading(v.Record.Patients)), cell(leading(v.Record.Authors).Name, nameWidth), oneLine(about))
 	}
@@ -98,12 +101,15 @@ type hitJSON struct {
 	Signature string     `json:"signature"`
 	// Labels are the medicines with what keeps each from being taken for a live order, such as "discontinued".
 	Labels []string `json:"labels,omitempty"`
+	// Partial says that the entry holds more than was read.
+	Partial bool `json:"partial,omitempty"`
 }
 
 func (j *jsonListing) page(views []desk.EntryView) error {
 	for _, v := range views {
 		r := v.Record
-		hit := hitJSON{v.ID, v.Bag, v.Type, v.Stamped.UTC(), r.Format, r.Time, personAsJSON(leading(r.Patients)), personAsJSON(leading(r.Authors)), []string{}, string(r.Signature.Status), nil}
+		hit := hitJSON{v.ID, v.Bag, v.Type, v.Stamped.UTC(), r.Format, r.Time, personAsJSON(leading(r.Patients)), personAsJSON(leading(r.Authors)),
+			[]string{}, string(r.Signature.Status), nil, r.Partial}
 		for _, m := range r.Medicines {
 			hit.Medicines = append(hit.Medicines, m.Name)
 			hit.Labels = append(hit.Labels, m.Label().String())

@@ -7,6 +7,8 @@ import (
 	"maps"
 	"slices"
 
+	"golang.org/x/sync/semaphore"
+
 	"tsdesk/core/audit"
 	"tsdesk/core/bundle"
 	"tsdesk/core/entry"
@@ -85,6 +87,7 @@ func (m *dossierMaker) search(ctx context.Context) (hits []store.Hit, err error)
 			return nil, err
 		}
 		hits, m.made.Unindexed = append(hits, page.Hits...), m.made.Unindexed || page.Unindexed || page.Unread
+		m.made.InPart = m.made.InPart.With(page.InPart)
 		if len(hits) > bundle.MaxDossierEntries {
 			return nil, fault.Usage(say.Errorf("More than %d entries were found, which is too many for one dossier. Choose a shorter period, or ask a narrower question.", bundle.MaxDossierEntries))
 		}
@@ -115,7 +118,7 @@ func (m *dossierMaker) verifyPeriod(ctx context.Context) (err error) {
 }
 
 func (m *dossierMaker) write(ctx context.Context, w io.Writer, hits []store.Hit) (err error) {
-	g := &gatherer{desk: m.desk}
+	g := &gatherer{desk: m.desk, room: semaphore.NewWeighted(store.MaxEntrySize)}
 	if g.archive, err = m.desk.Archive(ctx); err != nil {
 		return err
 	}
@@ -141,6 +144,7 @@ func (m *dossierMaker) write(ctx context.Context, w io.Writer, hits []store.Hit)
 		} else {
 			stop()
 		}
+		g.room.Release(one.size())
 	}
 	if err := cmp.Or(err, ctx.Err(), fetchErr); err != nil {
 		return err
@@ -179,7 +183,9 @@ func (m *dossierMaker) add(hit gathered) (err error) {
 		m.list(item.Withheld(), onlyAbout(patients, record))
 	default:
 		item.File, err = m.zip.Add(p)
-		item.Why = say.Join(" ", item.Why, p.Remark)
+		if item.Why = say.Join(" ", item.Why, p.Remark); record.Partial {
+			item.Why = say.Join(" ", item.Why, say.T("It was read only in part: its file holds more."))
+		}
 		m.list(item, leadWithPassage(m.Search, record))
 	}
 	return err

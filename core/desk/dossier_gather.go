@@ -5,6 +5,8 @@ import (
 	"errors"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"tsdesk/core/bundle"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
@@ -17,6 +19,7 @@ type gatherer struct {
 	archive *store.Archive
 	checker *token.Checker
 	lists   bundle.Lists
+	room    *semaphore.Weighted // for the bytes of the entries that wait to be packed
 
 	bag       *verify.Evidence // of the last entry, without the entry itself
 	recovered bool             // something of that bag has been got back
@@ -30,6 +33,8 @@ type gathered struct {
 	proof   verify.Proof
 }
 
+func (g gathered) size() int64 { return int64(min(len(g.entry.Content), store.MaxEntrySize)) }
+
 func (g *gatherer) gather(ctx context.Context, hits []store.Hit, out chan<- gathered) (err error) {
 	for _, hit := range hits {
 		one := gathered{stamped: hit.Stamped}
@@ -39,6 +44,9 @@ func (g *gatherer) gather(ctx context.Context, hits []store.Hit, out chan<- gath
 			return err
 		}
 		if one.proof, err = g.prove(ctx, one.entry); err != nil {
+			return err
+		}
+		if err := g.room.Acquire(ctx, one.size()); err != nil {
 			return err
 		}
 		out <- one

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"runtime"
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -23,6 +25,9 @@ import (
 // Search selects entries. Its Text or Any may also be an entry's id, and its Limit is 50 unless it is set.
 type Search = store.Query
 
+// InPart are the ids of entries that may match a search in a part that was not read.
+type InPart = catalogue.InPart
+
 // Found is one page of a search's results, newest first.
 type Found struct {
 	Entries   []EntryView
@@ -32,6 +37,7 @@ type Found struct {
 	// a search by name those in which only today's readers see that name.
 	Unread bool
 	Remedy say.Text // for Unread: what will make the catalogue cover the period
+	InPart InPart   // as far back as this page reaches
 }
 
 // Find searches the archive. With Search.Whole it gives an entry once for each patient in it who fits the question,
@@ -41,7 +47,7 @@ func (d *Desk) Find(ctx context.Context, q Search) (Found, error) {
 		return Found{}, err
 	}
 	q.Limit = cmp.Or(q.Limit, 50)
-	found, err := d.find(ctx, q)
+	found, err := d.findWithin(ctx, q, pageBytes)
 	if err := cmp.Or(err, d.recordSearch(ctx, q, found.Entries, err)); err != nil {
 		return Found{}, err
 	}
@@ -62,7 +68,14 @@ const shortNumber = 4
 // longestFilter is the number of words that one filter may have.
 const longestFilter = 32
 
+// pageBytes is the size of the entries from which a page ends early, since their records keep their text.
+const pageBytes = 32 << 20
+
 func (d *Desk) find(ctx context.Context, q Search) (Found, error) {
+	return d.findWithin(ctx, q, math.MaxInt64)
+}
+
+func (d *Desk) findWithin(ctx context.Context, q Search, room int64) (Found, error) {
 	page, err := d.hits(ctx, q)
 	if err != nil {
 		return Found{}, err
@@ -71,14 +84,17 @@ func (d *Desk) find(ctx context.Context, q Search) (Found, error) {
 	if err != nil {
 		return Found{}, err
 	}
-	found := Found{Next: page.Next, Unindexed: page.Unindexed, Unread: page.Unread}
+	found := Found{Next: page.Next, Unindexed: page.Unindexed, Unread: page.Unread, InPart: page.InPart}
 	if found.Unread {
 		found.Remedy = say.T("The service reads them for medicines and text, newest first. So does tsdesk reindex.")
 		if err := store.CatalogueOf(archive).Need(ctx); err != nil {
 			found.Remedy = say.Explain(err)
 		}
 	}
-	found.Entries, err = d.viewHits(ctx, archive, q, page.Hits)
+	views, err := d.viewHits(ctx, archive, q, page.Hits, room)
+	if found.Entries = slices.Concat(views...); err == nil && len(views) < len(page.Hits) {
+		found.Next = &page.Hits[len(views)-1]
+	}
 	return found, err
 }
 
@@ -87,6 +103,7 @@ type hitPage struct {
 	Hits              []store.Hit
 	Next              *store.Hit
 	Unindexed, Unread bool
+	InPart            InPart
 }
 
 // hits gives a page of at most q.Limit hits, and on the first page also the entry whose id was typed.
@@ -107,7 +124,7 @@ func (d *Desk) hits(ctx context.Context, q Search) (page hitPage, err error) {
 		if err != nil {
 			return page, err
 		}
-		page.Hits, page.Unread = result.Hits, result.Unread
+		page.Hits, page.Unread, page.InPart = result.Hits, result.Unread, result.InPart
 	}
 	if len(page.Hits) == q.Limit {
 		page.Next = new(page.Hits[len(page.Hits)-1])
@@ -154,12 +171,18 @@ func (d *Desk) recordSearch(ctx context.Context, q Search, shown []EntryView, er
 }
 
 // viewHits reads a few entries at a time and keeps no content, since a page of large entries would fill the memory.
-func (d *Desk) viewHits(ctx context.Context, archive *store.Archive, q Search, hits []store.Hit) ([]EntryView, error) {
+// It gives the views of each hit, and stops early once the entries have taken up some room.
+func (d *Desk) viewHits(ctx context.Context, archive *store.Archive, q Search, hits []store.Hit, room int64) ([][]EntryView, error) {
 	options := d.recordOptions()
 	views := make([][]EntryView, len(hits))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(min(runtime.GOMAXPROCS(0), 4))
+	var taken atomic.Int64
 	for i, h := range hits {
+		if i > 1 && taken.Load() >= room { // the first may be there for its id, and out of order
+			hits = hits[:i]
+			break
+		}
 		group.Go(func() error {
 			e, err := archive.Entry(ctx, h.ID)
 			if errors.Is(err, store.ErrNotFound) {
@@ -170,6 +193,9 @@ func (d *Desk) viewHits(ctx context.Context, archive *store.Archive, q Search, h
 				return err
 			}
 			view := d.view(e, h.Stamped, options)
+			if taken.Add(int64(len(e.Content))); view.Record.Partial {
+				taken.Add(store.MaxEntrySize) // it may have been packed
+			}
 			view.Content, view.Record.Files = nil, nil
 			leadWithMatch(q, view.Record.Medicines)
 			views[i] = cutDown(q, view)
@@ -179,5 +205,5 @@ func (d *Desk) viewHits(ctx context.Context, archive *store.Archive, q Search, h
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-	return slices.Concat(views...), nil
+	return views[:len(hits)], nil
 }

@@ -18,6 +18,7 @@ type PatientFile struct {
 	Cut       bool        // older entries were not looked at; a shorter period reaches them
 	Unindexed bool        // as in Found
 	Unread    bool        // as in Found
+	InPart    InPart      // as in Found
 }
 
 // maxPatientHits bounds the entries that one question about a patient reads.
@@ -102,6 +103,7 @@ func (d *Desk) sightings(ctx context.Context, as capacity, text string, within S
 	q.Period, q.Exhaustive, q.Limit = within.Period, within.Exhaustive, maxPatientHits
 	found, err := d.find(ctx, q)
 	file.Cut, file.Unindexed, file.Unread = file.Cut || found.Next != nil, found.Unindexed, file.Unread || found.Unread
+	file.InPart = file.InPart.With(found.InPart)
 	for _, whole := range found.Entries {
 		for _, p := range as.people(whole.Record) {
 			if view := whole; search.IsExactly(text, p.Name, p.ID, p.OtherID) {

@@ -7,6 +7,7 @@ import (
 
 	"tsdesk/core/bundle"
 	"tsdesk/core/entry"
+	"tsdesk/core/internal/evidence/catalogue"
 	"tsdesk/core/verify"
 	"tsdesk/internal/ground/say"
 )
@@ -20,6 +21,7 @@ type Answer struct {
 	Revocation   []say.Text    // for each signer of a token, whether it is revoked or that this was not checked
 	Losses       []say.Text    // of that period, which the custodians have accepted
 	Unindexed    bool          // some bags were not searchable yet, so entries may be missing
+	InPart       catalogue.InPart
 }
 
 // Result is Passed only when the dossier proves each entry, the search covered the whole archive, and the verification
@@ -29,7 +31,7 @@ func (a Answer) Result() verify.Result {
 	switch {
 	case a.NotProven > 0, t == bad:
 		return verify.Failed
-	case a.Withheld > 0, a.Unindexed, t != good:
+	case a.Withheld > 0, a.Unindexed, len(a.InPart) > 0, t != good:
 		return verify.NotChecked
 	}
 	return verify.Passed
@@ -47,6 +49,9 @@ func (a Answer) limits() []say.Text {
 	}
 	if a.Unindexed {
 		all = append(all, say.T("Some older bags cannot be searched yet, so entries may be missing here."))
+	}
+	if len(a.InPart) > 0 {
+		all = append(all, a.InPart.Text())
 	}
 	return all
 }

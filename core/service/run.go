@@ -20,6 +20,10 @@ import (
 // glance is how often the service looks at its settings files.
 const glance = 5 * time.Second
 
+// heapLimit is the memory at which the collector works harder. Left alone it lets as much garbage lie as there is data.
+// SQLite and the program's own file take memory beside it.
+const heapLimit = 128 << 20
+
 // Options say what the service works on.
 type Options struct {
 	Dir       string
@@ -38,6 +42,9 @@ func Run(ctx context.Context, o Options) error {
 			return err
 		}
 	}
+	limit := debug.SetMemoryLimit(-1) // GOMEMLIMIT may be lower
+	debug.SetMemoryLimit(min(limit, heapLimit))
+	defer debug.SetMemoryLimit(limit)
 	for told := ""; ctx.Err() == nil; {
 		seen := stampOf(o)
 		c, err := config.Load(o.Dir, o.Overrides)

@@ -3,6 +3,9 @@ package sign
 import (
 	"context"
 	"sync"
+
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/store"
 )
 
 // A load is the bags that go to the archive in one transaction. These bound its memory, and the number of tokens that
@@ -11,6 +14,19 @@ const (
 	maxLoadBytes = 8 << 20
 	maxLoadBags  = 16
 )
+
+// sizeOf gives about the memory that a bag's entries and search fields take.
+func sizeOf(entries []store.Entry, fields search.Fields) int {
+	const termBytes = 128
+	size := 0
+	for _, e := range entries {
+		size += len(e.Content)
+	}
+	for _, terms := range fields.Terms {
+		size += termBytes * len(terms)
+	}
+	return size
+}
 
 // convoy archives a backlog in loads, each while the next is packed and stamped. It starts with one bag, and waits
 // for it: the usual run has no more, and an archive that is full should cost one token. Each later load is as
@@ -26,9 +42,7 @@ type convoy struct {
 // add takes a bag that has its token.
 func (c *convoy) add(ctx context.Context, p *parcel) error {
 	c.load = append(c.load, p)
-	for _, e := range p.entries {
-		c.bytes += len(e.Content)
-	}
+	c.bytes += sizeOf(p.entries, p.fields)
 	switch {
 	case c.sent == 0 || c.run.AppendAll == nil:
 		return c.finish(ctx)

@@ -37,7 +37,7 @@ func newBatch(entries []store.Entry, more bool) batch {
 	for i, e := range entries {
 		items[i] = bag.Item{ID: e.ID, Hash: bag.Sum(e.Content)}
 	}
-	return batch{entries, items, index.Fields(entries), more}
+	return batch{entries, items, index.FieldsToStamp(entries), more}
 }
 
 // readAhead starts reading the oldest waiting entries, and gives the function that waits for them. It writes
@@ -177,5 +177,5 @@ func (r *run) reopen(ctx context.Context, pending store.Bag) (*parcel, error) {
 		r.note(changedInBuffer(pending.ID))
 	}
 	kept, err := aside.Token(ctx, r.Buffer, pending.ID)
-	return &parcel{pending, entries, index.Fields(entries), kept}, bufferError(err)
+	return &parcel{pending, entries, index.FieldsToStamp(entries), kept}, bufferError(err)
 }

@@ -68,7 +68,8 @@ func (r *run) sendWaiting(ctx context.Context) (err error) {
 		if err != nil {
 			return err
 		}
-		if waiting.more {
+		large := sizeOf(waiting.entries, waiting.fields) >= maxLoadBytes // nothing is held beside such a bag
+		if waiting.more && !large {
 			next = r.readAhead(ctx)
 		}
 		if p != nil && (first || r.misses == 0) {
@@ -80,6 +81,12 @@ func (r *run) sendWaiting(ctx context.Context) (err error) {
 		}
 		if err != nil || !waiting.more {
 			return err
+		}
+		if large {
+			if err := stamped.finish(ctx); err != nil {
+				return err
+			}
+			next = r.readAhead(ctx)
 		}
 	}
 }

@@ -89,13 +89,15 @@ func (b *Buffer) Prepare(ctx context.Context, lastArchived int64) error {
 	})
 }
 
-// Waiting gives the oldest entries that have no bag yet: at most limit, and fewer once they fill MaxEntrySize
+// Waiting gives the oldest entries that have no bag yet: at most limit, and no more than fit in MaxEntrySize
 // together. More reports whether it stopped at one of those bounds.
 func (b *Buffer) Waiting(ctx context.Context, limit int) (entries []Entry, more bool, err error) {
 	size := 0
 	err = b.db.Session().Each(ctx, func(rows *sql.Rows) error {
 		e, err := scanEntry(rows)
-		entries, size = append(entries, e), size+len(e.Content)
+		if size += len(e.Content); size <= MaxEntrySize || len(entries) == 0 {
+			entries = append(entries, e)
+		}
 		if more = len(entries) == limit || size >= MaxEntrySize; more && err == nil {
 			return sqldb.Stop
 		}

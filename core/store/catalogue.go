@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"time"
 
+	"tsdesk/core/internal/base/search"
 	"tsdesk/core/internal/base/sqldb"
 )
 
@@ -70,6 +71,11 @@ func (c Catalogue) Bags(ctx context.Context, r BagRange, p Period, limit int) ([
 	start, end := p.millis()
 	return sqldb.All(ctx, c.db.Session(), scanSummary, c.db.First(limit, selectSummaries+
 		` WHERE BagId >= ? AND BagId <= ? AND Stamped >= ? AND Stamped < ? ORDER BY BagId DESC`), r.First, r.Last, start, end)
+}
+
+// UnreadBags gives, in order, the bags with an entry whose people are not all among the search fields.
+func (c Catalogue) UnreadBags(ctx context.Context) ([]int64, error) {
+	return sqldb.Column[int64](ctx, c.db.Session(), `SELECT BagId FROM TSDESK_MENTION WHERE Subject = ? ORDER BY BagId`, search.Unread[:])
 }
 
 // Basis is the state of a range of bags. It changes when one of them is archived or recovered.

@@ -41,7 +41,7 @@ func (v *verification) checkDerived(ctx context.Context, b *examined, summary *s
 		b.checkTypesByContent(entries)
 	}
 	if !b.unindexed {
-		for _, id := range differingEntries(b.mentions, index.Fields(entries).Mentions) {
+		for _, id := range index.Differing(b.mentions, index.Fields(entries).Mentions) {
 			b.find(SearchAltered, id, hiddenEntry(id))
 		}
 	}
@@ -59,25 +59,6 @@ func sameSummary(stored *store.Summary, want store.Summary, b *examined) bool {
 	sameStamp := stored.Stamped.UnixMilli() == want.Stamped.UnixMilli()
 	want.Stamped, want.Created = stored.Stamped, stored.Created
 	return sameStamp && *stored == want
-}
-
-// differingEntries gives the entries that have a mention in only one of two lists.
-func differingEntries(a, b []search.Mention) []int64 {
-	balance := map[search.Mention]int{}
-	for _, m := range a {
-		balance[m]++
-	}
-	for _, m := range b {
-		balance[m]--
-	}
-	var ids []int64
-	for m, n := range balance {
-		if n != 0 {
-			ids = append(ids, m.Entry)
-		}
-	}
-	slices.Sort(ids)
-	return slices.Compact(ids)
 }
 
 // findRelabelled names the entry whose type was changed, by trying the usual types against the seal.

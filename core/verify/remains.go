@@ -38,7 +38,7 @@ func (v *verification) checkRemains(ctx context.Context, b *examined, stored []s
 		b.find(SearchAltered, 0, say.T("The summary of bag %d is gone or was changed, so searches and the timeline may leave it out. Run tsdesk reindex.", b.row.ID))
 	}
 	b.mentions = slices.DeleteFunc(slices.Clone(stored), func(m search.Mention) bool { return !intact[m.Entry] })
-	for _, id := range differingEntries(b.mentions, index.Fields(entries).Mentions) {
+	for _, id := range index.Differing(b.mentions, index.Fields(entries).Mentions) {
 		b.find(SearchAltered, id, hiddenEntry(id))
 	}
 	return err

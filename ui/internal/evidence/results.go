@@ -62,6 +62,7 @@ func nextPage(ctx context.Context, d *desk.Desk, q desk.Search, before desk.Foun
 		if found.Entries = slices.Concat(before.Entries, found.Entries); before.Unread {
 			found.Unread, found.Remedy = true, before.Remedy
 		}
+		found.InPart = found.InPart.With(before.InPart)
 		if before = found; done {
 			return found, err
 		}
@@ -70,6 +71,18 @@ func nextPage(ctx context.Context, d *desk.Desk, q desk.Search, before desk.Foun
 
 // Gaps warns of the entries that the search may have missed.
 func (r *Results) Gaps() kit.Object {
+	uncovered, inPart := r.uncovered(), r.found.Value.InPart
+	if len(inPart) == 0 {
+		return uncovered
+	}
+	advice := say.T("Search for an entry's number to open it. Its exact source holds all of it.")
+	if r.asked.Whole { // an inspector cannot open what may be about somebody else
+		advice = say.T("Ask the pharmacist to look at the exact source.")
+	}
+	return kit.Column(uncovered, kit.Notice(kit.Warn, inPart.Text(), advice)).Gap(8)
+}
+
+func (r *Results) uncovered() kit.Object {
 	found := r.found.Value
 	if found.Unindexed || !found.Unread {
 		return Unindexed(found.Unindexed)

@@ -29,9 +29,13 @@ func Table(h *shell.Host, at *kit.Place, entries []desk.EntryView, open func(des
 	rows := kit.Rows{At: at, Count: len(entries), Open: func(i int) { open(entries[i]) }}
 	return kit.Table(columns, rows, func(i int) []kit.Object {
 		e := entries[i]
+		what := What(e.Record)
+		if e.Record.Partial {
+			what = say.T("Read in part: %s", what)
+		}
 		return []kit.Object{
 			kit.Cell(h.Moment(e.Stamped)), kit.Cell(record.Names(e.Record.Patients)).Bold(), kit.Cell(record.Names(e.Record.Authors)),
-			kit.Cell(What(e.Record)), kit.Cell(kit.ID(e.ID)).Colour(kit.Colours().Muted),
+			kit.Cell(what), kit.Cell(kit.ID(e.ID)).Colour(kit.Colours().Muted),
 		}
 	})
 }

@@ -60,20 +60,32 @@ type Fields struct {
 
 // Add notes that an entry mentions someone. Entries are added in order of id.
 func (f *Fields) Add(entry int64, role Role, name string, numbers ...string) {
-	terms := TermsOf(role, name, numbers)
+	Note(f, entry, TermsOf(role, name, numbers))
+}
+
+// UnreadTerms are the terms of the subject Unread.
+var UnreadTerms = TermsOf(Kind, "unread", nil)
+
+// Unread is the subject of the entries whose people are not all among the search fields.
+var Unread = KeyOf(UnreadTerms)
+
+// Note is Fields.Add for a subject's terms. It gives the number of terms that the fields have grown by.
+func Note(f *Fields, entry int64, terms []string) (grown int) {
 	if len(terms) == 0 {
-		return
+		return 0
 	}
 	m := Mention{entry, KeyOf(terms)}
 	at, known := slices.BinarySearchFunc(f.Mentions, m, func(a, b Mention) int {
 		return cmp.Or(cmp.Compare(a.Entry, b.Entry), a.Subject.Compare(b.Subject))
 	})
 	if known {
-		return
+		return 0
 	}
 	f.Mentions = slices.Insert(f.Mentions, at, m)
 	if f.Terms == nil {
 		f.Terms = map[Key][]string{}
 	}
+	grown = len(terms) - len(f.Terms[m.Subject])
 	f.Terms[m.Subject] = terms
+	return grown
 }

@@ -19,7 +19,7 @@ import (
 )
 
 // layoutVersion goes up when the terms of a summary, or the bytes of a page, change.
-const layoutVersion = 1
+const layoutVersion = 2
 
 // edition marks the volumes that this release makes. Any other is passed over and replaced, and is no finding.
 const edition = entry.SummaryVersion*1000 + layoutVersion

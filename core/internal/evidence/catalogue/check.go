@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"tsdesk/core/store"
@@ -151,7 +152,11 @@ func (c *Check) reread(ctx context.Context, v *volume, stored *contents, listing
 	}
 	slices.SortFunc(summaries, func(a, b store.Summary) int { return cmp.Compare(b.Bag, a.Bag) })
 	fresh := newDraft()
-	if err := fresh.readBags(ctx, c.archive, summaries); err != nil {
+	if err := fresh.readBags(ctx, c.archive, summaries, func() bool { return false }); err != nil {
+		return nil, err
+	}
+	lacks, err := v.lacks(ctx)
+	if err != nil {
 		return nil, err
 	}
 
@@ -166,16 +171,18 @@ func (c *Check) reread(ctx context.Context, v *volume, stored *contents, listing
 		for place := b.start; place < b.end; place++ {
 			if at, found := slices.BinarySearch(stored.entries[l.start:l.end], fresh.entries[place]); !found {
 				hidden[place] = true
-			} else if fresh.unsealed[place] && v.Unsealed <= 0 {
+			} else if fresh.unsealed[place] && !fresh.unfinished[place] && v.Unsealed <= 0 {
 				hidden[place] = true // a search by name passes this volume over
-			} else if !fresh.unfinished[place] {
+			} else if !fresh.unfinished[place] && lacks[l.start+at] != lacksAnything {
 				places[place] = l.start + at
 			}
 		}
 	}
-	compare := func(wanted, held []posting) {
+	// What searches say they may lack is not hidden. Another machine, or another release, may have read more of it.
+	compare := func(term string, wanted, held []posting) {
+		beforeWords := term <= partTerm || strings.HasSuffix(term, patientRole) || strings.HasSuffix(term, authorRole)
 		for _, p := range wanted {
-			if at := places[p.place()]; at >= 0 {
+			if at := places[p.place()]; at >= 0 && (lacks[at] == lacksNothing || beforeWords) {
 				if _, found := slices.BinarySearch(held, postingOf(at, p.slot())); !found {
 					hidden[p.place()] = true
 				}
@@ -186,13 +193,13 @@ func (c *Check) reread(ctx context.Context, v *volume, stored *contents, listing
 	err = v.eachTerm(ctx, func(term, packed []byte) (err error) {
 		if wanted := fresh.terms[string(term)]; wanted != nil {
 			held, err = v.unpack(held[:0], packed)
-			compare(*wanted, held)
+			compare(string(term), *wanted, held)
 			delete(fresh.terms, string(term))
 		}
 		return err
 	})
-	for _, wanted := range fresh.terms {
-		compare(*wanted, nil)
+	for term, wanted := range fresh.terms {
+		compare(term, *wanted, nil)
 	}
 	for place := range hidden {
 		h := fresh.hit(place)

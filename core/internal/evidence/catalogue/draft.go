@@ -1,18 +1,13 @@
 package catalogue
 
 import (
-	"bytes"
 	"context"
 	"encoding/binary"
 	"hash/crc32"
-	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"tsdesk/core/bag"
-	"tsdesk/core/entry"
 	"tsdesk/core/store"
 )
 
@@ -61,7 +56,8 @@ func (f *Fingerprint) Add(id int64, entryType string, hash bag.Hash) {
 type draft struct {
 	contents
 	terms      map[string]*[]posting
-	postings   int
+	cost       int          // in bytes
+	room       int          // what the last bag may still cost
 	unsealed   map[int]bool // by place, of the entries that were read
 	unfinished map[int]bool // the same
 	// absorbedUnsealed is the sum of Unsealed in the volumes that were taken in.
@@ -72,27 +68,33 @@ func newDraft() *draft {
 	return &draft{terms: map[string]*[]posting{}, unsealed: map[int]bool{}, unfinished: map[int]bool{}}
 }
 
-// The size at which a volume is closed. Larger ones make searches quicker, and take more memory to make and to check.
-const (
-	volumeEntries  = 16_000
-	volumePostings = 1_000_000
-)
-
-func (d *draft) full() bool { return len(d.entries) >= volumeEntries || d.postings >= volumePostings }
+func (d *draft) full() bool { return len(d.entries) >= volumeEntries || d.cost >= volumeCost }
 
 // add adds an entry. The entries of one bag come one after the other.
 func (d *draft) add(e store.Entry, stamped time.Time, r reading) {
 	place := len(d.entries)
 	if len(d.bags) == 0 || d.bags[len(d.bags)-1].id != e.Bag {
 		d.bags = append(d.bags, listed{id: e.Bag, stamped: stamped, start: place})
+		d.room = bagBudget
 	}
 	b := &d.bags[len(d.bags)-1]
 	b.fingerprint.Add(e.ID, e.Type, r.hash)
 	d.entries, b.end = append(d.entries, e.ID), place+1
-	for _, m := range r.mentions {
-		d.post(m.term, postingOf(place, m.slot))
+	d.room += entryBudget
+	for i, m := range r.mentions {
+		if d.room <= 0 {
+			r.cutAt(i)
+			break
+		}
+		if before := d.post(m.term, postingOf(place, m.slot)); before < b.start {
+			d.room -= termCost
+		}
+		d.room -= postingCost
 	}
-	if r.unsealed {
+	if r.lack != lacksNothing {
+		d.post(partTerm, postingOf(place, uint32(r.lack)))
+	}
+	if r.unsealed || r.lack == lacksAnything {
 		d.unsealed[place] = true
 	}
 	if r.unfinished {
@@ -100,17 +102,20 @@ func (d *draft) add(e store.Entry, stamped time.Time, r reading) {
 	}
 }
 
-// post adds a posting to a term. They come in order.
-func (d *draft) post(term string, p posting) {
+// post adds a posting to a term. They come in order. It gives the place of the term's posting before, or -1.
+func (d *draft) post(term string, p posting) (before int) {
 	list := d.terms[term]
 	if list == nil {
-		list = new([]posting)
-		d.terms[term] = list
-	} else if (*list)[len(*list)-1] == p {
-		return
+		d.terms[term] = &[]posting{p}
+		d.cost += termCost + postingCost
+		return -1
 	}
-	*list = append(*list, p)
-	d.postings++
+	last := (*list)[len(*list)-1]
+	if last != p {
+		*list = append(*list, p)
+		d.cost += postingCost
+	}
+	return last.place()
 }
 
 // absorb adds all that a stored volume holds.
@@ -136,67 +141,4 @@ func (d *draft) absorb(ctx context.Context, v *volume) error {
 		}
 		return err
 	})
-}
-
-// readBags adds the entries of some bags, which come in order of id, highest first.
-func (d *draft) readBags(ctx context.Context, archive *store.Archive, bags []store.Summary) error {
-	const batchBytes = 2 << 20
-	stamps := make(map[int64]time.Time, len(bags))
-	for _, b := range bags {
-		stamps[b.Bag] = b.Stamped
-	}
-	var batch []store.Entry
-	size := 0
-	flush := func() {
-		for i, r := range readAll(batch) {
-			d.add(batch[i], stamps[batch[i].Bag], r)
-		}
-		batch, size = nil, 0
-	}
-	for len(bags) > 0 {
-		run := 1 // of bags with no other between them, which one query reads
-		for run < len(bags) && bags[run].Bag == bags[run-1].Bag-1 {
-			run++
-		}
-		err := archive.EachEntry(ctx, bags[run-1].Bag, bags[0].Bag, func(e store.Entry) error {
-			if _, wanted := stamps[e.Bag]; wanted {
-				e.Content = bytes.Clone(e.Content)
-				if batch, size = append(batch, e), size+len(e.Content); size >= batchBytes {
-					flush()
-				}
-			}
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-		bags = bags[run:]
-	}
-	flush()
-	return nil
-}
-
-// readAll reads entries on all cores.
-func readAll(entries []store.Entry) []reading {
-	readings := make([]reading, len(entries))
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), 1+len(entries)/16) {
-		workers.Go(func() {
-			for i := next.Add(1) - 1; i < int64(len(entries)); i = next.Add(1) - 1 {
-				readings[i] = read(entries[i])
-			}
-		})
-	}
-	workers.Wait()
-	return readings
-}
-
-func read(e store.Entry) reading {
-	r := reading{hash: bag.Sum(e.Content), mentions: make([]mention, 0, 32)}
-	r.mentions = append(r.mentions, mention{term: hashTerm(r.hash)}, mention{term: typeTerm(e.Type)})
-	if !store.IsOwn(e.Type) {
-		r.addSummary(entry.Summarise(e.Content))
-	}
-	return r
 }

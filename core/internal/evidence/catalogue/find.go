@@ -16,6 +16,7 @@ type Result struct {
 	Hits []store.Hit
 	// Unread says that hits may be missing: more bags lie outside the catalogue than a search reads from their bytes.
 	Unread bool
+	InPart InPart // as far back as the page reaches
 }
 
 // Find gives the entries that match, from the sealed search fields and from the catalogue together.
@@ -36,7 +37,14 @@ func Find(ctx context.Context, archive *store.Archive, q store.Query) (Result, e
 	}
 	if !q.AboutContent() {
 		// The sealed fields have answered for nearly every entry, so the few others must not make this slow.
-		p.wants = func(v store.Volume) bool { return v.Unsealed > 0 }
+		unsealed, err := store.CatalogueOf(archive).UnreadBags(ctx)
+		if err != nil {
+			return Result{}, err
+		}
+		p.wants = func(v store.Volume) bool {
+			i, _ := slices.BinarySearch(unsealed, v.First)
+			return v.Unsealed > 0 || i < len(unsealed) && unsealed[i] <= v.Last
+		}
 		if many, err := manyUncovered(ctx, archive, p.period); err != nil {
 			return Result{}, err
 		} else if many {
@@ -48,7 +56,7 @@ func Find(ctx context.Context, archive *store.Archive, q store.Query) (Result, e
 	}
 	p.visit = func(v *volume) error { return p.search(ctx, v) }
 	err := p.run(ctx)
-	return Result{p.hits, p.unread}, err
+	return Result{p.hits, p.unread, p.inPart.With(nil)}, err
 }
 
 // forSealedFields gives the part of a query that the sealed fields can answer, if there is one.
@@ -88,17 +96,27 @@ func manyUncovered(ctx context.Context, archive *store.Archive, period store.Per
 type page struct {
 	store.Query
 	walk
-	hits []store.Hit
+	hits   []store.Hit
+	inPart InPart
 }
 
 func (p *page) search(ctx context.Context, v *volume) error {
 	found, err := v.match(ctx, p.Query)
-	if err != nil || len(found) == 0 {
+	if err != nil {
+		return err
+	}
+	missed, err := v.mayMiss(ctx, p.Query)
+	if err != nil || len(found)+len(missed) == 0 {
 		return err
 	}
 	c, err := v.contents(ctx)
 	if err != nil {
 		return err
+	}
+	for _, at := range missed {
+		if h := c.hit(at.place()); p.period.Contains(h.Stamped) {
+			p.inPart = append(p.inPart, h.ID)
+		}
 	}
 	var hits []store.Hit
 	for _, at := range found {

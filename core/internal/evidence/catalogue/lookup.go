@@ -55,7 +55,7 @@ func Lookup(ctx context.Context, archive *store.Archive, ids []string, hashes []
 	}}
 	err := w.run(ctx)
 	slices.SortFunc(hits, newestFirst)
-	return Candidates{slices.CompactFunc(hits, sameEntry), w.unread}, err
+	return Candidates{Hits: slices.CompactFunc(hits, sameEntry), Unread: w.unread}, err
 }
 
 // exactly gives the postings of some sorted terms, by their index, in one pass over the pages between them.

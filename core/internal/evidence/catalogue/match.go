@@ -46,6 +46,41 @@ func (v *volume) match(ctx context.Context, q store.Query) ([]posting, error) {
 	return found, m.err
 }
 
+// lacks gives, by place, the entries that were not read in full.
+func (v *volume) lacks(ctx context.Context) (map[int]lack, error) {
+	postings, err := v.starting(ctx, partTerm, "")
+	lacks := make(map[int]lack, len(postings))
+	for _, p := range postings {
+		lacks[p.place()] = lack(p.slot())
+	}
+	return lacks, err
+}
+
+// mayMiss gives the places of the entries that were not read in full, unless what was read rules them out.
+func (v *volume) mayMiss(ctx context.Context, q store.Query) (places []posting, err error) {
+	lacks, err := v.lacks(ctx)
+	if err != nil || len(lacks) == 0 {
+		return nil, err
+	}
+	known := map[lack]store.Query{lacksAnything: {Type: q.Type}}
+	if q.AboutContent() {
+		known[lacksWords] = store.Query{Type: q.Type, Text: q.Text, Patient: q.Patient, Author: q.Author}
+	}
+	for kind, rest := range known {
+		fitting, err := v.match(ctx, rest)
+		if err != nil {
+			return nil, err
+		}
+		unfiltered := strings.TrimSpace(rest.Type+rest.Text+rest.Patient+rest.Author) == ""
+		for place, lacking := range lacks {
+			if _, fits := slices.BinarySearch(fitting, postingOf(place, 0)); lacking == kind && (fits || unfiltered) {
+				places = append(places, postingOf(place, 0))
+			}
+		}
+	}
+	return places, nil
+}
+
 // Fits reports whether a record passes a query's filters on people and content, of which there must be one.
 func Fits(q store.Query, s entry.Summary) bool {
 	var r reading

@@ -2,6 +2,7 @@ package catalogue
 
 import (
 	"crypto/sha256"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -37,7 +38,10 @@ type mention struct {
 
 // reading is what the catalogue keeps of an entry.
 type reading struct {
-	mentions   []mention
+	mentions   []mention        // the people first, and the free text last
+	seen       map[mention]bool // of a long text
+	people     int              // the mentions up to here are needed to find its people
+	lack       lack
 	hash       bag.Hash
 	unsealed   bool // it names someone whom the sealed fields lack
 	unfinished bool // another try may give other words
@@ -53,11 +57,45 @@ func typeTerm(entryType string) string {
 	return hashTerm(sha256.Sum256([]byte("type " + strings.ToUpper(entryType))))
 }
 
+// add adds a mention, and reports whether there is room for more.
+func (r *reading) add(m mention) bool {
+	const few = 256 // among which a repeat costs less than looking for it
+	switch {
+	case r.seen[m]:
+		return true
+	case len(r.mentions) == mostMentions:
+		r.cutAt(mostMentions)
+		return false
+	case r.seen != nil:
+		r.seen[m] = true
+	case len(r.mentions) == few:
+		r.seen = map[mention]bool{}
+	}
+	r.mentions = append(r.mentions, m)
+	return true
+}
+
+// cutAt notes that only some first mentions are kept.
+func (r *reading) cutAt(kept int) {
+	if r.lack = max(r.lack, lacksWords); kept < r.people {
+		r.lack = lacksAnything
+	}
+}
+
 // addSummary adds all that a record is found by.
 func (r *reading) addSummary(s entry.Summary) {
-	r.unfinished = s.Unfinished
+	if r.unfinished = s.Unfinished; s.Partial {
+		r.lack = lacksAnything
+	} else if s.Unfinished {
+		r.lack = lacksWords
+	}
+	r.people = math.MaxInt
 	r.addPeople(search.Patient, s.Patients, s.Sealed.Patients)
 	r.addPeople(search.Author, s.Authors, s.Sealed.Authors)
+	r.people = len(r.mentions)
+	for _, id := range s.IDs {
+		r.add(mention{term: idTerm(id.Value)})
+	}
 	for slot, m := range s.Medicines {
 		for _, name := range m.Names {
 			r.addWords(name, medicineRole, slot)
@@ -73,9 +111,6 @@ func (r *reading) addSummary(s entry.Summary) {
 	for _, text := range s.Text {
 		r.addWords(text, role, slot)
 	}
-	for _, id := range s.IDs {
-		r.mentions = append(r.mentions, mention{term: idTerm(id.Value)})
-	}
 }
 
 // addPeople adds the sealed people too, so that adding a medicine to a search by name never loses a name.
@@ -87,7 +122,9 @@ func (r *reading) addPeople(role search.Role, people, sealed []entry.Person) {
 	}
 	for slot, p := range all {
 		for _, term := range search.TermsOf(role, p.Name, []string{p.ID, p.OtherID}) {
-			r.mentions = append(r.mentions, mention{term[len(role):] + "\x00" + string(role), uint32(slot)})
+			if !r.add(mention{term[len(role):] + "\x00" + string(role), uint32(slot)}) {
+				return
+			}
 		}
 	}
 }
@@ -95,17 +132,17 @@ func (r *reading) addPeople(role search.Role, people, sealed []entry.Person) {
 // addWords adds each word of a text. "10mg" also counts as "10" and "mg".
 func (r *reading) addWords(text, role string, slot int) {
 	for word := range search.Words(text) {
-		r.addWord(word, role, slot)
+		if !r.addWord(word, role, slot) {
+			return
+		}
 		for _, part := range quantityParts(word) {
 			r.addWord(part, role, slot)
 		}
 	}
 }
 
-func (r *reading) addWord(word, role string, slot int) {
-	if word != "" {
-		r.mentions = append(r.mentions, mention{spelling(word) + "\x00" + role, uint32(slot)})
-	}
+func (r *reading) addWord(word, role string, slot int) (more bool) {
+	return word == "" || r.add(mention{spelling(word) + "\x00" + role, uint32(slot)})
 }
 
 // spelling gives a word as it is stored. A number loses the zeros in front, as a CNK code does in a spreadsheet.

@@ -95,15 +95,13 @@ func (u updater) fill(ctx context.Context, gap store.BagRange, lower []stretch) 
 	if err != nil {
 		return 0, err
 	}
-	d, covered := newDraft(), p.gap
-	for bags := p.bags; len(bags) > 0 && !d.full(); {
-		part := firstEntries(bags[:min(len(bags), bagsAtOnce)], 1000)
-		if err := d.readBags(ctx, u.archive, part); err != nil {
-			return 0, err
-		}
-		if bags = bags[len(part):]; len(bags) > 0 && d.full() {
-			covered.First = part[len(part)-1].Bag
-		}
+	d, read, err := draftOf(ctx, u.archive, p.bags)
+	if err != nil {
+		return 0, err
+	}
+	covered := p.gap
+	if len(read) < len(p.bags) {
+		covered.First = read[len(read)-1].Bag
 	}
 	entries = len(d.entries)
 	for _, row := range p.small {
@@ -111,7 +109,9 @@ func (u updater) fill(ctx context.Context, gap store.BagRange, lower []stretch) 
 			break
 		}
 		v, err := openVolume(ctx, row, u.shelf.EachPage)
-		if err == nil {
+		if err == nil && len(v.heads) > absorbablePages {
+			break
+		} else if err == nil {
 			err = d.absorb(ctx, v)
 		}
 		if errors.Is(err, errDamaged) {

@@ -11,9 +11,6 @@ import (
 // patience is the number of entries that a search reads from their bytes before it says that there are more.
 const patience = 5000
 
-// bagsAtOnce is the number of bags that are listed and read in one go.
-const bagsAtOnce = 32
-
 // walk takes a search through the archive, from the highest bag id down.
 type walk struct {
 	archive *store.Archive
@@ -70,9 +67,8 @@ func (w *walk) fromBytes(ctx context.Context, shelf store.Catalogue, r store.Bag
 			w.unread = true
 			return nil
 		}
-		d := newDraft()
-		bags = firstEntries(bags, min(w.budget, volumeEntries))
-		if err := d.readBags(ctx, w.archive, bags); err != nil {
+		d, bags, err := draftOf(ctx, w.archive, firstEntries(bags, min(w.budget, volumeEntries)))
+		if err != nil {
 			return err
 		}
 		v, err := d.open(ctx)

@@ -90,8 +90,15 @@ func rebuildAll(ctx context.Context, archive *store.Archive, progress func(bags 
 }
 
 func rebuild(ctx context.Context, archive *store.Archive, bags []store.Bag) error {
-	all := make([]store.Derived, len(bags))
-	for i, b := range bags {
+	var all []store.Derived
+	subjects := 0
+	for _, b := range bags {
+		if subjects > MostSubjects {
+			if err := archive.SetDerived(ctx, all...); err != nil {
+				return err
+			}
+			all, subjects = nil, 0
+		}
 		entries, err := Entries(ctx, archive, b.ID)
 		if err != nil {
 			return err
@@ -102,7 +109,8 @@ func rebuild(ctx context.Context, archive *store.Archive, bags []store.Bag) erro
 		if parsed, err := bag.Parse(b.Content); err == nil && parsed.Seal != nil {
 			b.Created = parsed.Seal.Created
 		}
-		all[i] = store.Derive(b, entries, Fields(entries))
+		fields := Fields(entries)
+		all, subjects = append(all, store.Derive(b, entries, fields)), subjects+len(fields.Terms)
 	}
 	return archive.SetDerived(ctx, all...)
 }

@@ -11,36 +11,50 @@ import (
 	"tsdesk/core/entry"
 	"tsdesk/core/internal/base/search"
 	"tsdesk/core/store"
+	"tsdesk/internal/ground/wary"
 )
 
-// Fields gives the search fields of entries, which are in order of id.
+// Fields gives the search fields of a bag's entries, which are in order of id.
 func Fields(entries []store.Entry) search.Fields {
-	read := make([]entry.Fields, len(entries))
+	return fieldsOf(entries, func(content []byte) bool { return wary.Refuses(content, wary.People) })
+}
+
+// FieldsToStamp is Fields for a sign run. That takes no risk: it leaves an entry unread that a program has died on once.
+func FieldsToStamp(entries []store.Entry) search.Fields { return fieldsOf(entries, wary.Suspects) }
+
+// partBytes is the size of the entries whose people are held at once, before the budget has seen them.
+const partBytes = 1 << 20
+
+func fieldsOf(entries []store.Entry, shuns func(content []byte) bool) search.Fields {
+	g := gathering{room: bagBudget}
+	for len(entries) > 0 {
+		n := 0
+		for size := 0; n < len(entries) && size < partBytes; n++ {
+			size += len(entries[n].Content)
+		}
+		for i, r := range readAll(entries[:n], shuns) {
+			g.add(entries[i], r)
+		}
+		entries = entries[n:]
+	}
+	return g.Fields
+}
+
+func readAll(entries []store.Entry, shuns func(content []byte) bool) []reading {
+	read := make([]reading, len(entries))
 	workers := min(runtime.GOMAXPROCS(0), 1+len(entries)/64)
 	var wg sync.WaitGroup
 	for w := range workers {
 		wg.Go(func() {
 			for i := w; i < len(entries); i += workers {
-				read[i] = entry.Index(entries[i].Content)
+				if read[i].unread = shuns(entries[i].Content); !read[i].unread {
+					read[i].Fields = entry.Index(entries[i].Content)
+				}
 			}
 		})
 	}
 	wg.Wait()
-
-	var fields search.Fields
-	for i, e := range entries {
-		add := func(role search.Role, people []entry.Person) {
-			for _, p := range people {
-				fields.Add(e.ID, role, p.Name, p.ID, p.OtherID)
-			}
-		}
-		add(search.Patient, read[i].Patients)
-		add(search.Author, read[i].Authors)
-		if store.IsOwn(e.Type) {
-			fields.Add(e.ID, search.Kind, e.Type)
-		}
-	}
-	return fields
+	return read
 }
 
 // Salt keeps the digests in a seal from being matched against guessed names. The authority sees an entry's hash but
