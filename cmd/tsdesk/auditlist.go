@@ -62,7 +62,7 @@ func printAuditRecords(w io.Writer, records []audit.Record, zone *time.Location)
 		if !r.Damage.IsZero() {
 			outcome = "DAMAGED"
 		}
-		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\n", r.ID, moment(r.At, zone), oneLine(r.Account), oneLine(string(r.Kind)), outcome, oneLine(r.About(3).String()))
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\n", r.ID, moment(r.At, zone), oneLine(r.Who().String()), oneLine(string(r.Kind)), outcome, oneLine(r.About(3).String()))
 	}
 	return table.Flush()
 }
@@ -71,6 +71,7 @@ type auditRecordJSON struct {
 	ID       int64         `json:"id"`
 	Time     time.Time     `json:"time"`
 	User     string        `json:"user"`
+	ByRoot   bool          `json:"byRoot,omitempty"`
 	Host     string        `json:"host"`
 	Event    audit.Kind    `json:"event"`
 	Outcome  audit.Outcome `json:"outcome"`
@@ -85,7 +86,7 @@ type auditRecordJSON struct {
 func auditRecordsAsJSON(records []audit.Record) []auditRecordJSON {
 	out := make([]auditRecordJSON, len(records))
 	for i, r := range records {
-		out[i] = auditRecordJSON{r.ID, r.At, r.Account, r.Host, r.Kind, r.Outcome, r.Reason, r.Detail.String(), r.Query,
+		out[i] = auditRecordJSON{r.ID, r.At, r.Account, r.ByRoot, r.Host, r.Kind, r.Outcome, r.Reason, r.Detail.String(), r.Query,
 			[]personJSON{}, append([]int64{}, r.Entries...), r.Damage.String()}
 		for _, p := range r.Patients {
 			out[i].Patients = append(out[i].Patients, personJSON{p.ID, p.Name, p.Pseudonym})

@@ -148,6 +148,7 @@ type Record struct {
 	ID       int64
 	At       time.Time
 	Account  string // empty in the evidence of an exchange
+	ByRoot   bool   // root acted under that name, through sudo
 	Host     string
 	Kind     Kind
 	Detail   say.Text
@@ -166,6 +167,14 @@ type Record struct {
 	previous bag.Hash
 	signer   certificate
 	note     *note
+}
+
+// Who gives the account, and says so when that rests on root's word.
+func (r Record) Who() say.Text {
+	if r.ByRoot {
+		return say.T("%s (as root)", r.Account)
+	}
+	return say.Verbatim(r.Account)
 }
 
 // About says in one line what the record concerns, naming at most limit patients and entries each.

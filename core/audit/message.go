@@ -14,11 +14,15 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
+	"tsdesk/core/internal/base/account"
 	"tsdesk/core/trust"
 )
 
 // ownCodes is the code system for what neither RFC 3881 nor the profile has a code for.
 const ownCodes = "tsdesk"
+
+// rootRole is the second role of a participant whose name rests on root's word.
+const rootRole = "root"
 
 // message drafts an event as an RFC 3881 message in the profile's Patient Privacy schema (§2.3.2).
 func (t *Trail) message(e Event) draft {
@@ -43,11 +47,14 @@ func (t *Trail) message(e Event) draft {
 }
 
 func (t *Trail) addParticipants(root *etree.Element) {
-	account, hospital := t.options.Account, trust.Name(t.identity.Certificate)
-	human := add(root, "ActiveParticipant", "UserID", account+"<"+account+"@"+t.host+">", "AlternativeUserID", account,
+	name, hospital := t.options.Account, trust.Name(t.identity.Certificate)
+	human := add(root, "ActiveParticipant", "UserID", name+"<"+name+"@"+t.host+">", "AlternativeUserID", name,
 		"UserIsRequestor", "true", "NetworkAccessPointID", t.host, "NetworkAccessPointTypeCode", "1")
-	role := t.custodians().roleOf(account)
+	role := t.custodians().roleOf(name)
 	addCode(human, "RoleIDCode", role, ownCodes, role)
+	if account.ByRoot() && name == account.Name() {
+		addCode(human, "RoleIDCode", rootRole, ownCodes, "Root, under the name that sudo gave")
+	}
 	addCode(add(root, "ActiveParticipant", "UserID", hospital, "UserIsRequestor", "true"),
 		"RoleIDCode", "ServiceConsumer", "eHealth DSI", "eHealth DSI Service Consumer")
 	addCode(add(root, "ActiveParticipant", "UserID", hospital, "UserIsRequestor", "false"),

@@ -84,6 +84,9 @@ func (r *Record) readMessage(root *etree.Element) (link, at string) {
 	event, human := safexml.Child(root, "EventIdentification"), safexml.Child(root, "ActiveParticipant")
 	r.Kind = Kind(safexml.Attr(safexml.Child(event, "EventID"), "code"))
 	r.Account, r.Host = safexml.Attr(human, "AlternativeUserID"), safexml.Attr(human, "NetworkAccessPointID")
+	for _, role := range safexml.Children(human, "RoleIDCode") {
+		r.ByRoot = r.ByRoot || safexml.Attr(role, "code") == rootRole
+	}
 	for outcome, indicator := range indicators {
 		if indicator == safexml.Attr(event, "EventOutcomeIndicator") {
 			r.Outcome = outcome

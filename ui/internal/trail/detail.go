@@ -33,7 +33,7 @@ func (d *detail) facts() kit.Object {
 	r := d.record
 	card := kit.Card(
 		kit.Fact(say.T("When"), d.host.Moment(r.At)),
-		kit.Fact(say.T("Account"), say.Verbatim(r.Account)),
+		kit.Fact(say.T("Account"), r.Who()),
 		kit.Fact(say.T("Machine"), say.Verbatim(r.Host)),
 		kit.Fact(say.T("Outcome"), say.Join(": ", r.Outcome.Label(), say.Verbatim(r.Reason))),
 		kit.Fact(say.T("Searched for"), say.Verbatim(r.Query)),

@@ -145,7 +145,7 @@ func (s *screen) results() kit.Object {
 
 func (s *screen) table(records []audit.Record) kit.Object {
 	columns := []kit.Col{
-		{Title: say.T("When"), Width: 146}, {Title: say.T("Account"), Width: 120}, {Title: say.T("Event"), Width: 190},
+		{Title: say.T("When"), Width: 146}, {Title: say.T("Account"), Width: 160}, {Title: say.T("Event"), Width: 190},
 		{Title: say.T("About"), Share: 1}, {Title: say.T("Outcome"), Width: 116},
 	}
 	rows := kit.Rows{At: &s.listAt, Count: len(records), Height: 34, Open: func(i int) {
@@ -154,7 +154,7 @@ func (s *screen) table(records []audit.Record) kit.Object {
 	}}
 	return kit.Table(columns, rows, func(i int) []kit.Object {
 		r := records[i]
-		return []kit.Object{kit.Cell(s.host.Moment(r.At)), kit.Cell(say.Verbatim(r.Account)), kit.Cell(r.Kind.Label()), kit.Cell(r.About(2)), outcome(r)}
+		return []kit.Object{kit.Cell(s.host.Moment(r.At)), kit.Cell(r.Who()), kit.Cell(r.Kind.Label()), kit.Cell(r.About(2)), outcome(r)}
 	})
 }
 
