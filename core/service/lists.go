@@ -14,6 +14,7 @@ import (
 	"tsdesk/core/internal/link/notify"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
+	"tsdesk/internal/ground/private"
 	"tsdesk/internal/ground/say"
 )
 
@@ -136,7 +137,7 @@ func (f *listFolder) reconcile(ctx context.Context, dir string, info fs.FileInfo
 	done := filepath.Join(dir, doneFolder)
 	err := os.MkdirAll(done, 0o770)
 	if err == nil {
-		err = os.Rename(path, filepath.Join(done, f.desk.Now().Format("20060102-150405-")+info.Name()))
+		err = private.Rename(path, filepath.Join(done, f.desk.Now().Format("20060102-150405-")+info.Name()))
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) { // a standby machine may have been first
 		file.trouble = say.T("A list that was reconciled cannot be moved to the folder %s: %w. Give the service the right to write there.", doneFolder, err)

@@ -3,6 +3,7 @@
 package private
 
 import (
+	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -43,9 +44,24 @@ func MkdirAll(path string) error {
 		_ = os.Chown(path, int(owner.Uid), int(owner.Gid)) // only root can, and only root's folders need it
 	}
 	if parent.Mode()&fs.ModeSetgid != 0 {
-		return os.Chmod(path, 0o700|parent.Mode()&(fs.ModeSetgid|0o070))
+		err = os.Chmod(path, 0o700|parent.Mode()&(fs.ModeSetgid|0o070))
 	}
-	return nil
+	return errors.Join(err, syncFolder(filepath.Dir(path)))
+}
+
+func rename(from, to string) error { return os.Rename(from, to) }
+
+// syncFolder puts a folder's list of names on the disk. That cannot be asked for a folder that may be written and not
+// read, nor of some network file systems, and files have to be saved there all the same.
+func syncFolder(path string) error {
+	folder, err := os.Open(path)
+	if err == nil {
+		err = errors.Join(flush(folder), folder.Close())
+	}
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EINVAL) || errors.Is(err, errors.ErrUnsupported) {
+		return nil
+	}
+	return err
 }
 
 // restrict gives file the owner of the one that it replaces, or else of its folder: root may be editing the

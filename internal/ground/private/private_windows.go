@@ -1,7 +1,10 @@
 package private
 
 import (
+	"cmp"
+	"errors"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -28,7 +31,30 @@ func MkdirAll(path string) error {
 	if err := os.MkdirAll(path, 0o700); err != nil {
 		return err
 	}
-	return protect(path, path, "OICI")
+	return errors.Join(protect(path, path, "OICI"), syncFolder(filepath.Dir(path)))
+}
+
+// rename is os.Rename with the flag that has Windows finish the move on the disk before it returns.
+func rename(from, to string) error {
+	source, fromErr := windows.UTF16PtrFromString(from)
+	target, toErr := windows.UTF16PtrFromString(to)
+	err := cmp.Or(fromErr, toErr)
+	if err == nil {
+		err = windows.MoveFileEx(source, target, windows.MOVEFILE_REPLACE_EXISTING|windows.MOVEFILE_WRITE_THROUGH)
+	}
+	if err != nil {
+		return &os.LinkError{Op: "rename", Old: from, New: to, Err: err}
+	}
+	return nil
+}
+
+// syncFolder puts a folder's list of names on the disk where that can be asked for: NTFS does it, and a share may refuse.
+func syncFolder(path string) error {
+	if folder, err := os.OpenFile(path, os.O_WRONLY|windows.O_FILE_FLAG_BACKUP_SEMANTICS, 0); err == nil {
+		_ = flush(folder)
+		return folder.Close()
+	}
+	return nil
 }
 
 func restrict(file *os.File, replaces string) error {

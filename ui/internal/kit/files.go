@@ -13,6 +13,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/dialog"
 
+	"tsdesk/internal/ground/private"
 	"tsdesk/internal/ground/say"
 )
 
@@ -138,24 +139,10 @@ func (v *saving) save(replace bool) {
 		if _, err := os.Lstat(path); err == nil && !replace {
 			return "", fs.ErrExist
 		}
-		return path, writeWhole(path, func(w io.Writer) error { return cmp.Or(v.Write(ctx, w), ctx.Err()) })
+		return path, private.Write(path, func(w io.Writer) error { return cmp.Or(v.Write(ctx, w), ctx.Err()) })
 	}, func(string) {
 		v.stage.folder = folder
 		v.stage.Redraw()
 		Focus[control]()
 	})
-}
-
-func writeWhole(path string, write func(io.Writer) error) error {
-	file, err := os.CreateTemp(filepath.Dir(path), ".tsdesk-*")
-	if err != nil {
-		return err
-	}
-	if err = errors.Join(write(file), file.Sync(), file.Close()); err == nil {
-		err = os.Rename(file.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(file.Name()) // the first error is the one to report
-	}
-	return err
 }

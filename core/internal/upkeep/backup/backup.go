@@ -103,7 +103,7 @@ func Write(ctx context.Context, c *config.Config, request Request) (Result, erro
 		if len(w.chain) > 0 {
 			final += incremental
 		}
-		err = os.Rename(unfinished, final)
+		err = private.Commit(unfinished, final)
 	}
 	if err != nil {
 		return Result{}, say.Errorf("No backup was made: %w", errors.Join(err, os.RemoveAll(unfinished)))

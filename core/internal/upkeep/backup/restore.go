@@ -142,7 +142,7 @@ func put(ctx context.Context, chain []Backup, p part, identities Identities) (er
 			for exists(kept) {
 				kept += "+"
 			}
-			err = os.Rename(log, kept)
+			err = private.Rename(log, kept)
 		}
 	}
 	if err == nil && exists(path) {
@@ -151,5 +151,5 @@ func put(ctx context.Context, chain []Backup, p part, identities Identities) (er
 	if err != nil {
 		return err
 	}
-	return os.Rename(building, path)
+	return private.Commit(building, path)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"tsdesk/core/config"
+	"tsdesk/internal/ground/private"
 )
 
 // Thin removes the scheduled backups in the settings' folder that are no longer needed, and gives their names. Its
@@ -45,7 +46,7 @@ func Thin(ctx context.Context, c *config.Config) (removed []string, err error) {
 	for _, b := range all { // newest first, so that no increment outlasts what it follows
 		name := filepath.Base(b.Dir)
 		hidden := filepath.Join(filepath.Dir(b.Dir), "."+name+".removed")
-		if err = os.Rename(b.Dir, hidden); err == nil {
+		if err = private.Rename(b.Dir, hidden); err == nil {
 			err = os.RemoveAll(hidden)
 		}
 		if err != nil {
