@@ -85,8 +85,9 @@ func TestITAddsTestsAndRevokesASource(t *testing.T) {
 	w.Click("Close")
 	w.Click("Change…")
 	w.Fill("Addresses for MLLP", "10.1.2.3")
+	w.Click("Answer every MLLP message")
 	w.Click("Save")
-	w.Sees("MLLP from 10.1.2.3. May be silent for 12 h.")
+	w.Sees("MLLP from 10.1.2.3. Every MLLP message is answered. May be silent for 12 h.")
 	w.Click("Revoke…")
 	w.Click("Revoke")
 	if s := testkit.Must(h.Sources().Get(t.Context(), "wards")); s.Revoked.IsZero() || strings.Contains(w.Text(), "tsdesk_") {

@@ -34,12 +34,14 @@ func sourceCommand(a *app) *cobra.Command {
 type sourceFlags struct {
 	addresses            []string
 	certificate, silence string
+	answerAlways         bool
 }
 
 func (f *sourceFlags) addTo(c *cobra.Command) *cobra.Command {
 	c.Flags().StringArrayVar(&f.addresses, "address", nil, "admit MLLP from this address or `CIDR` range (repeatable)")
 	c.Flags().StringVar(&f.certificate, "certificate", "", "admit the client certificate in this `file` (PEM or DER)")
 	c.Flags().StringVar(&f.silence, "silence", "", "warn when nothing has come for this `time`, such as 90m, 12h or 3d")
+	c.Flags().BoolVar(&f.answerAlways, "answer-always", false, "acknowledge every MLLP message, whatever its MSH-15 and MSH-16 ask; for an interface engine")
 	return c
 }
 
@@ -55,6 +57,9 @@ func (f *sourceFlags) over(c *cobra.Command, s sources.Settings) (_ sources.Sett
 			return s, err
 		}
 	}
+	if c.Flags().Changed("answer-always") {
+		s.AnswerAlways = f.answerAlways
+	}
 	if f.certificate != "" {
 		s.Fingerprint, err = sources.Fingerprint(f.certificate)
 	} else if c.Flags().Changed("certificate") {
@@ -63,14 +68,18 @@ func (f *sourceFlags) over(c *cobra.Command, s sources.Settings) (_ sources.Sett
 	return s, err
 }
 
+const proposeAnswerAlways = `An interface engine such as Mirth waits for an answer over MLLP, also when the message asks for none. If this is one:
+  tsdesk source change %s --answer-always
+`
+
 func sourceAddCommand(a *app) *cobra.Command {
 	var f sourceFlags
 	return f.addTo(&cobra.Command{
-		Use:   "add NAME [--address CIDR]... [--certificate FILE] [--silence TIME]",
+		Use:   "add NAME [--address CIDR]... [--certificate FILE] [--silence TIME] [--answer-always]",
 		Short: "Admit a source, and print its token",
 		Long: `Admits a source, and prints its token for HTTP. The token is shown this once: tsdesk keeps only its hash.
 A running service knows the source at once. To replace a token, revoke the source and add it again.`,
-		Example: "  tsdesk source add wards --silence 12h > wards.token\n  tsdesk source add mirth --address 10.1.2.3",
+		Example: "  tsdesk source add wards --silence 12h > wards.token\n  tsdesk source add mirth --address 10.1.2.3 --answer-always",
 		Args:    cobra.ExactArgs(1),
 		RunE: a.withDesk(func(ctx context.Context, c *cobra.Command, d *desk.Desk, args []string) error {
 			settings, err := f.over(c, sources.Settings{})
@@ -85,6 +94,9 @@ A running service knows the source at once. To replace a token, revoke the sourc
 			if in := d.Config.Intake; in.HTTP+in.MLLP+in.Folder == "" {
 				fmt.Fprintln(c.ErrOrStderr(), "No way in is switched on yet: set intake.http, intake.mllp or intake.folder with tsdesk config set.")
 			}
+			if mayUseMLLP := len(settings.Addresses) > 0 || settings.Fingerprint != ""; mayUseMLLP && !c.Flags().Changed("answer-always") {
+				fmt.Fprintf(c.ErrOrStderr(), proposeAnswerAlways, oneLine(args[0]))
+			}
 			_, err = fmt.Fprintln(c.OutOrStdout(), token)
 			return err
 		}),
@@ -94,7 +106,7 @@ A running service knows the source at once. To replace a token, revoke the sourc
 func sourceChangeCommand(a *app) *cobra.Command {
 	var f sourceFlags
 	c := f.addTo(&cobra.Command{
-		Use:     "change NAME [--address CIDR]... [--certificate FILE] [--silence TIME]",
+		Use:     "change NAME [--address CIDR]... [--certificate FILE] [--silence TIME] [--answer-always[=false]]",
 		Short:   "Change a source's settings, and keep its token",
 		Long:    `Replaces the settings that are given, and leaves the others. An empty value removes one.`,
 		Example: "  tsdesk source change wards --silence 3d\n  tsdesk source change mirth --address 10.1.2.0/24 --certificate \"\"",
@@ -114,7 +126,7 @@ func sourceChangeCommand(a *app) *cobra.Command {
 			return err
 		}),
 	})
-	c.MarkFlagsOneRequired("address", "certificate", "silence")
+	c.MarkFlagsOneRequired("address", "certificate", "silence", "answer-always")
 	return c
 }
 
@@ -158,7 +170,7 @@ func sourceClearCommand(a *app) *cobra.Command {
 	var restarted bool
 	c := &cobra.Command{
 		Use:   "clear NAME --reason TEXT [--restarted]",
-		Short: "Record that a source's gaps, doubles or silence have been looked into",
+		Short: "Record that a source's gaps, doubles, refusals or silence have been looked into",
 		Long: `Takes a source's problems off Today, and puts them in the audit trail with the reason. A silence is counted anew.
 With --restarted, the sender's counter is taken to have started again at the lowest double, and the numbers that came
 since are checked as a new series.`,

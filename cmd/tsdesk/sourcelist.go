@@ -63,10 +63,17 @@ func printSources(w io.Writer, list []sources.Status, zone *time.Location) error
 		if s.Fingerprint != "" {
 			certificate = fmt.Sprintf("%.11s…", oneLine(s.Fingerprint))
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%s\t%s\t%s\t%s\n", oneLine(s.Name), state, heard, s.Today, highest, silence, certificate, cmp.Or(s.AddressList(), "-"))
+		from := cmp.Or(s.AddressList(), "-")
+		if s.AnswerAlways {
+			from += " (always answered)"
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%s\t%s\t%s\t%s\n", oneLine(s.Name), state, heard, s.Today, highest, silence, certificate, from)
 	}
 	err := table.Flush()
 	for _, s := range list {
+		if s.Deferred > 0 {
+			fmt.Fprintf(w, "Times that %s was told to send again later: %d.\n", oneLine(s.Name), s.Deferred)
+		}
 		for _, p := range s.Problems() {
 			fmt.Fprintln(w, oneLine(p.What.String()), oneLine(p.Do.String()))
 		}
@@ -90,6 +97,9 @@ type sourceJSON struct {
 	Missing        sources.Numbers `json:"missing"`
 	Doubled        sources.Numbers `json:"doubled"`
 	Refused        int64           `json:"refused"`
+	Lost           int64           `json:"lost"`
+	Deferred       int64           `json:"deferred"`
+	AnswerAlways   bool            `json:"answerAlways"`
 	Silent         bool            `json:"silent"`
 }
 
@@ -100,6 +110,7 @@ func sourcesAsJSON(list []sources.Status) []sourceJSON {
 			Name: s.Name, Added: s.Added.UTC(), Revoked: s.Revoked.UTC(), Addresses: s.Addresses, Certificate: s.Fingerprint,
 			SilenceSeconds: int64(s.Silence.Seconds()), LastEntry: s.Heard.UTC(), Today: s.Today,
 			Missing: s.Missing, Doubled: s.Doubled, Refused: s.Refused, Silent: s.Silent,
+			Lost: s.Lost, Deferred: s.Deferred, AnswerAlways: s.AnswerAlways,
 		}
 		if s.Highest >= 0 {
 			out[i].Highest = &s.Highest

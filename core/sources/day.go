@@ -84,6 +84,8 @@ func eventOf(a intake.Alert, zone *time.Location) Event {
 		e.What = doubled(a.Source, numbers)
 	case intake.Refused:
 		e.What = refused(a.Source, numbers.Count)
+	case intake.Lost:
+		e.What = lost(a.Source, numbers.Count)
 	default:
 		e.What = say.T("The source %s was silent for longer than it may be.", a.Source)
 	}

@@ -44,6 +44,9 @@ type Settings struct {
 	Addresses   []netip.Prefix // from which MLLP is admitted
 	Fingerprint string         // of its client certificate; see Fingerprint
 	Silence     time.Duration  // how long it may send nothing before Today says so; 0 for ever
+	// AnswerAlways has each MLLP message acknowledged, also one whose MSH-15 and MSH-16 ask for no answer. An interface
+	// engine passes those fields on as another system wrote them, and waits for an answer all the same.
+	AnswerAlways bool
 }
 
 // ParseAddresses reads addresses and ranges such as 10.1.2.3 and 10.1.2.0/24, with commas or spaces between.
@@ -169,6 +172,7 @@ func (e *edit) save(ctx context.Context, s Settings, what say.Text) error {
 		}
 	}
 	e.source.Addresses, e.source.Fingerprint, e.source.Silence = s.Addresses, s.Fingerprint, intake.Millis(s.Silence.Milliseconds())
+	e.source.AnswerAlways = s.AnswerAlways
 	return e.recorded(ctx, say.Join(" ", what, s.Describe()), func() error { return e.write(ctx) })
 }
 
@@ -221,6 +225,9 @@ func (s Settings) Describe() say.Text {
 	var parts []say.Text
 	if len(s.Addresses) > 0 {
 		parts = append(parts, say.T("MLLP from %s.", s.AddressList()))
+	}
+	if s.AnswerAlways {
+		parts = append(parts, say.T("Every MLLP message is answered."))
 	}
 	if s.Fingerprint != "" {
 		parts = append(parts, say.T("Client certificate %s.", s.Fingerprint))

@@ -43,6 +43,8 @@ type Status struct {
 
 	Missing, Doubled Numbers
 	Refused          int64 // entries that were refused for good
+	Lost             int64 // those of them that came broken off, or whose sender may not know
+	Deferred         int64 // how often it was told to send again later, since it was last cleared
 	Silent           bool  // for longer than its setting allows
 }
 
@@ -109,7 +111,10 @@ func (r Registry) status(ctx context.Context, db sqldb.Session, source intake.So
 	zone := r.Config.Zone
 	s := Status{
 		Name: source.Name, Added: source.Added.In(zone), Revoked: source.Revoked.In(zone), At: r.Site.Now(),
-		Settings: Settings{source.Addresses, source.Fingerprint, time.Duration(source.Silence) * time.Millisecond},
+		Settings: Settings{
+			Addresses: source.Addresses, Fingerprint: source.Fingerprint,
+			Silence: time.Duration(source.Silence) * time.Millisecond, AnswerAlways: source.AnswerAlways,
+		},
 	}
 	counter, err := intake.ReadCounter(ctx, db, s.Name)
 	if err != nil {
@@ -121,8 +126,10 @@ func (r Registry) status(ctx context.Context, db sqldb.Session, source intake.So
 		return s, err
 	}
 	s.Silent = source.Revoked == 0 && source.Silence > 0 && intake.At(s.At)-max(counter.Heard, source.Added, excused) > source.Silence
-	var refused Numbers
-	for kind, numbers := range map[intake.Kind]*Numbers{intake.Gap: &s.Missing, intake.Double: &s.Doubled, intake.Refused: &refused} {
+	var refused, lost, deferred Numbers
+	for kind, numbers := range map[intake.Kind]*Numbers{
+		intake.Gap: &s.Missing, intake.Double: &s.Doubled, intake.Refused: &refused, intake.Lost: &lost, intake.Deferred: &deferred,
+	} {
 		alerts, count, err := intake.Standing(ctx, db, s.Name, kind, mostRanges)
 		if numbers.Count = count; err != nil {
 			return s, err
@@ -131,7 +138,7 @@ func (r Registry) status(ctx context.Context, db sqldb.Session, source intake.So
 			numbers.Ranges = append(numbers.Ranges, Range{a.First, a.Last})
 		}
 	}
-	s.Refused = refused.Count
+	s.Refused, s.Lost, s.Deferred = refused.Count+lost.Count, lost.Count, deferred.Count
 	today := store.Day(s.At)
 	tallies, err := intake.Tallies(ctx, db, intake.At(today.Start), intake.At(today.End))
 	for _, t := range tallies {
@@ -152,6 +159,11 @@ func doubled(source string, n Numbers) say.Text {
 
 func refused(source string, count int64) say.Text {
 	return say.N(count, "%d entry of the source %s was refused.", "%d entries of the source %s were refused.", source)
+}
+
+func lost(source string, count int64) say.Text {
+	return say.N(count, "%d message of the source %s was not taken, and that system may not know.",
+		"%d messages of the source %s were not taken, and that system may not know.", source)
 }
 
 // Problems gives what Today lists about the source. Clear ends each of them.
@@ -175,8 +187,12 @@ func (s Status) Problems() (all []review.Problem) {
 		add(KindSilent, review.Warning, say.T("The source %s has sent nothing since %s.", s.Name, since.Format(say.Date+" "+say.Clock)),
 			say.T("Check that system and its connection. If it has nothing to send, clear this with the reason."))
 	}
-	if s.Refused > 0 {
-		add(KindRefused, review.Notice, refused(s.Name, s.Refused),
+	if s.Lost > 0 {
+		add(KindRefused, review.Warning, lost(s.Name, s.Lost),
+			say.T("The service's log says when and why, such as a message that was broken off. Check that it was sent again, and clear this."))
+	}
+	if s.Refused > s.Lost {
+		add(KindRefused, review.Notice, refused(s.Name, s.Refused-s.Lost),
 			say.T("That system was told why, and the service's log says it too. Once that is mended, clear this."))
 	}
 	return all
@@ -237,6 +253,7 @@ func (r Registry) Clear(ctx context.Context, seen Status, reason string, restart
 	clearing := intake.Clearing{
 		Source: e.source.Name, Who: r.Account, Reason: say.Excerpt(reason, maxReason),
 		Seen: intake.At(seen.At), Now: intake.At(r.Site.Now()), Silent: seen.Silent, Restarted: restarted,
+		Refused: seen.Refused - seen.Lost, Lost: seen.Lost,
 	}
 	return r.recorded(ctx, say.Join(" · ", what...), func() error {
 		return e.db.Transact(ctx, func(tx sqldb.Session) error { return clearing.Apply(ctx, tx) })

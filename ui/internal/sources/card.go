@@ -54,6 +54,8 @@ func state(s sources.Status) kit.Object {
 	switch {
 	case s.Missing.Count > 0:
 		return kit.Status(kit.Warn, say.N(s.Missing.Count, "%d number missing", "%d numbers missing"))
+	case s.Lost > 0:
+		return kit.Status(kit.Warn, say.N(s.Lost, "%d message not taken", "%d messages not taken"))
 	case s.Doubled.Count > 0:
 		return kit.Status(kit.Warn, say.N(s.Doubled.Count, "%d number came twice", "%d numbers came twice"))
 	case s.Silent:
@@ -92,6 +94,7 @@ func (c *clearing) view() kit.Object {
 	}
 	return kit.Column(append(rows,
 		kit.If(c.seen.Missing.Count > 0, kit.Text(say.T("What has not arrived has no timestamp. Clear this only when it will never come; a late arrival clears it by itself.")).Points(13)),
+		kit.If(c.seen.Lost > 0, kit.Text(say.T("A message that was not taken has no timestamp until it is sent again.")).Points(13)),
 		kit.Field(say.T("What was found"), kit.NewInput(&c.reason, say.Text{}).OnEnter(c.save), say.T("This goes in the audit trail, under your name. Name no patient.")),
 		kit.If(c.seen.Doubled.Count > 0, kit.Check(say.T("The sender's counter started again"), c.restarted, func(on bool) { c.restarted = on; c.host.Redraw() })),
 		kit.Objection(c.saved.Err),

@@ -73,7 +73,12 @@ func (p *Panel) ways() kit.Object {
 
 func (p *Panel) row(s sources.Status) kit.Object {
 	h := p.Host
-	about := kit.Grow(kit.Column(kit.Strong(say.Verbatim(s.Name)).Points(13.5), kit.Small(activity(h, s)), kit.Small(s.Describe())).Gap(0))
+	var deferred say.Text
+	if s.Deferred > 0 {
+		deferred = say.N(s.Deferred, "told %d time to send again later", "told %d times to send again later")
+	}
+	about := kit.Grow(kit.Column(kit.Strong(say.Verbatim(s.Name)).Points(13.5), kit.Small(say.Join(" · ", activity(h, s), deferred)),
+		kit.Small(s.Describe())).Gap(0))
 	if !s.Revoked.IsZero() {
 		return kit.Row(about, kit.Status(kit.Unknown, say.T("Revoked %s", h.Recent(s.Revoked))),
 			kit.Secondary("", say.T("Add again…"), func() { p.edit(say.T("Add a source"), formOf(s, false)) }))
@@ -107,14 +112,14 @@ func (p *Panel) edit(title say.Text, f *form) {
 // form is the dialog in which a source is added or changed.
 type form struct {
 	panel                          *Panel
-	exists                         bool
+	exists, answerAlways           bool
 	name, addresses, file, silence string
 	fingerprint                    string // of the certificate that it has, until another file is chosen
 	token                          kit.Load[string]
 }
 
 func formOf(s sources.Status, exists bool) *form {
-	f := &form{exists: exists, name: s.Name, addresses: s.AddressList()}
+	f := &form{exists: exists, name: s.Name, addresses: s.AddressList(), answerAlways: s.AnswerAlways}
 	if exists { // the certificate of a revoked source may be why it was revoked
 		f.fingerprint = s.Fingerprint
 	}
@@ -134,6 +139,10 @@ func (f *form) view() kit.Object {
 		kit.If(!f.exists, kit.Field(say.T("Name of the source"), input(&f.name, ""), say.T("Letters, digits and dashes. Today shows it to the pharmacist."))),
 		kit.Field(say.T("Warn after a silence of"), input(&f.silence, ""), say.T("Optional. For example 12h or 3d; allow for nights and weekends.")),
 		kit.Field(say.T("Addresses for MLLP"), input(&f.addresses, ""), say.T("Optional. For example 10.1.2.3 or 10.1.2.0/24.")),
+		kit.Column(
+			kit.Check(say.T("Answer every MLLP message"), f.answerAlways, func(on bool) { f.answerAlways = on; h.Redraw() }),
+			kit.Small(say.T("Advised for an interface engine such as Mirth. It waits for an answer, also when the message asks for none.")),
+		).Gap(2),
 		kit.Field(say.T("Client certificate"), kit.Row(kit.Grow(input(&f.file, "")), browse).Gap(8), say.T("Optional. A PEM or DER file, without its key.")),
 		kit.If(f.fingerprint != "", kit.Link(kit.IconClose, say.T("Remove the present certificate"), func() { f.fingerprint = ""; h.Redraw() })),
 		kit.Objection(f.token.Err),
@@ -147,9 +156,9 @@ func (f *form) save() {
 	}
 	h := f.panel.Host
 	registry, exists, name := h.Desk.Sources(), f.exists, strings.ToLower(strings.TrimSpace(f.name))
-	addresses, silence, file, fingerprint := f.addresses, f.silence, strings.Trim(f.file, `" `), f.fingerprint
+	addresses, silence, file := f.addresses, f.silence, strings.Trim(f.file, `" `)
+	s := sources.Settings{Fingerprint: f.fingerprint, AnswerAlways: f.answerAlways}
 	f.token.Start(h.Stage, func(ctx context.Context) (string, error) {
-		s := sources.Settings{Fingerprint: fingerprint}
 		var addressErr, silenceErr, fileErr error
 		s.Addresses, addressErr = sources.ParseAddresses(addresses)
 		if s.Silence, silenceErr = sources.ParseSilence(silence); file != "" {

@@ -3,6 +3,7 @@ package intake
 import (
 	"context"
 	"database/sql"
+	"errors"
 
 	"tsdesk/core/internal/base/sqldb"
 )
@@ -16,6 +17,11 @@ const (
 	Double  Kind = "double"  // they came again, with another entry
 	Refused Kind = "refused" // Last entries were refused for good
 	Silence Kind = "silence" // a person has accepted that the source sent nothing; stored only once it is cleared
+	Lost    Kind = "lost"    // Last messages were not taken, and their sender may not know
+
+	// These two are kept as alerts are, but ask nothing of a person.
+	Deferred Kind = "deferred" // Last times the source was told to send again later
+	carried  Kind = "carried"  // an entry of several messages had the numbers from First to Last
 )
 
 // Alert is something about a source that a person should know. A gap goes by itself when its numbers come.
@@ -63,7 +69,8 @@ func Standing(ctx context.Context, s sqldb.Session, source string, kind Kind, li
 
 // NoticedIn gives the first alerts of all sources from start up to end, cleared or not.
 func NoticedIn(ctx context.Context, s sqldb.Session, start, end Millis, limit int) ([]Alert, error) {
-	return alertsWhere(ctx, s, limit, `Noticed >= ? AND Noticed < ? ORDER BY Noticed, FirstNumber`, start, end)
+	return alertsWhere(ctx, s, limit, `Noticed >= ? AND Noticed < ? AND Kind NOT IN (?, ?) ORDER BY Noticed, FirstNumber`,
+		start, end, Deferred, carried)
 }
 
 // Excused gives when a person last accepted a source's silence, or 0.
@@ -71,18 +78,21 @@ func Excused(ctx context.Context, s sqldb.Session, source string) (Millis, error
 	return sqldb.Value[Millis](ctx, s, `SELECT MAX(Cleared) FROM TSDESK_SOURCE_ALERT WHERE SourceName = ? AND Kind = ?`, source, Silence)
 }
 
-func noteRefusal(ctx context.Context, tx sqldb.Session, source string, now Millis) error {
-	changed, err := tx.Exec(ctx, `UPDATE TSDESK_SOURCE_ALERT SET LastNumber = LastNumber + 1 WHERE SourceName = ? AND Kind = ? AND Cleared = 0`, source, Refused)
+// addToCount adds to the standing alert of a kind that is a count.
+func addToCount(ctx context.Context, tx sqldb.Session, source string, kind Kind, n int64, now Millis) error {
+	changed, err := tx.Exec(ctx, `UPDATE TSDESK_SOURCE_ALERT SET LastNumber = LastNumber + ? WHERE SourceName = ? AND Kind = ? AND Cleared = 0`,
+		n, source, kind)
 	if err != nil || changed > 0 {
 		return err
 	}
-	return Alert{Source: source, Kind: Refused, First: 1, Last: 1, Noticed: now}.insert(ctx, tx)
+	return Alert{Source: source, Kind: kind, First: 1, Last: n, Noticed: now}.insert(ctx, tx)
 }
 
 // Clearing is a person's word that a source's alerts have been looked into.
 type Clearing struct {
 	Source, Who, Reason string
 	Seen, Now           Millis // what was noticed after Seen stays
+	Refused, Lost       int64  // as the person saw them; any more stay
 	Silent              bool   // the source's silence is accepted, and counted anew from now
 	Restarted           bool   // the sender's counter started again
 }
@@ -94,8 +104,12 @@ func (c Clearing) Apply(ctx context.Context, tx sqldb.Session) error {
 	if err != nil {
 		return err
 	}
-	if _, err := tx.Exec(ctx, `UPDATE TSDESK_SOURCE_ALERT SET Cleared = ?, ClearedBy = ?, Reason = ? WHERE SourceName = ? AND Cleared = 0 AND Noticed <= ?`,
-		c.Now, c.Who, c.Reason, c.Source, c.Seen); err != nil {
+	if err := errors.Join(c.clearCount(ctx, tx, Refused, c.Refused), c.clearCount(ctx, tx, Lost, c.Lost)); err != nil {
+		return err
+	}
+	if _, err := tx.Exec(ctx, `UPDATE TSDESK_SOURCE_ALERT SET Cleared = ?, ClearedBy = ?, Reason = ?
+		WHERE SourceName = ? AND Cleared = 0 AND Noticed <= ? AND Kind NOT IN (?, ?)`,
+		c.Now, c.Who, c.Reason, c.Source, c.Seen, Refused, Lost); err != nil {
 		return err
 	}
 	if c.Silent {
@@ -110,4 +124,22 @@ func (c Clearing) Apply(ctx context.Context, tx sqldb.Session) error {
 		return Restart(ctx, tx, c.Source, 0)
 	}
 	return Restart(ctx, tx, c.Source, doubles[0].entry)
+}
+
+// clearCount clears as much of a count as the person saw.
+func (c Clearing) clearCount(ctx context.Context, tx sqldb.Session, kind Kind, seen int64) error {
+	standing, count, err := Standing(ctx, tx, c.Source, kind, 1)
+	if err != nil || seen == 0 || count == 0 || standing[0].Noticed > c.Seen { // the last: somebody else has cleared it
+		return err
+	}
+	if _, err := tx.Exec(ctx, `DELETE FROM TSDESK_SOURCE_ALERT WHERE SourceName = ? AND Kind = ? AND Cleared = 0`, c.Source, kind); err != nil {
+		return err
+	}
+	cleared := standing[0]
+	cleared.First, cleared.Last = 1, min(seen, count)
+	cleared.Cleared, cleared.ClearedBy, cleared.Reason = c.Now, c.Who, c.Reason
+	if err := cleared.insert(ctx, tx); err != nil {
+		return err
+	}
+	return Alert{Source: c.Source, Kind: kind, First: 1, Last: count - seen, Noticed: c.Now}.insert(ctx, tx)
 }

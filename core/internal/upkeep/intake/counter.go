@@ -128,9 +128,15 @@ func Restart(ctx context.Context, tx sqldb.Session, source string, since int64) 
 		if err != nil {
 			return err
 		}
-		since = 0
+		if len(arrivals) == 0 {
+			break
+		}
+		runs, err := keptRuns(ctx, tx, source, since, arrivals[len(arrivals)-1].entry)
+		if err != nil {
+			return err
+		}
 		for _, a := range arrivals {
-			if err := c.count(ctx, tx, a); err != nil {
+			if err := c.countEntry(ctx, tx, a, runs[a.entry]); err != nil {
 				return err
 			}
 			since = a.entry + 1

@@ -1,7 +1,10 @@
 package intake_test
 
 import (
+	"context"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -131,6 +134,65 @@ func TestAReaderClearsButAdmitsNobody(t *testing.T) {
 		s.expect("2", "")
 		if _, err := reader.Sources().Add(t.Context(), "mine", sources.Settings{}); err == nil {
 			t.Error("a reader added a source")
+		}
+	})
+}
+
+func TestTheNumbersOfABatchAreCountedAgainAfterARestart(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *site) {
+		batch := func(k int, numbers ...int64) {
+			d := delivery(100+k, "")
+			for _, n := range numbers {
+				d.Runs = d.Runs.With(n)
+			}
+			testkit.Check(t, s.take(d).Err)
+			s.Advance(time.Second)
+		}
+		batch(1, 1, 2, 3, 4, 5, 6, 7, 8)
+		s.send(9)
+		s.expect("", "")
+		batch(2, 1, 2, 3, 5)
+		s.send(6)
+		s.expect("", "1–3, 5, 6")
+		s.clear(true)
+		s.expect("4", "")
+		if day := testkit.Must(s.Sources().Day(t.Context(), s.Now())); len(day[0].Events) != 3 {
+			t.Errorf("the day: %+v", day[0].Events)
+		}
+		s.Advance(intake.Memory + time.Hour)
+		testkit.Check(t, s.gate.Forget(t.Context()))
+		s.expect("4", "")
+	})
+}
+
+func TestRefusalsAreCountedAndCleared(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *site) {
+		ctx, wards := t.Context(), intake.Sender{Source: "wards"}
+		_, _, _ = s.gate.Refuse(ctx, wards, intake.ErrTooFast), s.gate.Refuse(ctx, wards, intake.ErrEmpty), s.gate.Lose(ctx, wards, intake.ErrBusy)
+		s.gate.NoteRefusals(ctx)
+		if got := s.status(); got.Refused != 2 || got.Lost != 1 || got.Deferred != 1 || strings.Count(s.today(), "\n") != 2 {
+			t.Errorf("%+v; Today says %q", got, s.today())
+		}
+		s.clear(false)
+		_ = s.gate.Refuse(ctx, wards, intake.ErrTooFast)
+		ended, end := context.WithCancel(ctx)
+		end()
+		s.gate.NoteRefusals(ended) // what cannot be stored is kept for the next time
+		s.gate.NoteRefusals(ctx)
+		if got := s.status(); got.Refused != 0 || got.Deferred != 1 || s.today() != "" {
+			t.Errorf("%+v; Today says %q", got, s.today())
+		}
+	})
+}
+
+func TestAnsweringAlwaysIsKeptInBothCopies(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *site) {
+		testkit.Check(t, s.Sources().Change(t.Context(), "wards", sources.Settings{AnswerAlways: true}))
+		file := filepath.Join(s.Dir, "sources-sandbox.json")
+		inFile := strings.Contains(string(testkit.Read(t, file)), `"answerAlways": true`)
+		testkit.Check(t, os.Remove(file))
+		if got := s.status(); !inFile || !got.AnswerAlways || len(got.Addresses) > 0 {
+			t.Errorf("in the file: %t; in the buffer: %+v", inFile, got)
 		}
 	})
 }

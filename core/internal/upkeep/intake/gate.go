@@ -33,6 +33,7 @@ type Delivery struct {
 	Type    string
 	Content []byte
 	Number  int64
+	Runs    Runs // in place of Number, for an entry that holds several messages
 	// Key tells a repeat from a new entry. Without one, a repeat is what has the same type, number and bytes.
 	Key string
 }
@@ -53,6 +54,7 @@ type Gate struct {
 
 	log        *slog.Logger
 	complaints sync.Map // when each complaint was last logged
+	refusals   refusals
 	writer     writer
 	unnoted    atomic.Bool // entries came since the last NoteWaiting
 
@@ -64,18 +66,22 @@ type Gate struct {
 
 // NewGate makes the gate of a site.
 func NewGate(site Site, c *config.Config, log *slog.Logger) *Gate {
-	return &Gate{Site: site, Roster: NewRoster(c), Limits: newLimits(c.Intake.MaxRate), log: log, reading: make(chan struct{}, 1)}
+	return &Gate{
+		Site: site, Roster: NewRoster(c), Limits: newLimits(c), log: log,
+		refusals: refusals{counts: map[refusalKey]int64{}}, reading: make(chan struct{}, 1),
+	}
 }
 
 // Sources gives the sources as they were at some moment after the call, so that a revocation holds at once. Callers
-// that arrive together share one reading.
+// that arrive together share one reading. With an error come the sources as they were last seen, which admit nobody
+// but tell whom a refusal is counted for.
 func (g *Gate) Sources(ctx context.Context) (Sources, error) {
 	begun := g.reads.Load()
 	select {
 	case g.reading <- struct{}{}:
 		defer func() { <-g.reading }()
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return g.Roster.last(), ctx.Err()
 	}
 	if g.reads.Load() > begun && g.db != nil {
 		return g.sources, nil
@@ -91,7 +97,7 @@ func (g *Gate) Sources(ctx context.Context) (Sources, error) {
 		g.sources, err = g.Roster.Read(ctx, db.Session())
 	}
 	if err != nil {
-		return nil, err
+		return g.Roster.last(), err
 	}
 	g.db = db
 	return g.sources, nil
@@ -186,32 +192,17 @@ func checkSize(content []byte) error {
 	return nil
 }
 
+// typing lets one entry be parsed at a time, since that takes many times its size.
+var typing sync.Mutex
+
 // TypeOf names the type of an entry whose sender has no way to: its format in capitals, or UNKNOWN.
 func TypeOf(content []byte) string {
+	typing.Lock()
+	defer typing.Unlock()
 	if name := strings.ToUpper(entry.Index(content).Format); CheckType(name) == nil {
 		return name
 	}
 	return strings.ToUpper(entry.Unknown)
-}
-
-// Refuse gives what to tell a sender whose entry was not taken, and logs it. source is "" when the sender is not known.
-// When a known source is told not to try again, Today says so: that may be a prescription which never gets in.
-func (g *Gate) Refuse(ctx context.Context, way, source, from string, cause error) *Refusal {
-	r := RefusalFor(cause)
-	// A sender that repeats itself a thousand times a second must not push the rest out of the log.
-	topic, now := way+" "+source+" "+r.Code, time.Now()
-	if last, known := g.complaints.Load(topic); !known || now.Sub(last.(time.Time)) > time.Minute {
-		g.complaints.Store(topic, now)
-		g.log.Warn("intake refused", "way", way, "source", source, "from", from, "code", r.Code, "cause", cause)
-	}
-	if source != "" && !r.Retry {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
-		defer cancel()
-		_ = g.Change(ctx, func(tx sqldb.Session) error { // the sender and the log have been told in any case
-			return noteRefusal(ctx, tx, source, At(g.Site.Now()))
-		})
-	}
-	return r
 }
 
 // Change runs one transaction on the intake tables.

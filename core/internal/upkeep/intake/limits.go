@@ -1,142 +1,92 @@
 package intake
 
 import (
-	"crypto/tls"
-	"crypto/x509"
-	"net"
+	"context"
+	"os"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/sync/semaphore"
+
+	"tsdesk/core/config"
+	"tsdesk/core/store"
 )
 
 const (
-	// maxUnderWay bounds the bytes of all the entries that are being read or written at one time.
-	maxUnderWay = 64 << 20
 	// MaxReading is how long one entry may take to arrive.
 	MaxReading = 2 * time.Minute
-	// Grace is how long a connection that will be refused stays open, so that it can be told why.
-	Grace = 3 * time.Second
-	// spare is the number of connections over the limit that are told why. Any more are closed at once.
-	spare = 64
+	// maxHeld bounds the bytes that are read from a disk or a database at one time. The buffer takes them one
+	// transaction after another, so more would only wait.
+	maxHeld = store.MaxEntrySize
 )
 
 // Limits keeps senders from taking more than their share. It is safe for concurrent use.
 type Limits struct {
-	rate     float64
-	underWay atomic.Int64
+	rate      float64
+	spoolDirs []string
+	arriving  atomic.Int64 // the memory of all rooms
+	held      *semaphore.Weighted
 
-	mu sync.Mutex
-	// due has, for each source, when it would have sent all its entries had it kept to the rate.
-	due map[string]time.Time
+	mu     sync.Mutex
+	shares map[string]*share // by source
 }
 
-func newLimits(rate int) *Limits { return &Limits{rate: float64(rate), due: map[string]time.Time{}} }
+type share struct {
+	due  time.Time           // when the source would have sent all its entries had it kept to the rate
+	line *semaphore.Weighted // lets one of its entries wait for memory, so that sources take turns
+}
+
+func newLimits(c *config.Config) *Limits {
+	return &Limits{
+		rate:      float64(c.Intake.MaxRate),
+		spoolDirs: []string{c.Dir, os.TempDir()}, // the latter may itself be in memory
+		held:      semaphore.NewWeighted(maxHeld),
+		shares:    map[string]*share{},
+	}
+}
+
+func (l *Limits) shareOf(source string) *share {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.shares[source] == nil {
+		l.shares[source] = &share{line: semaphore.NewWeighted(1)}
+	}
+	return l.shares[source]
+}
+
+// Interval is the time between two requests of a source that keeps to the rate.
+func (l *Limits) Interval() time.Duration { return time.Duration(float64(time.Second) / l.rate) }
 
 // Pace counts a request of a source, and gives ErrTooFast when that is more than a second ahead of its rate.
 func (l *Limits) Pace(source string) error {
+	s := l.shareOf(source)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	now, due := time.Now(), l.due[source]
+	now, due := time.Now(), s.due
 	if due.Before(now) {
 		due = now
 	}
-	if due = due.Add(time.Duration(float64(time.Second) / l.rate)); due.Sub(now) > time.Second {
+	if due = due.Add(l.Interval()); due.Sub(now) > time.Second {
 		return ErrTooFast
 	}
-	l.due[source] = due
+	s.due = due
 	return nil
 }
 
-// Room is the memory that one entry has been granted.
-type Room struct {
-	limits *Limits
-	bytes  int64
-}
-
-// Room gives an empty room. It has to be freed.
-func (l *Limits) Room() *Room { return &Room{limits: l} }
-
-// Grow grants n more bytes, or gives ErrBusy.
-func (r *Room) Grow(n int) error {
-	if r.limits.underWay.Add(int64(n)) > maxUnderWay {
-		r.limits.underWay.Add(-int64(n))
-		return ErrBusy
+// Hold waits until a source may read some bytes into memory, and gives ErrBusy when ctx ends first. The caller must
+// not wait for a sender before it calls release.
+func (l *Limits) Hold(ctx context.Context, source string, size int) (release func(), err error) {
+	if size <= HeadSize {
+		return func() {}, nil
 	}
-	r.bytes += int64(n)
-	return nil
-}
-
-// Free gives all the bytes back. The room can then be used again.
-func (r *Room) Free() {
-	r.limits.underWay.Add(-r.bytes)
-	r.bytes = 0
-}
-
-// Limit marks the connections beyond some number as Surplus, and closes those after the Grace.
-func Limit(inner net.Listener, most int) net.Listener {
-	return &listener{Listener: inner, most: int64(most)}
-}
-
-type listener struct {
-	net.Listener
-	most          int64
-	open, surplus atomic.Int64
-}
-
-type connection struct {
-	net.Conn
-	surplus bool
-	leave   func()
-}
-
-func (l *listener) Accept() (net.Conn, error) {
-	for {
-		inner, err := l.Listener.Accept()
-		if err != nil {
-			return nil, err
-		}
-		c, count := &connection{Conn: inner, surplus: l.open.Load() >= l.most}, &l.open
-		if c.surplus {
-			if count = &l.surplus; count.Load() >= spare {
-				_ = inner.Close() // nothing was written to it
-				continue
-			}
-		}
-		count.Add(1)
-		c.leave = sync.OnceFunc(func() { count.Add(-1) })
-		if c.surplus {
-			time.AfterFunc(Grace, func() { _ = c.Close() }) // it may be closed already
-		}
-		return c, nil
+	line, weight := l.shareOf(source).line, int64(min(size, maxHeld))
+	if line.Acquire(ctx, 1) != nil {
+		return nil, ErrBusy
 	}
-}
-
-func (c *connection) Close() error {
-	c.leave()
-	return c.Conn.Close()
-}
-
-// CloseWrite lets net/http deliver a refusal to a sender that is still writing.
-func (c *connection) CloseWrite() error {
-	if tcp, ok := c.Conn.(*net.TCPConn); ok {
-		return tcp.CloseWrite()
+	defer line.Release(1)
+	if l.held.Acquire(ctx, weight) != nil {
+		return nil, ErrBusy
 	}
-	return nil
-}
-
-// Surplus reports whether a connection came when its listener had no room for it.
-func Surplus(c net.Conn) bool {
-	if secure, ok := c.(*tls.Conn); ok {
-		c = secure.NetConn()
-	}
-	limited, ok := c.(*connection)
-	return ok && limited.surplus
-}
-
-// ClientCertificate gives the certificate whose key the other side has shown to hold, or nil.
-func ClientCertificate(state *tls.ConnectionState) *x509.Certificate {
-	if state == nil || len(state.PeerCertificates) == 0 {
-		return nil
-	}
-	return state.PeerCertificates[0]
+	return func() { l.held.Release(weight) }, nil
 }

@@ -51,10 +51,11 @@ func (r receipt) move(ctx context.Context, tx sqldb.Session, to int64) error {
 
 // Forget removes the receipts that are older than Memory, a few at a time.
 func (g *Gate) Forget(ctx context.Context) error {
+	before := At(g.Site.Now().Add(-Memory))
 	for more := true; more; {
 		err := g.Change(ctx, func(tx sqldb.Session) error {
 			removed, err := tx.Exec(ctx, `DELETE FROM TSDESK_RECEIPT WHERE Id < (SELECT MIN(Id) FROM TSDESK_RECEIPT) + 1000 AND Received < ?`,
-				At(g.Site.Now().Add(-Memory)))
+				before)
 			more = removed > 0
 			return err
 		})
@@ -62,7 +63,7 @@ func (g *Gate) Forget(ctx context.Context) error {
 			return err
 		}
 	}
-	return nil
+	return g.Change(ctx, func(tx sqldb.Session) error { return forgetRuns(ctx, tx, before) })
 }
 
 // Whereabouts is where an entry's bytes are now.
@@ -89,6 +90,11 @@ func (g *Gate) Ask(ctx context.Context, source string, id int64) (Whereabouts, e
 	} else if r == nil {
 		return Whereabouts{}, ErrUnknown
 	}
+	release, err := g.Limits.Hold(ctx, source, r.size)
+	if err != nil {
+		return Whereabouts{}, err
+	}
+	defer release()
 	found, err := g.locate(ctx, *r)
 	if err == nil && found.bag != 0 {
 		found.Stamped, err = g.stampOf(ctx, found.bag)

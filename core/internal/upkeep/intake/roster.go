@@ -45,6 +45,12 @@ func (r *Roster) Read(ctx context.Context, s sqldb.Session) (Sources, error) {
 	return r.learn(stored), nil
 }
 
+func (r *Roster) last() Sources {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.filed
+}
+
 func (r *Roster) learn(more Sources) Sources {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -114,11 +120,16 @@ func (r *Roster) readFile() (all Sources, err error) {
 	return all, nil
 }
 
+// answerAlways stands among a source's addresses, which are its settings for MLLP. So it needs no other script on SQL
+// Server, and is saved, restored and moved with the source.
+const answerAlways = "answer-always"
+
 func readSources(ctx context.Context, s sqldb.Session) (Sources, error) {
 	return sqldb.All(ctx, s, func(rows *sql.Rows) (one Source, err error) {
 		var addresses string
 		err = rows.Scan(&one.Name, &one.Changed, &one.Added, &one.Revoked, &one.Token, &one.Fingerprint, &addresses, &one.Silence)
 		for text := range strings.FieldsSeq(addresses) {
+			one.AnswerAlways = one.AnswerAlways || text == answerAlways
 			if p, err := netip.ParsePrefix(text); err == nil { // what is no address admits nobody
 				one.Addresses = append(one.Addresses, p)
 			}
@@ -131,6 +142,9 @@ func writeSource(ctx context.Context, tx sqldb.Session, s Source) error {
 	addresses := make([]string, len(s.Addresses))
 	for i, p := range s.Addresses {
 		addresses[i] = p.String()
+	}
+	if s.AnswerAlways {
+		addresses = append(addresses, answerAlways)
 	}
 	return upsert(ctx, tx,
 		`UPDATE TSDESK_SOURCE SET Changed = ?, Added = ?, Revoked = ?, Token = ?, Fingerprint = ?, Addresses = ?, Silence = ? WHERE Name = ?`,

@@ -27,6 +27,8 @@ type Source struct {
 	Fingerprint string         `json:"certificateSha256,omitzero"`
 	Addresses   []netip.Prefix `json:"addresses,omitempty"`
 	Silence     Millis         `json:"silence,omitzero"` // how long it may send nothing; 0 for ever
+	// AnswerAlways has each MLLP message acknowledged, whatever its MSH-15 and MSH-16 say.
+	AnswerAlways bool `json:"answerAlways,omitzero"`
 }
 
 // NewToken gives a token, and the hash of it that a Source keeps. With 130 random bits, a plain hash cannot be undone.

@@ -133,7 +133,11 @@ func write(ctx context.Context, tx sqldb.Session, batch []*job, now Millis) (err
 		if err := insertReceipt(ctx, tx, j, now); err != nil {
 			return err
 		}
-		if err := counters[j.Source].count(ctx, tx, arrival{j.Number, j.id, now}); err != nil {
+		counter, entry := counters[j.Source], arrival{j.Number, j.id, now}
+		if err := counter.keepRuns(ctx, tx, entry, j.Runs); err != nil {
+			return err
+		}
+		if err := counter.countEntry(ctx, tx, entry, j.Runs); err != nil {
 			return err
 		}
 		added[j.Source]++

@@ -30,7 +30,9 @@ const (
 	overdue = 60
 	// The most that is read before it is handed in.
 	batchFiles = 200
-	batchBytes = 8 << 20
+	batchBytes = 4 << 20
+	// mostCauses bounds the reasons that Today gives for files that stay.
+	mostCauses = 4
 	// asidePrefix starts the name that a file has between the commit of its bytes and its removal.
 	asidePrefix = ".tsdesk-taken-"
 )
@@ -48,6 +50,8 @@ type sighting struct {
 	path, source string
 	info         fs.FileInfo
 	since        time.Time // from when it has not changed
+	arrived      time.Time // from when it has been there, and has not shrunk
+	passedOver   bool      // for its name, or that of its folder
 }
 
 // New gives the drop folder at dir, whose files have to stay unchanged for the settle time.
@@ -58,90 +62,112 @@ func New(dir string, settle time.Duration, gate *intake.Gate) *Folder {
 // Sweep takes the files that are ready. Its error is about the folder, or about files that have stayed too long.
 func (f *Folder) Sweep(ctx context.Context, now time.Time) error {
 	files, listErr := f.list(now)
-	files = slices.DeleteFunc(files, func(s sighting) bool { return now.Sub(s.since) < f.settle })
-	if len(files) == 0 {
+	var left leftovers
+	files = slices.DeleteFunc(files, func(s sighting) bool {
+		left.add(f.lingers(s, now))
+		return s.passedOver || now.Sub(s.since) < f.settle
+	})
+	if len(files) > 0 {
+		sources, err := f.sources(ctx, files)
+		if err != nil {
+			return err
+		}
+		for len(files) > 0 && ctx.Err() == nil {
+			n := batchLength(files)
+			for i, why := range f.take(ctx, files[:n], sources, now) {
+				// What will never be taken is reported at once; what may still be in the writing, when it is overdue.
+				if !errors.Is(why, errUnfinished) || f.isOverdue(files[i], now) {
+					left.add(why)
+				}
+			}
+			files = files[n:]
+		}
+	}
+	if left.files == 0 || ctx.Err() != nil {
 		return listErr
 	}
-	sources, err := f.sources(ctx, files)
+	if listErr != nil {
+		left.causes = append(left.causes, say.Explain(listErr))
+	}
+	return say.Errorf("Files that stay in the folder: %d. %s", left.files, say.Join(" ", left.causes...))
+}
+
+// leftovers is the files that stay, and the first few of their causes.
+type leftovers struct {
+	files  int
+	causes []say.Text
+}
+
+func (l *leftovers) add(why error) {
+	if why == nil {
+		return
+	}
+	l.files++
+	cause := say.Explain(withoutName(why))
+	if len(l.causes) < mostCauses && !slices.ContainsFunc(l.causes, func(t say.Text) bool { return t.String() == cause.String() }) {
+		l.causes = append(l.causes, cause)
+	}
+}
+
+var (
+	errPassedOver = say.Errorf("One has a temporary or hidden name, or lies in a folder with such a name: one that starts with a dot or ~, or ends in ~, .tmp, .temp, .part or the like. Rename it if it is whole, or else remove it.")
+	errRestless   = say.Errorf("One keeps changing. Have its sender write each entry to a file of its own.")
+)
+
+// lingers says why a file that is not tried has stayed too long, if it has.
+func (f *Folder) lingers(s sighting, now time.Time) error {
+	settled, long := now.Sub(s.since) >= f.settle, now.Sub(s.arrived) >= 2*overdue*f.settle
+	switch {
+	// The file's own time outlasts a restart of the service, but comes from a clock that may be off.
+	case s.passedOver && (long || f.isOverdue(s, now) || settled && now.Sub(s.info.ModTime()) > time.Hour):
+		return errPassedOver
+	case !settled && long:
+		return errRestless
+	}
+	return nil
+}
+
+// batchLength gives how many of the first files are handed in together.
+func batchLength(files []sighting) (n int) {
+	for size := int64(0); n < min(len(files), batchFiles); n++ {
+		if size += files[n].info.Size(); n > 0 && size > batchBytes {
+			break
+		}
+	}
+	return n
+}
+
+// take hands in some files and removes them. It gives for each why it stays, or nil.
+func (f *Folder) take(ctx context.Context, files []sighting, sources intake.Sources, now time.Time) []error {
+	stays := make([]error, len(files))
+	size := 0
+	for _, s := range files {
+		size += int(min(s.info.Size(), store.MaxEntrySize))
+	}
+	release, err := f.gate.Limits.Hold(ctx, intake.FolderSource, size)
 	if err != nil {
-		return err
+		return nil // the service is stopping
 	}
-	var stuck int
-	var cause error
-	leave := func(s sighting, why error) {
-		// What will never be taken is reported at once; what may still be in the writing, when it is overdue.
-		if why != nil && (!errors.Is(why, errUnfinished) || f.isOverdue(s, now)) {
-			stuck, cause = stuck+1, why
+	defer release()
+	var taken []int
+	var deliveries []intake.Delivery
+	for i, s := range files {
+		var d intake.Delivery
+		if d, stays[i] = f.read(s, sources, now); d.Content != nil {
+			taken, deliveries = append(taken, i), append(deliveries, d)
 		}
 	}
-	for len(files) > 0 && ctx.Err() == nil {
-		var batch []sighting
-		var deliveries []intake.Delivery
-		for size := 0; len(files) > 0 && len(batch) < batchFiles && size < batchBytes; files = files[1:] {
-			d, err := f.read(files[0], sources, now)
-			if leave(files[0], err); d.Content != nil {
-				batch, deliveries, size = append(batch, files[0]), append(deliveries, d), size+len(d.Content)
-			}
-		}
-		for i, answer := range f.gate.Take(ctx, deliveries...) {
-			if answer.Err == nil {
-				answer.Err = f.remove(batch[i], answer.SHA256)
-			}
-			leave(batch[i], answer.Err)
+	for k, answer := range f.gate.Take(ctx, deliveries...) {
+		i := taken[k]
+		if stays[i] = answer.Err; answer.Err == nil {
+			stays[i] = f.remove(files[i], answer.SHA256)
 		}
 	}
-	if stuck > 0 && ctx.Err() == nil {
-		return say.Errorf("Files that stay in the folder: %d. %w", stuck, withoutName(cause))
-	}
-	return listErr
+	return stays
 }
 
 func (f *Folder) isOverdue(s sighting, now time.Time) bool {
 	return now.Sub(s.since) >= overdue*f.settle
-}
-
-// list gives the files that are meant to be taken, oldest first.
-func (f *Folder) list(now time.Time) (files []sighting, err error) {
-	seen := map[string]sighting{}
-	var visit func(dir, source string, depth int)
-	visit = func(dir, source string, depth int) {
-		items, readErr := os.ReadDir(dir)
-		if readErr != nil {
-			err = say.Errorf("The folder, or one within it, cannot be read: %w. Check that it is there, and that the service's account may read and change it.", withoutName(readErr))
-		}
-		for _, item := range items {
-			path := filepath.Join(dir, item.Name())
-			switch {
-			case isIgnored(item.Name()):
-			case item.IsDir() && depth == 0:
-				visit(path, item.Name(), 1)
-			default:
-				info, err := item.Info()
-				if err != nil {
-					continue // it has just gone
-				}
-				s := sighting{path, source, info, now}
-				if before, known := f.seen[path]; known && unchanged(before.info, info) {
-					s.since = before.since
-				}
-				seen[path], files = s, append(files, s)
-			}
-		}
-	}
-	visit(f.dir, intake.FolderSource, 0)
-	f.seen = seen
-	slices.SortStableFunc(files, func(a, b sighting) int { return a.info.ModTime().Compare(b.info.ModTime()) })
-	return files, err
-}
-
-func unchanged(a, b fs.FileInfo) bool { return a.Size() == b.Size() && a.ModTime().Equal(b.ModTime()) }
-
-// isIgnored reports whether a name is one that programs give to a file that they are still writing, or to their own.
-func isIgnored(name string) bool {
-	name = strings.ToLower(name)
-	return strings.HasPrefix(name, ".") && !strings.HasPrefix(name, asidePrefix) || strings.HasPrefix(name, "~") || strings.HasSuffix(name, "~") ||
-		slices.Contains([]string{".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload"}, filepath.Ext(name)) ||
-		slices.Contains([]string{"thumbs.db", "desktop.ini", "lost+found", "$recycle.bin", "system volume information"}, name)
 }
 
 // sources gives the sources, after adding that of the folder itself when its first file has come.

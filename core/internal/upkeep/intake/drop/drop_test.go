@@ -148,3 +148,38 @@ func TestWhatCannotBeTakenIsReportedWithoutItsName(t *testing.T) {
 		t.Error("a folder that has gone is not reported")
 	}
 }
+
+func TestAnyFileThatStaysTooLongIsReported(t *testing.T) {
+	s := newSite(t)
+	s.put("Thumbs.db", []byte("a"))
+	s.put(".snapshot/hourly/a.xml", []byte("a"))
+	for _, name := range []string{"~x", "x~", "x.temp", "x.PARTIAL", "x.tmp", ".x", "lab/x.part", ".staging/deep/x.xml", "~lab/x.xml"} {
+		path := s.put(name, hospital.Prescription(1))
+		if early, late := s.wait(settle), s.wait(drop.Overdue*settle); early != "" || !strings.Contains(late, "folder: 1. One has a temporary") {
+			t.Errorf("%s: %q, then %q", name, early, late)
+		}
+		if testkit.Check(t, os.Remove(path)); s.wait(0) != "" {
+			t.Errorf("%s: the complaint outlives the file", name)
+		}
+	}
+	var growing []byte
+	var complaint string
+	for range 2*drop.Overdue + 2 {
+		growing = append(growing, 'a')
+		s.put("journal.hl7", growing)
+		complaint = s.wait(settle - time.Millisecond)
+	}
+	if !strings.Contains(complaint, "keeps changing") {
+		t.Errorf("a file that grows for ever: %q", complaint)
+	}
+	old := s.put("old.tmp", []byte("a"))
+	testkit.Check(t, os.Chtimes(old, time.Time{}, s.Clock().AddDate(0, 0, -1)))
+	if complaint := s.wait(settle); !strings.Contains(complaint, "temporary") {
+		t.Errorf("one that was there before the service started: %q", complaint)
+	}
+	testkit.Check(t, os.Rename(old, filepath.Join(s.dir, "old")))
+	if complaint := s.wait(settle); complaint != "" {
+		t.Errorf("once it has been renamed: %q", complaint)
+	}
+	s.expect(5, growing, []byte("a"))
+}

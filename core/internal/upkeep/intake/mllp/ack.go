@@ -11,64 +11,11 @@ import (
 	"tsdesk/core/internal/upkeep/intake"
 )
 
-// header is a message's MSH segment. It is read only to answer: the message itself is stored as it came.
-type header struct {
-	fields []string // by their number in the standard; nil for a message that has no MSH
-	alone  bool     // no other segment follows
-}
-
-func readHeader(message []byte) header {
-	message = bytes.TrimLeft(bytes.TrimPrefix(message, []byte("\ufeff")), "\r\n\t \x0b")
-	line, rest := message, []byte(nil)
-	if end := bytes.IndexAny(message, "\r\n"); end >= 0 {
-		line, rest = message[:end], message[end:]
-	}
-	if len(line) < 8 || !bytes.HasPrefix(line, []byte("MSH")) || !isDelimiter(line[3]) {
-		return header{}
-	}
-	separator := string(line[3:4])
-	fields := append([]string{"MSH", separator}, strings.Split(string(line[4:min(len(line), headSize)]), separator)...)
-	if len(fields[2]) < 2 || len(fields[2]) > 5 || strings.ContainsFunc(fields[2], func(r rune) bool { return r > '~' || !isDelimiter(byte(r)) }) {
-		return header{}
-	}
-	return header{fields, len(bytes.TrimSpace(rest)) == 0}
-}
-
-func isDelimiter(b byte) bool { return strings.IndexByte("!\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~", b) >= 0 }
-
-// field gives MSH-n, without the bytes that would end the frame in which it is sent back.
-func (h header) field(n int) string {
-	if n >= len(h.fields) {
-		return ""
-	}
-	return strings.ReplaceAll(strings.ReplaceAll(h.fields[n], "\x1c", ""), "\x0b", "")
-}
-
-func (h header) component(n, i int) string {
-	parts := strings.Split(h.field(n), cmp.Or(h.field(2), "^")[:1])
-	if i > len(parts) {
-		return ""
-	}
-	return strings.TrimSpace(parts[i-1])
-}
-
-// The sequence numbers with which a sender manages the link instead of counting a message.
-const (
-	askExpected = 0
-	startAgain  = -1
-)
-
-// sequence gives MSH-13, if that is a sequence number.
-func (h header) sequence() (int64, bool) {
-	n, err := strconv.ParseInt(h.component(13, 1), 10, 64)
-	return n, err == nil && n >= startAgain && n <= intake.MaxNumber
-}
-
-// code gives the acknowledgement code for an outcome, or "" when the sender wants no answer to that.
+// code gives the acknowledgement code for an outcome, and whether the sender asks for an answer to that.
 //
 // MSH-15 and MSH-16 ask for enhanced mode. A message gets one answer at most, since engines read one for each message
 // and would take a second for the next message's: the commit acknowledgement if it is wanted, or else the application's.
-func (h header) code(refusal *intake.Refusal) string {
+func (h header) code(refusal *intake.Refusal) (code string, wanted bool) {
 	commit, application := "CA", "AA"
 	if refusal != nil && refusal.Retry {
 		commit, application = "CE", "AR"
@@ -79,29 +26,128 @@ func (h header) code(refusal *intake.Refusal) string {
 		return when == "AL" || when == "ER" && refusal != nil || when == "SU" && refusal == nil
 	}
 	accept, apply := strings.ToUpper(h.component(15, 1)), strings.ToUpper(h.component(16, 1))
-	switch {
-	case wants(accept):
-		return commit
-	case wants(apply), accept != "NE" && accept != "ER" && accept != "SU":
-		return application
+	if wants(accept) {
+		return commit, true
 	}
-	return ""
+	return application, wants(apply) || accept != "NE" && accept != "ER" && accept != "SU"
 }
 
 // reply is what an acknowledgement says.
 type reply struct {
 	refusal  *intake.Refusal // nil for success
 	text     string
-	expected string // MSA-4
+	expected string // MSA-4 for a message that manages the link
+	always   bool   // it is sent also when the message asks for none
 }
 
-// acknowledge writes the answer to a message, in the message's own delimiters, or gives nil when none is wanted.
-func (h header) acknowledge(r reply, now time.Time) []byte {
-	code := h.code(r.refusal)
-	if code == "" {
+// maxAnswer is the size from which an answer names no further messages of a batch. All share one outcome.
+const maxAnswer = 64 << 10
+
+// answer gives the frame that answers a frame, or nil when none is wanted.
+//
+// A batch gets a batch (HL7 v2.5, 2.10.3.3): its FHS and BHS name the sender's, and each message is acknowledged.
+func answer(content []byte, blocks width, r reply, now time.Time) []byte {
+	var out response
+	wanted := r.always
+	for h := range headers(content) {
+		if !h.isMessage() {
+			out.open(h, now)
+		} else {
+			_, asked := h.code(r.refusal)
+			wanted = wanted || asked
+			out.add(h.acknowledge(r, now))
+		}
+		if len(out.text) >= maxAnswer {
+			break
+		}
+	}
+	first := leading(content[:min(len(content), intake.HeadSize)])
+	if !out.acknowledged { // an empty batch, or no HL7
+		out.add(first.asMessage().acknowledge(r, now))
+	} else if !wanted {
 		return nil
 	}
-	separator, encoding := cmp.Or(h.field(1), "|"), cmp.Or(h.field(2), `^~\&`)
+	out.closeFile()
+	return framed(inWidthOf(content, first, blocks, out.text), blocks)
+}
+
+// inWidthOf writes an answer in UTF-16 for a sender that shows it reads that: by its blocks, or in MSH-18. To any
+// other, HL7's default applies, which is ASCII.
+func inWidthOf(content []byte, h header, blocks width, text []byte) []byte {
+	w, named := widthOf(content), strings.ToUpper(h.component(18, 1))
+	if blocks == narrow && named != "UNICODE" && !strings.Contains(named, "16") && !strings.Contains(named, "UCS") {
+		return text
+	}
+	if w != narrow && bytes.HasPrefix(content, w.encode([]byte(byteOrderMark))) {
+		text = append([]byte(byteOrderMark), text...)
+	}
+	return w.encode(text)
+}
+
+// response is an answer that is being written.
+type response struct {
+	text              []byte
+	file, batch       header // those that are open
+	batches, messages int    // in them
+	acknowledged      bool
+}
+
+func (r *response) add(acknowledgement string) {
+	r.text, r.acknowledged = append(r.text, acknowledgement...), true
+	r.messages++
+}
+
+func (r *response) open(h header, now time.Time) {
+	if h.field(0) == "FHS" {
+		r.closeFile()
+		r.file, r.batches = h, 0
+	} else {
+		r.closeBatch()
+		r.batch, r.messages = h, 0
+		r.batches++
+	}
+	r.text = append(r.text, h.segment(append(h.opening(now), "", "", controlID(), h.field(11))...)...)
+}
+
+func (r *response) closeBatch() {
+	if r.batch.fields != nil {
+		r.text, r.batch = append(r.text, r.batch.segment("BTS", strconv.Itoa(r.messages))...), header{}
+	}
+}
+
+func (r *response) closeFile() {
+	if r.closeBatch(); r.file.fields != nil {
+		r.text, r.file = append(r.text, r.file.segment("FTS", strconv.Itoa(max(r.batches, 1)))...), header{}
+	}
+}
+
+func controlID() string { return rand.Text()[:20] }
+
+// asMessage gives the header of a batch, or none, as that of a message with the batch's control id.
+func (h header) asMessage() header {
+	return header{[]string{
+		"MSH", h.field(1), h.field(2), h.field(3), h.field(4), h.field(5), h.field(6), "", "", "", h.field(11),
+	}}
+}
+
+// segment writes one with the header's own separator.
+func (h header) segment(fields ...string) string {
+	separator := cmp.Or(h.field(1), "|")
+	return strings.TrimRight(strings.Join(fields, separator), separator) + "\r"
+}
+
+// opening gives the header of the answer up to field 8, which MSH, BHS and FHS have in common.
+func (h header) opening(now time.Time) []string {
+	return []string{
+		h.field(0), cmp.Or(h.field(2), usualMarks), cmp.Or(h.field(5), "tsdesk"), h.field(6), h.field(3), h.field(4),
+		now.Format("20060102150405-0700"), "",
+	}
+}
+
+// acknowledge writes the acknowledgement of one message, in the message's own delimiters.
+func (h header) acknowledge(r reply, now time.Time) string {
+	code, _ := h.code(r.refusal)
+	separator, encoding := cmp.Or(h.field(1), "|"), cmp.Or(h.field(2), usualMarks)
 	version, component := cmp.Or(h.field(12), "2.5"), encoding[:1]
 	plain := func(text string) string {
 		return strings.Map(func(r rune) rune {
@@ -117,23 +163,21 @@ func (h header) acknowledge(r reply, now time.Time) []byte {
 			kind += component + "ACK"
 		}
 	}
-	var ack strings.Builder
-	segment := func(fields ...string) {
-		ack.WriteString(strings.TrimRight(strings.Join(fields, separator), separator) + "\r")
-	}
-	segment("MSH", encoding, cmp.Or(h.field(5), "tsdesk"), h.field(6), h.field(3), h.field(4), now.Format("20060102150405-0700"), "",
-		kind, rand.Text()[:20], cmp.Or(h.field(11), "P"), version, "", "", "", "", "", h.field(18))
+	ack := h.segment(append(h.opening(now), kind, controlID(), cmp.Or(h.field(11), "P"), version, "", "", "", "", "", h.field(18))...)
 	if r.refusal == nil {
-		segment("MSA", code, h.field(10), plain(r.text), r.expected)
-		return []byte(ack.String())
+		if n, ok := h.sequence(); ok && n > askExpected {
+			r.expected = strconv.FormatInt(n, 10)
+		}
+		return ack + h.segment("MSA", code, h.field(10), plain(r.text), r.expected)
 	}
 	advice := "do not send again unchanged"
 	if r.refusal.Retry {
 		advice = "send again later"
 	}
-	segment("MSA", code, h.field(10), plain(r.refusal.Code+": "+advice), r.expected)
+	ack += h.segment("MSA", code, h.field(10), plain(r.refusal.Code+": "+advice))
 	if version >= "2.5" {
-		segment("ERR", "", "", strings.Join([]string{"207", "Application internal error", "HL70357"}, component), "E", plain(r.refusal.Code), "", "", plain(r.refusal.Message))
+		condition := strings.Join([]string{"207", "Application internal error", "HL70357"}, component)
+		ack += h.segment("ERR", "", "", condition, "E", plain(r.refusal.Code), "", "", plain(r.refusal.Message))
 	}
-	return []byte(ack.String())
+	return ack
 }

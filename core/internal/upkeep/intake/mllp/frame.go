@@ -5,6 +5,11 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"regexp"
+	"slices"
+	"time"
+
+	"tsdesk/core/internal/upkeep/intake"
 )
 
 // A frame is a message between these bytes, followed by a carriage return.
@@ -13,76 +18,146 @@ const (
 	endBlock   = 0x1c
 )
 
-// headSize is how much is kept of a message that is refused while it is read: enough for its MSH segment.
-const headSize = 4096
+var (
+	errNoFrame   = errors.New("a message outside a frame")
+	errBrokenOff = errors.New("a frame began before the last had ended")
+	errPause     = errors.New("the sender has paused")
+)
 
-var errNoFrame = errors.New("bytes outside a frame")
+// stream is what a sender writes.
+type stream interface {
+	io.Reader
+	// hurry has the reads give errPause when no byte comes for some time. With 0 they wait as usual again.
+	hurry(time.Duration)
+}
+
+// room is where a message's bytes go. After an error it keeps only the head, and the framer reads on to the frame's
+// end, so that the connection stays in step.
+type room interface {
+	io.Writer
+	Head() []byte
+	Size() int
+}
 
 // framer reads frames from a stream, however that is cut into pieces.
-type framer struct{ in *bufio.Reader }
+type framer struct {
+	stream stream
+	in     *bufio.Reader
+	passed int     // bytes since the last whole frame
+	recent [3]byte // the last of them
+}
 
-func newFramer(r io.Reader) framer { return framer{bufio.NewReaderSize(r, 8192)} }
+func newFramer(s stream) *framer { return &framer{stream: s, in: bufio.NewReaderSize(s, 8192)} }
 
-// await reads up to the start of the next frame. Senders put line ends and keep-alive bytes between frames. Anything
-// else may be a message whose start is missing, so it gives errNoFrame rather than be dropped in silence.
-func (f framer) await() error {
-	for {
-		switch b, err := f.in.ReadByte(); {
-		case err != nil:
-			return err
-		case b == startBlock:
-			return nil
-		case b > ' ':
-			return errNoFrame
+// pass moves on over bytes that have been peeked at.
+func (f *framer) pass(n int) []byte {
+	b, _ := f.in.Peek(n)
+	_, _ = f.in.Discard(n) // they are in the buffer
+	for _, c := range b[max(len(b)-len(f.recent), 0):] {
+		f.recent = [3]byte{f.recent[1], f.recent[2], c}
+	}
+	f.passed += len(b)
+	return b
+}
+
+// plain gives the number of bytes that have come before the next block, once there is any byte.
+func (f *framer) plain() (int, error) {
+	if _, err := f.in.Peek(1); err != nil {
+		return 0, err
+	}
+	b := f.buffered()
+	if i := bytes.IndexAny(b, "\x0b\x1c"); i >= 0 {
+		return i, nil
+	}
+	return len(b), nil
+}
+
+func (f *framer) buffered() []byte {
+	b, _ := f.in.Peek(f.in.Buffered())
+	return b
+}
+
+// hasMore reports whether the start of another frame has come already.
+func (f *framer) hasMore() bool { return bytes.IndexByte(f.buffered(), startBlock) >= 0 }
+
+// peek gives the next n bytes, or fewer when the stream ends, or pauses for some time other than 0.
+func (f *framer) peek(n int, pause time.Duration) []byte {
+	f.stream.hurry(pause)
+	defer f.stream.hurry(0)
+	b, _ := f.in.Peek(n) // an error that lasts comes again with the next read
+	return b
+}
+
+var recordMark = regexp.MustCompile(`(?m)(^|[\r\x{feff}])\s*(MSH|FHS|BHS)[^\w\s]{3}|MSH\|\^|<\?xml|xmlns|"resourceType"`)
+
+// await reads up to and including the start of the next frame. It skips what senders put between frames: line ends,
+// keep-alive bytes, a byte order mark, a banner. What seems to be a message whose start block is missing is not
+// dropped in silence: its head comes with errNoFrame.
+func (f *framer) await() (stray []byte, err error) {
+	defer f.stream.hurry(0)
+	for isMessage := false; ; {
+		if isMessage {
+			f.stream.hurry(midLinePause) // its sender may be waiting for an answer
 		}
+		n, err := f.plain()
+		switch {
+		case n > 0:
+			if piece := f.pass(n); len(stray) < intake.HeadSize && (len(stray) > 0 || !isBlank(piece)) {
+				stray = append(stray, piece[:min(n, intake.HeadSize-len(stray))]...)
+				isMessage = recordMark.Match(bytes.ReplaceAll(stray, []byte{0}, nil)) || len(stray) == intake.HeadSize
+			}
+			continue
+		case err == nil && f.buffered()[0] == endBlock:
+			if f.pass(1); len(stray) == 0 {
+				continue
+			}
+			return stray, errNoFrame
+		case isMessage:
+			return stray, errNoFrame
+		case err == nil:
+			f.pass(1)
+		}
+		return nil, err
 	}
 }
 
-// frame is a message, or the head of one that there was no room for.
-type frame struct {
-	content []byte
-	refusal error
-}
-
-// read reads the rest of a frame. Before it keeps more bytes it asks grant, with the size so far and the addition.
-// After a refusal it reads on to the frame's end, so that the connection stays in step.
-//
-// Only an end block with a carriage return after it ends a frame: on their own, both blocks are content. That is so
-// in UTF-16, and the bytes have to be kept as they came.
-func (f framer) read(grant func(size, more int) error) (out frame, err error) {
-	keep := func(piece []byte) {
-		if out.refusal == nil {
-			if out.refusal = grant(len(out.content), len(piece)); out.refusal != nil {
-				out.content = bytes.Clone(out.content[:min(len(out.content), headSize)])
+// read reads the rest of a frame, and gives the width of its blocks: some senders write those in UTF-16 too. After
+// errBrokenOff the next frame is still to be awaited.
+func (f *framer) read(into room) (blocks width, err error) {
+	afterZero := f.recent[1] == 0 && f.passed%2 == 0 // as in 00 0B
+	for {
+		n, err := f.plain()
+		if err != nil {
+			return narrow, err
+		}
+		if n == 0 {
+			sofar := partOf(into, f.recent, afterZero)
+			if f.buffered()[0] == startBlock {
+				if f.startsFrame(sofar) {
+					return narrow, errBrokenOff
+				}
+			} else if length, blocks := f.endsFrame(sofar); length > 0 {
+				f.pass(length)
+				f.passed = 0
+				return blocks, nil
 			}
 		}
-		if out.refusal != nil {
-			piece = piece[:min(len(piece), headSize-len(out.content))]
-		}
-		out.content = append(out.content, piece...)
-	}
-	for {
-		piece, err := f.in.ReadSlice(endBlock)
-		if errors.Is(err, bufio.ErrBufferFull) {
-			keep(piece)
-			continue
-		} else if err != nil {
-			keep(piece)
-			return out, err
-		}
-		keep(piece[:len(piece)-1])
-		next, err := f.in.Peek(1)
-		if err != nil {
-			return out, err
-		}
-		if next[0] == '\r' {
-			_, err = f.in.Discard(1)
-			return out, err
-		}
-		keep([]byte{endBlock})
+		_, _ = into.Write(f.pass(max(n, 1))) // the room remembers its error
 	}
 }
 
-func framed(message []byte) []byte {
-	return append(append([]byte{startBlock}, message...), endBlock, '\r')
+// trim takes off a message the half of a block that was read with it, when its blocks have this width.
+func (w width) trim(message []byte) []byte {
+	switch w {
+	case littleEndian:
+		return message[1:]
+	case bigEndian:
+		return message[:len(message)-1]
+	}
+	return message
+}
+
+// framed puts blocks of some width around a message.
+func framed(message []byte, blocks width) []byte {
+	return slices.Concat(blocks.encode([]byte{startBlock}), message, blocks.encode([]byte{endBlock, '\r'}))
 }

@@ -162,7 +162,7 @@ func TestABodyThatIsCutShortIsNotStored(t *testing.T) {
 		conn := testkit.Must(net.Dial("tcp", s.Config.Intake.HTTP))
 		fmt.Fprintf(conn, "POST /v1/entries HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer %s\r\n%s", s.token, rest)
 		testkit.Check(t, conn.(*net.TCPConn).CloseWrite())
-		if status, _ := bufio.NewReader(conn).ReadString('\n'); !strings.Contains(status, " 408 ") && !strings.Contains(status, " 503 ") || len(s.waiting()) > 0 {
+		if status, _ := bufio.NewReader(conn).ReadString('\n'); !strings.Contains(status, " 408 ") || len(s.waiting()) > 0 {
 			t.Errorf("%q, and the entries %q", status, s.waiting())
 		}
 		testkit.Check(t, conn.Close())

@@ -93,7 +93,7 @@ func TestMLLP(t *testing.T) {
 
 	unframed := s.dial()
 	unframed.write(message("6", ""))
-	unframed.expect("MSA|AE||no-frame")
+	unframed.expect("MSA|AE|6|no-frame")
 	testkit.Check(t, s.Sources().Revoke(t.Context(), "wards"))
 	for _, l := range []link{l, s.dial()} {
 		l.send(message("7", ""))

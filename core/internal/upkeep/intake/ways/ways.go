@@ -34,6 +34,7 @@ func Run(ctx context.Context, site intake.Site, c *config.Config, log *slog.Logg
 		return
 	}
 	r := &runner{settings: in, gate: intake.NewGate(site, c, log), log: log, troubles: map[string]intake.Trouble{}}
+	r.gate.Limits.RemoveLeftovers()
 	var all sync.WaitGroup
 	all.Go(func() { r.noteWaiting(ctx) })
 	if in.HTTP != "" {
@@ -50,6 +51,7 @@ func Run(ctx context.Context, site intake.Site, c *config.Config, log *slog.Logg
 	r.gate.Wait()
 	ending, cancel := context.WithTimeout(context.WithoutCancel(ctx), pause)
 	defer cancel()
+	r.gate.NoteRefusals(ending)
 	r.gate.NoteWaiting(ending)
 }
 
@@ -173,6 +175,7 @@ func (r *runner) upkeep(ctx context.Context) {
 	var forgotten, told time.Time
 	lastTold := "nothing yet"
 	every(ctx, pause, func() {
+		r.gate.NoteRefusals(ctx)
 		site := r.gate.Site
 		db, err := intake.Open(ctx, site)
 		if err == nil {

@@ -1,18 +1,23 @@
 package web
 
 import (
-	"bytes"
 	"cmp"
 	"io"
 	"net/http"
 	"strconv"
 	"strings"
+	"sync"
 
 	"tsdesk/core/internal/upkeep/intake"
 	"tsdesk/core/store"
 )
 
-const maxKey = 255
+const (
+	maxKey    = 255
+	pieceSize = 16 << 10
+)
+
+var pieces = sync.Pool{New: func() any { return new([pieceSize]byte) }}
 
 var (
 	errKey      = &intake.Refusal{Code: "bad-key", Message: "Give one Idempotency-Key of 255 characters at most."}
@@ -21,7 +26,7 @@ var (
 	errCutShort = &intake.Refusal{Code: "cut-short", Message: "The body did not arrive whole in time. Send it again.", Retry: true}
 )
 
-// readDelivery reads a request's headers and then, if they are in order, its body.
+// readDelivery reads a request's headers and then, if they are in order, its body into the room.
 func readDelivery(r *http.Request, room *intake.Room) (d intake.Delivery, err error) {
 	d = intake.Delivery{Type: cmp.Or(r.URL.Query().Get("type"), store.TypeKMEHR), Key: r.Header.Get("Idempotency-Key"), Number: intake.NoNumber}
 	if err := intake.CheckType(d.Type); err != nil {
@@ -40,35 +45,24 @@ func readDelivery(r *http.Request, room *intake.Room) (d intake.Delivery, err er
 		strings.HasPrefix(strings.ToLower(r.Header.Get("Content-Type")), "multipart/form-data") {
 		return d, errWrapped
 	}
-	d.Content, err = readBody(r, room)
-	return d, err
+	return d, readBody(r, room)
 }
 
-func readBody(r *http.Request, room *intake.Room) ([]byte, error) {
+func readBody(r *http.Request, room *intake.Room) error {
 	if r.ContentLength > store.MaxEntrySize {
-		return nil, intake.ErrTooLarge
+		return intake.ErrTooLarge
 	}
-	if r.ContentLength >= 0 {
-		if err := room.Grow(int(r.ContentLength)); err != nil {
-			return nil, err
+	piece := pieces.Get().(*[pieceSize]byte)
+	defer pieces.Put(piece)
+	for {
+		n, readErr := r.Body.Read(piece[:])
+		if _, err := room.Write(piece[:n]); err != nil {
+			return err
 		}
-		content := make([]byte, r.ContentLength)
-		if _, err := io.ReadFull(r.Body, content); err != nil {
-			return nil, errCutShort
-		}
-		return content, nil
-	}
-	const step = 64 << 10
-	var content bytes.Buffer
-	for content.Len() <= store.MaxEntrySize {
-		if err := room.Grow(step); err != nil {
-			return nil, err
-		}
-		if _, err := io.CopyN(&content, r.Body, step); err == io.EOF { //nolint:errorlint // a body that was cut short gives ErrUnexpectedEOF
-			return content.Bytes(), nil
-		} else if err != nil {
-			return nil, errCutShort
+		if readErr == io.EOF { //nolint:errorlint // a body that was cut short gives ErrUnexpectedEOF
+			return nil
+		} else if readErr != nil {
+			return errCutShort
 		}
 	}
-	return nil, intake.ErrTooLarge
 }

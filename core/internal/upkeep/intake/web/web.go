@@ -2,6 +2,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	_ "embed"
 	"encoding/hex"
@@ -27,12 +28,15 @@ func Serve(ctx context.Context, listener net.Listener, gate *intake.Gate, idle t
 		Handler:           routes(gate),
 		ReadHeaderTimeout: min(idle, 10*time.Second),
 		ReadTimeout:       min(idle, intake.MaxReading),
-		WriteTimeout:      intake.MaxReading + 2*intake.Patience,
+		WriteTimeout:      intake.MaxReading + 4*intake.Patience,
 		IdleTimeout:       idle,
 		MaxHeaderBytes:    16 << 10,
 		ErrorLog:          log.New(io.Discard, "", 0), // its lines quote what strangers sent
 		ConnContext: func(ctx context.Context, c net.Conn) context.Context {
-			return context.WithValue(ctx, surplusKey{}, intake.Surplus(c))
+			if intake.Surplus(c) {
+				time.AfterFunc(intake.Grace, func() { closeIfSurplus(c) })
+			}
+			return context.WithValue(ctx, connectionKey{}, c)
 		},
 	}
 	failed := make(chan error, 1)
@@ -50,7 +54,15 @@ func Serve(ctx context.Context, listener net.Listener, gate *intake.Gate, idle t
 	return err
 }
 
-type surplusKey struct{}
+func closeIfSurplus(c net.Conn) {
+	if intake.Surplus(c) {
+		_ = c.Close() // it may be closed already
+	}
+}
+
+type connectionKey struct{}
+
+var errNoRoute = &intake.Refusal{Code: "no-route", Message: "Entries are handed in with POST /v1/entries."}
 
 type api struct{ gate *intake.Gate }
 
@@ -65,8 +77,26 @@ func routes(gate *intake.Gate) http.Handler {
 	})
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Connection", "close") // only a source may keep one of the connections
+		// net/http takes a client that has closed its sending side for one that has gone, but it may wait for the answer.
+		r = r.WithContext(context.WithoutCancel(r.Context()))
+		if handsIn(r) {
+			if _, route := mux.Handler(r); route == "" {
+				source, _ := a.admit(r)                                     // a stranger is counted for nobody
+				_ = gate.Refuse(r.Context(), sender(r, source), errNoRoute) // mux gives the answer
+			}
+		}
 		mux.ServeHTTP(w, r)
 	})
+}
+
+func handsIn(r *http.Request) bool { return r.Method == http.MethodPost || r.Method == http.MethodPut }
+
+// sender gives whom a refusal is counted for. A question that is refused keeps no entry out.
+func sender(r *http.Request, source string) intake.Sender {
+	if !handsIn(r) {
+		source = ""
+	}
+	return intake.Sender{Way: "http", Source: source, From: r.RemoteAddr}
 }
 
 // admitted runs a route for the source that a request comes from, and answers the route's error.
@@ -82,25 +112,20 @@ func (a api) admitted(route func(w http.ResponseWriter, r *http.Request, source 
 		}
 		switch {
 		case err == nil:
-		case r.Method != http.MethodPost && (errors.Is(err, intake.ErrUnknown) || errors.Is(err, intake.ErrLost)):
+		case !handsIn(r) && (errors.Is(err, intake.ErrUnknown) || errors.Is(err, intake.ErrLost)):
 			refuse(w, intake.RefusalFor(err)) // an answer to a question, and no entry that was kept out
 		default:
-			refuse(w, a.gate.Refuse(r.Context(), "http", source, r.RemoteAddr, err))
+			refuse(w, a.gate.Refuse(r.Context(), sender(r, source), err))
 		}
 	}
 }
 
-// admit goes by the token when there is one, and by the client certificate otherwise.
+// admit goes by the token when there is one, and by the client certificate otherwise. It names a source that it
+// knows also when it gives an error.
 func (a api) admit(r *http.Request) (string, error) {
-	if surplus, _ := r.Context().Value(surplusKey{}).(bool); surplus {
-		return "", intake.ErrBusy
-	}
 	ctx, cancel := context.WithTimeout(r.Context(), intake.Patience)
 	defer cancel()
 	sources, err := a.gate.Sources(ctx)
-	if err != nil {
-		return "", err
-	}
 	source, ok := sources.ByCertificate(intake.ClientCertificate(r.TLS), a.gate.Site.Now())
 	if header := r.Header.Get("Authorization"); header != "" {
 		scheme, token, _ := strings.Cut(header, " ")
@@ -108,9 +133,12 @@ func (a api) admit(r *http.Request) (string, error) {
 		ok = ok && strings.EqualFold(scheme, "Bearer")
 	}
 	if !ok {
-		return "", intake.ErrStranger
+		return "", cmp.Or(err, error(intake.ErrStranger))
 	}
-	return source.Name, nil
+	if conn, _ := r.Context().Value(connectionKey{}).(net.Conn); !intake.Seat(conn, source.Name) {
+		return source.Name, intake.ErrBusy
+	}
+	return source.Name, err
 }
 
 type receiptJSON struct {
@@ -127,10 +155,15 @@ func (a api) handIn(w http.ResponseWriter, r *http.Request, source string) error
 	if err != nil {
 		return err
 	}
-	d.Source = source
+	content, release, err := room.Load(r.Context(), source)
+	if err != nil {
+		return err
+	}
+	d.Source, d.Content = source, content
 	ctx, cancel := context.WithTimeout(r.Context(), intake.Patience)
 	defer cancel()
 	answer := a.gate.Take(ctx, d)[0]
+	release()
 	if answer.Err != nil {
 		return answer.Err
 	}
