@@ -14,13 +14,14 @@ func init() { register(disposeCommand) }
 func disposeCommand(a *app) *cobra.Command {
 	var before, reason string
 	var which desk.Disposable
-	var preview bool
+	var preview, asJSON bool
 	c := &cobra.Command{
-		Use:   "dispose (--before T | --entry ID) --reason TEXT [--preview]",
+		Use:   "dispose (--before T | --entry ID) --reason TEXT [--preview] [--json]",
 		Short: "Propose to remove the content of entries for good",
 		Long: `For entries that have been kept for retention.years, or that were handed in by mistake. One custodian proposes it
 here, the other agrees with tsdesk audit acknowledge, and the next sign run stamps the decision and removes the entries
-and their search fields. Bags and tokens stay, so every other proof holds. Entries under a legal hold stay too.
+and their search fields. Bags and tokens stay, so every other proof holds. Entries under a legal hold stay too, and
+by age so do those of a patient who has a younger entry. To find those it reads all younger entries, which takes a while.
 
 Exit codes: 0 proposed or previewed; 1 this account may not, or a hold or damage stands in the way; 2 nothing would go.`,
 		Example: `  tsdesk dispose --before 1996-01-01 --preview
@@ -39,6 +40,17 @@ Exit codes: 0 proposed or previewed; 1 this account may not, or a hold or damage
 				return err
 			}
 			out := c.OutOrStdout()
+			if asJSON {
+				result := disposalAsJSON(plan)
+				if !preview {
+					proposal, err := d.Retention().Propose(ctx, plan, reason)
+					if err != nil {
+						return err
+					}
+					result.Proposal = proposal.ID
+				}
+				return writeJSON(out, result)
+			}
 			fmt.Fprintln(out, plan.What)
 			for _, note := range plan.Notes {
 				fmt.Fprintln(out, note)
@@ -58,7 +70,23 @@ Exit codes: 0 proposed or previewed; 1 this account may not, or a hold or damage
 	c.Flags().Int64SliceVar(&which.Entries, "entry", nil, "the entry with this `id`, whatever its age (repeatable)")
 	c.Flags().StringVar(&reason, "reason", "", "why, as `text` that an inspector will read")
 	c.Flags().BoolVar(&preview, "preview", false, "only show what would go")
+	c.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	c.MarkFlagsOneRequired("before", "entry")
 	c.MarkFlagsMutuallyExclusive("before", "entry")
 	return c
+}
+
+type disposalJSON struct {
+	Message  string `json:"message"`
+	Entries  int64  `json:"entries"`
+	Bags     int64  `json:"bags"`
+	Held     int    `json:"held"`
+	Younger  int    `json:"patientHasYounger"`
+	Damaged  int    `json:"damaged"`
+	More     bool   `json:"more"`
+	Proposal int64  `json:"proposal,omitempty"`
+}
+
+func disposalAsJSON(p desk.Preview) disposalJSON {
+	return disposalJSON{Message: p.What.String(), Entries: p.Entries, Bags: p.Bags, Held: p.Held, Younger: p.Younger, Damaged: p.Damaged, More: p.More}
 }

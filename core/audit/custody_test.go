@@ -213,3 +213,18 @@ func TestSameAccount(t *testing.T) {
 		}
 	}
 }
+
+func TestKeepingEntriesShorterWaitsForTheOtherCustodian(t *testing.T) {
+	for key, c := range map[string]struct{ shorter, longer, says string }{
+		config.KeyRetentionYears:    {"10", "30", "lowered from 30 to 10"},
+		config.KeyRetentionPlainAge: {"true", "false", "for their own age"},
+	} {
+		w := newWard(t)
+		w.set("sam", key, c.shorter)
+		id := w.waiting(c.says)
+		w.acknowledges("sam", id, false)
+		w.acknowledges("pia", id, true)
+		w.set("sam", key, c.longer)
+		w.waiting("")
+	}
+}

@@ -25,12 +25,14 @@ type state struct {
 	Settings   []string      `json:"settings"` // key=value as in the files, with secrets hidden
 	Closed     string        `json:"closed,omitempty"`
 	Retention  *int          `json:"retention,omitempty"` // in years; nil for the default
+	PlainAge   bool          `json:"plainAge,omitempty"`
 }
 
 func (t *Trail) readState() state {
 	c := t.config
 	s := state{Place: t.host + ":" + c.Dir, Client: clientOf(c), Archive: c.Archive.String(), Custodians: t.custodians()}
 	s.Deputies = deputiesOf(c)
+	s.PlainAge = c.Retention.PlainAge
 	if c.Retention.Years != config.RetentionYears {
 		s.Retention = &c.Retention.Years
 	}
@@ -94,6 +96,9 @@ func (s state) changesSince(old state) (changes []say.Text) {
 	}
 	if was, is := old.retentionYears(), s.retentionYears(); is < was {
 		changes = append(changes, say.T("The number of years for which entries are kept was lowered from %d to %d.", was, is))
+	}
+	if s.PlainAge && !old.PlainAge {
+		changes = append(changes, say.T("Entries may now go for their own age, also when their patient has a younger entry."))
 	}
 	if added := without(s.Trust, old.Trust); len(added) > 0 {
 		changes = append(changes, say.T("Added to the trust store: %s.", listed(added, 3, certificate.label)))

@@ -39,6 +39,9 @@ type Preview struct {
 	Entries, Bags int64
 	What          say.Text   // the entries that would go
 	Notes         []say.Text // about those that would stay
+	// The entries that are old enough and stay: for a legal hold, a younger entry of their patient, or damage.
+	Held, Younger, Damaged int
+	More                   bool // there are more than one proposal takes
 
 	order disposal.Order
 }
@@ -80,6 +83,7 @@ func (r Retention) planner(ctx context.Context) (p disposal.Planner, err error) 
 	if err != nil {
 		return p, err
 	}
+	p.Buffer, p.PlainAge = buffer, d.Config.Retention.PlainAge
 	if p.Archive, err = d.Archive(ctx); err != nil {
 		return p, err
 	}
@@ -103,12 +107,17 @@ func (r Retention) planner(ctx context.Context) (p disposal.Planner, err error) 
 func (r Retention) previewOf(plan disposal.Plan) Preview {
 	zone := r.desk.Config.Zone
 	p := Preview{Entries: plan.Entries.Count(), Bags: plan.Bags.Count(), order: plan.Order, What: say.T("No entry would be disposed of.")}
+	p.Held, p.Younger, p.Damaged, p.More = plan.Held, plan.Younger, plan.Unproven, plan.More
 	if p.Entries > 0 {
 		p.What = say.N(p.Entries, "%d entry (id %s), stamped from %s to %s.", "%d entries (ids %s), stamped from %s to %s.",
 			plan.Entries.Brief(), plan.Oldest.In(zone).Format(say.Date), plan.Newest.In(zone).Format(say.Date))
 	}
 	if plan.Held > 0 {
 		p.Notes = append(p.Notes, say.N(plan.Held, "%d entry stays, because it is under a legal hold.", "%d entries stay, because they are under a legal hold."))
+	}
+	if plan.Younger > 0 {
+		p.Notes = append(p.Notes, say.N(plan.Younger, "%d entry stays, because its patient has a younger one.",
+			"%d entries stay, because their patients have younger ones."))
 	}
 	if plan.Unproven > 0 {
 		p.Notes = append(p.Notes, say.N(plan.Unproven, "%d entry stays, because it or its bag is damaged.", "%d entries stay, because they or their bags are damaged."))

@@ -68,6 +68,9 @@ func TestOversizedEntryStays(t *testing.T) {
 		small := s.add(1)
 		same(s, s.waitingIDs(), small)
 		same(s, testkit.Need(s.buffer.Oversized(s.Context()))(s), big)
+		var visited []int64
+		testkit.Check(s, s.buffer.EachEntry(s.Context(), func(e store.Entry) error { visited = append(visited, e.ID); return nil }))
+		same(s, visited, small)
 	})
 }
 

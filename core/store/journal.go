@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"database/sql"
 
 	"tsdesk/core/internal/base/sqldb"
 )
@@ -42,4 +43,28 @@ func copyJournal(ctx context.Context, tx sqldb.Session, ids []int64) error {
 		}
 	}
 	return nil
+}
+
+// EachEntry visits all that the buffer holds and a run could stamp, in a bag or not, and also in the deprecated table.
+// The content is valid only during the visit.
+func (b *Buffer) EachEntry(ctx context.Context, visit func(Entry) error) error {
+	each := func(table, content string) error {
+		return b.db.Session().Each(ctx, func(rows *sql.Rows) error {
+			e, err := scanEntry(rows)
+			if err != nil {
+				return err
+			}
+			return visit(e)
+		}, `SELECT Id, NULL, Type, `+b.db.Table(table).Content.Read(content)+` FROM `+table+
+			` WHERE `+b.db.Size(content)+` <= ?`, MaxEntrySize)
+	}
+	// In this order, a row that a run moves meanwhile is seen in one of the two.
+	hasJournal, err := b.db.HasTable(ctx, b.db.Pool, journalTable)
+	if err == nil && hasJournal {
+		err = each(journalTable, "BYTES")
+	}
+	if err != nil {
+		return err
+	}
+	return each(stagingTable, "Content")
 }

@@ -11,11 +11,19 @@ import (
 	"tsdesk/internal/ground/say"
 )
 
+// prescriptionYears is the shortest time for which the law has a prescription kept.
+const prescriptionYears = 10
+
 func (t *trial) settings(context.Context) Check {
 	c := t.config
 	check := passed(say.T("Read from %s, for client %s in the environment %s.", c.Dir, c.ClientID, c.Environment))
-	if len(t.problems) > 0 {
-		check = failed(say.Join("\n", texts(t.problems)...), say.Text{})
+	problems := texts(t.problems)
+	if c.Retention.Years < prescriptionYears && c.Environment != config.Sandbox {
+		problems = append(problems, say.T("%s is %d, but prescriptions have to be kept for at least %d years. Raise it.",
+			config.KeyRetentionYears, c.Retention.Years, prescriptionYears))
+	}
+	if len(problems) > 0 {
+		check = failed(say.Join("\n", problems...), say.Text{})
 	}
 	check.Warnings = texts(c.Notes)
 	for _, path := range append(slices.Clone(c.Files), c.Credentials.Path) {

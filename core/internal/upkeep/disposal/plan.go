@@ -23,12 +23,22 @@ const (
 	MaxByID  = 1000
 )
 
+// maxSpans bounds the lists of ids in a plan, which entries that stay cut up. Its decision has to fit in one entry.
+var maxSpans = 100_000
+
+const bagsInPage = 50
+
 // Planner works out what a disposal would remove. It changes nothing.
 type Planner struct {
+	Buffer  *store.Buffer
 	Archive *store.Archive
 	Checker *token.Checker
 	Holds   Holds
 	Earlier []Order // the disposals that are in force
+	// PlainAge lets an entry go for its age although its patient has a younger one.
+	PlainAge bool
+
+	younger *patients // whose entries stay; nil for nobody
 }
 
 // Plan is an order without its reason, and what it leaves out.
@@ -36,29 +46,36 @@ type Plan struct {
 	Order
 	Oldest, Newest time.Time // the stamps of the entries that go
 	Held           int       // entries that a legal hold keeps
+	Younger        int       // entries that stay because their patient has a younger one
 	Unproven       int       // entries that stay because they or their bag are damaged: removing them would hide that
 	More           bool      // there are more than one plan takes
 }
 
 // ByAge plans for all the hospital's entries that were stamped before some time. The time in the token counts.
+// A medical record is kept from the patient's last contact, so those of a patient with a younger entry stay.
 func (p Planner) ByAge(ctx context.Context, before time.Time) (plan Plan, err error) {
 	totals, err := p.Archive.Totals(ctx, store.Period{End: before})
 	if err != nil || totals.Bags == 0 {
 		return plan, err
 	}
+	if !p.PlainAge {
+		if p.younger, err = p.patientsSince(ctx, before); err != nil {
+			return plan, err
+		}
+	}
 	count := int64(0)
 	for next := totals.FirstBag; next <= totals.LastBag && !plan.More; {
-		rows, err := p.Archive.Bags(ctx, next, totals.LastBag, 50)
+		rows, err := p.Archive.Bags(ctx, next, totals.LastBag, bagsInPage)
 		if err != nil || len(rows) == 0 {
 			return plan, err
 		}
 		for _, row := range rows {
 			ruling := judge.Bag(row, p.Checker)
-			if plan.More = count+int64(len(ruling.Bag.Items)) > MaxByAge; plan.More {
-				break
-			}
 			if ruling.Token != nil && !ruling.Token.Time.Before(before) {
 				continue
+			}
+			if plan.More = count+int64(len(ruling.Bag.Items)) > MaxByAge || plan.spans() >= maxSpans; plan.More {
+				break
 			}
 			taken, err := p.take(ctx, &plan, row.ID, ruling, func(store.Entry) bool { return true })
 			if count += int64(len(taken)); err != nil {
@@ -142,6 +159,10 @@ func (p Planner) take(ctx context.Context, plan *Plan, bagID int64, ruling judge
 			plan.Held++
 			return false
 		}
+		if p.younger != nil && slices.ContainsFunc(patientsIn(e.Content), p.younger.mayHave) {
+			plan.Younger++
+			return false
+		}
 		taken = append(taken, bag.Item{ID: e.ID, Hash: listed[e.ID]})
 		return true
 	})
@@ -179,6 +200,14 @@ func (plan *Plan) add(bagID int64, stamped time.Time, taken []bag.Item) {
 	if stamped.After(plan.Newest) {
 		plan.Newest = stamped
 	}
+}
+
+func (plan *Plan) spans() int {
+	n := len(plan.Entries) + len(plan.Bags)
+	for _, ids := range plan.Types {
+		n += len(ids)
+	}
+	return n
 }
 
 func (plan *Plan) keepTypes(stay []store.Entry) {
