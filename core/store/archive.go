@@ -135,13 +135,19 @@ func (a *Archive) eachRow(ctx context.Context, first, last int64, visit func(Ent
 	var e Entry
 	var content []byte
 	resolver := a.resolver()
-	return a.db.Session().Sweep(ctx, []sql.Scanner{idColumn{&e.ID}, idColumn{&e.Bag}, textColumn{&e.Type}, reusedColumn{&content}}, func() error {
-		e.Content = content
+	var leftOut bool
+	columns := []sql.Scanner{idColumn{&e.ID}, idColumn{&e.Bag}, textColumn{&e.Type}, sweptColumn{reusedColumn{&content}, &leftOut}}
+	return a.db.Session().Sweep(ctx, columns, func() (err error) {
+		if e.Content = content; leftOut {
+			if e.Content, err = a.largeContent(ctx, e); err != nil {
+				return err
+			}
+		}
 		if err := resolver.resolve(ctx, &e); err != nil {
 			return err
 		}
 		return visit(e)
-	}, selectEntries(a.db, entryTable)+` WHERE BagId >= ? AND BagId <= ? ORDER BY BagId, Id`, first, last)
+	}, a.selectSwept()+` WHERE BagId >= ? AND BagId <= ? ORDER BY BagId, Id`, first, last)
 }
 
 // Strays gives, without their content, entries that no range of bag ids can reach: those whose BagId is empty, or
