@@ -37,7 +37,7 @@ func main() {
 	flag.IntVar(&b.repeats, "repeats", 5, "measurements for each median")
 	days := flag.Int("days", 10, "days in the usual archive, of 10,000 entries each")
 	factor := flag.Int("factor", 10, "how many times larger the second archive is")
-	flag.StringVar(&b.only, "only", "", "measure only these `parts`: intake,trail,backup,verify,sign,dossier,desktop,reconcile,resident")
+	flag.StringVar(&b.only, "only", "", "measure only these `parts`: intake,memory,trail,backup,verify,sign,dossier,desktop,reconcile,resident")
 	flag.Parse()
 	if err := b.run(*days, *factor); err != nil {
 		log.Fatal(err)
@@ -56,9 +56,12 @@ func (b *bench) run(days, factor int) (err error) {
 	if err = os.MkdirAll(b.dir, 0o700); err == nil && b.wants("intake") {
 		err = b.takingIn(ctx)
 	}
+	if err == nil && b.wants("memory") {
+		err = b.worstCases(ctx)
+	}
 	if err != nil {
 		return err
-	} else if b.only == "intake" { // which needs no archives
+	} else if slices.Contains([]string{"intake", "memory", "intake,memory"}, b.only) { // which need no archives
 		return b.table.print(os.Stdout)
 	}
 	var sites [2]site
