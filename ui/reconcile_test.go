@@ -28,7 +28,8 @@ func TestThePharmacistDropsTheListAndSavesWhatIsMissing(t *testing.T) {
 	}
 	w.dropList("id\n1,9E+10\n")
 	w.shows(kit.Warn, "a spreadsheet has turned the id into a number")
-	w.Click("Go on to the sign-off")
+	w.Click("Cancel")
+	w.Click("Sign off…")
 	w.Fill("Remark (optional)", "Typed before the list")
 	w.dropList(list)
 	w.Click("First")
@@ -36,7 +37,7 @@ func TestThePharmacistDropsTheListAndSavesWhatIsMissing(t *testing.T) {
 	w.Click("Second")
 	w.shows(kit.Warn, "6 of 7 found. 1 entry is missing.")
 	w.Sees(absent)
-	w.Click("Go on to the sign-off")
+	w.Click("Record")
 	w.shows(kit.Warn, "List orders.csv: 6 of 7 found")
 	w.Click("Sign off")
 	w.shows(kit.Warn, "1 entry is missing. The list orders.csv names 7")
@@ -51,6 +52,27 @@ func TestThePharmacistDropsTheListAndSavesWhatIsMissing(t *testing.T) {
 	h.Prescribe(1)
 	w.Click("Check again")
 	w.shows(kit.Good, "passed")
+}
+
+func TestAListIsNotRecordedUntilThePharmacistSaysSo(t *testing.T) {
+	h := working(t)
+	w := open(t, h)
+	w.Click("Sign off…")
+	w.Fill("Remark (optional)", "Typed before the list")
+	w.dropList("Message id;Ward\nRX-901;A\n;B\nPage 1 of 1\n")
+	w.Sees(`Column "Message id"`, "With an id: 1. Header or footer: 2. Not checked: 1.", "RX-901", "Line 3: B")
+	w.Click("Show header and footer")
+	w.Sees("Line 4: Page 1 of 1")
+	w.Click("Cancel")
+	w.SeesNo("orders.csv")
+	w.Click("Sign off")
+	today := testkit.Must(h.Today(t.Context()))
+	if last := today.LastSignOff; last.Remark != "Typed before the list" || len(last.Lists) > 0 {
+		t.Errorf("signed: %+v", last)
+	}
+	if open := testkit.Must(h.Comparisons().Differences(t.Context())); len(open) > 0 {
+		t.Errorf("a list that was only looked at left %+v", open)
+	}
 }
 
 func TestThePharmacistExplainsACount(t *testing.T) {

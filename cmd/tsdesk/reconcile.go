@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -33,8 +34,9 @@ func reconcileCommand(a *app) *cobra.Command {
 		Long: `FILE is CSV or XLSX, with a column of the records' own ids (KMEHR's message or transaction id, MSH-10 or the order
 number, a FHIR identifier) or of SHA-256 hashes. The period is by default the time since the last sign-off.
 
-It names the lines that are missing or were handed in more than once, and the entries that are not on the list. The
-result is an entry, and part of the next sign-off. Today is amber until what is missing arrives or is explained.
+It names the lines that are missing or were handed in more than once, and the entries that are not on the list. Each
+line of the file is counted: as an id, as a header or footer, or as not checked. The result is an entry, and part of
+the next sign-off. Today is amber until what is missing arrives or is explained.
 
 Exit codes: 0 the list matches; 1 it does not; 2 it cannot be read; 3 not everything could be checked.`,
 		Example: "  tsdesk reconcile orders.xlsx --start 2026-03-01 --end 2026-03-01\n  tsdesk reconcile orders.csv --column \"Order number\" --out for-it.csv",
@@ -104,6 +106,7 @@ func printReconciliation(w io.Writer, r review.Reconciliation, zone *time.Locati
 	const most = 100
 	fmt.Fprintf(w, "%s: %s\n", r.Verdict, oneLine(r.Sentence().String()))
 	fmt.Fprintf(w, "Column %q, from %s to %s\n", r.Column, moment(r.Period.Start, zone), moment(r.Period.End, zone))
+	fmt.Fprintln(w, r.Lines.Sentence())
 	for _, note := range r.Notes {
 		fmt.Fprintln(w, oneLine(note.String()))
 	}
@@ -118,6 +121,11 @@ func printReconciliation(w io.Writer, r review.Reconciliation, zone *time.Locati
 	name("missing", len(r.Missing), func(i int) string { return r.Missing[i] })
 	name("doubled", len(r.Doubled), func(i int) string { return r.Doubled[i] })
 	name("unexpected", len(r.Unexpected), func(i int) string { return "entry " + strconv.FormatInt(r.Unexpected[i], 10) })
+	unchecked := r.Lines.FirstUnchecked[:min(r.Lines.Unchecked, most)]
+	name("not checked", len(unchecked), func(i int) string { return strings.ToLower(unchecked[i].Place().String()) })
+	if more := r.Lines.Unchecked - most; more > 0 {
+		fmt.Fprintf(w, "not checked and %d more\n", more)
+	}
 }
 
 type reconciliationJSON struct {
@@ -133,6 +141,28 @@ type reconciliationJSON struct {
 	Missing    []string       `json:"missing"`
 	Doubled    []string       `json:"doubled"`
 	Unexpected []int64        `json:"unexpected"`
+	Lines      linesJSON      `json:"lines"`
+}
+
+type linesJSON struct {
+	IDs         int        `json:"ids"`
+	Framing     int        `json:"headerOrFooter"`
+	Unchecked   int        `json:"notChecked"`
+	FramingAt   []lineJSON `json:"headerOrFooterAt"`
+	UncheckedAt []lineJSON `json:"notCheckedAt"`
+}
+
+type lineJSON struct {
+	Sheet int `json:"sheet,omitempty"`
+	Line  int `json:"line"`
+}
+
+func placesAsJSON(lines []review.ListLine) []lineJSON {
+	places := []lineJSON{}
+	for _, line := range lines {
+		places = append(places, lineJSON{line.Sheet, line.Number})
+	}
+	return places
 }
 
 func reconciliationAsJSON(r review.Reconciliation) reconciliationJSON {
@@ -140,6 +170,7 @@ func reconciliationAsJSON(r review.Reconciliation) reconciliationJSON {
 		Verdict: r.Verdict, Expected: r.Expected, Found: r.Found, Waiting: r.Waiting, Outside: r.Outside,
 		Column: r.Column, Start: r.Period.Start.UTC(), End: r.Period.End.UTC(), Notes: []string{},
 		Missing: append([]string{}, r.Missing...), Doubled: append([]string{}, r.Doubled...), Unexpected: append([]int64{}, r.Unexpected...),
+		Lines: linesJSON{r.Lines.IDs, r.Lines.Framing, r.Lines.Unchecked, placesAsJSON(r.Lines.FirstFraming), placesAsJSON(r.Lines.FirstUnchecked)},
 	}
 	for _, note := range r.Notes {
 		out.Notes = append(out.Notes, note.String())

@@ -8,8 +8,8 @@ import (
 	"tsdesk/internal/ground/say"
 )
 
-// ReconciliationCSV writes one row for each line of a list that is missing or doubled, and for each entry that the
-// list did not expect.
+// ReconciliationCSV writes one row for each line of a list that is missing, doubled or not checked, and for each
+// entry that the list did not expect.
 func ReconciliationCSV(w io.Writer, h Heading, r review.Reconciliation) error {
 	rows := [][]say.Text{{say.T("Finding"), say.T("Id in the hospital system"), say.T("Entry"), say.T("List"), say.T("Start of the period"), say.T("End of the period")}}
 	add := func(finding say.Text, id, entry string) {
@@ -23,6 +23,9 @@ func ReconciliationCSV(w io.Writer, h Heading, r review.Reconciliation) error {
 	}
 	for _, entry := range r.Unexpected {
 		add(say.T("Not on the list"), "", strconv.FormatInt(entry, 10))
+	}
+	for _, line := range r.Lines.FirstUnchecked {
+		add(say.Join(": ", say.T("Not checked"), line.Place()), "", "")
 	}
 	return writeCSV(w, h.Language, rows)
 }

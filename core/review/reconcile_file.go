@@ -15,6 +15,9 @@ import (
 // ListLines says what became of every line of a list's file.
 type ListLines = idlist.Lines
 
+// ListLine is one of them that gave no id.
+type ListLine = idlist.Line
+
 // IsListName reports whether a file's name is that of a list. An old .xls counts, so that it is refused with a reason.
 func IsListName(name string) bool {
 	return slices.Contains([]string{".csv", ".tsv", ".txt", ".xlsx", ".xls"}, strings.ToLower(filepath.Ext(name)))

@@ -10,6 +10,7 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
+	"tsdesk/core/review/internal/idlist"
 )
 
 // lines are the different lines of a list, ready to be held against entries.
@@ -18,9 +19,53 @@ type lines struct {
 	times  []int    // how often each is on the list
 	byID   map[string]int
 	byHash map[bag.Hash]int
+	// byStored has the number that a workbook holds for a line that it shows otherwise. Either may be the id.
+	byStored map[string]int
 }
 
-func idKey(id string) string { return strings.ToLower(strings.TrimSpace(id)) }
+// asStored ends the scheme of an answer to such a number.
+const asStored = " as stored"
+
+func idKey(id string) string {
+	key := strings.ToLower(strings.TrimSpace(id))
+	if digits, ok := guidDigits(key); ok {
+		return digits
+	}
+	return key
+}
+
+// guidDigits gives the 32 digits of a GUID in lower case, as Windows, FHIR or Oracle spell it.
+func guidDigits(key string) (digits string, ok bool) {
+	key = strings.TrimPrefix(key, "urn:uuid:")
+	if len(key) == 38 && key[0] == '{' && key[37] == '}' {
+		key = key[1:37]
+	}
+	if len(key) == 36 && key[8] == '-' && key[13] == '-' && key[18] == '-' && key[23] == '-' {
+		key = strings.ReplaceAll(key, "-", "")
+	}
+	return key, len(key) == 32 && strings.Trim(key, "0123456789abcdef") == ""
+}
+
+// spellings gives the ways in which an entry may write an id.
+func spellings(id string) []string {
+	d, ok := guidDigits(strings.ToLower(id))
+	if !ok {
+		return []string{id}
+	}
+	guid := strings.Join([]string{d[:8], d[8:12], d[12:16], d[16:20], d[20:]}, "-")
+	return []string{guid, d, "{" + guid + "}", "urn:uuid:" + guid}
+}
+
+func linesOfList(list idlist.List) lines {
+	l := linesOf(list.IDs)
+	l.byStored = make(map[string]int, len(list.Stored))
+	for i, text := range l.text {
+		if number, ok := list.Stored[text]; ok {
+			l.byStored[number] = i
+		}
+	}
+	return l
+}
 
 func linesOf(written []string) lines {
 	l := lines{byID: make(map[string]int, len(written)), byHash: map[bag.Hash]int{}}
@@ -77,17 +122,21 @@ func (l lines) answers(content []byte, sum bag.Hash) (all []answer, own []entry.
 				all = append(all, answer{i, summary.Format, fmt.Sprint(summary.Format, " ", id.Kind, " ", id.Scheme)})
 			}
 		}
+		if i, ok := l.byStored[id.Value]; ok {
+			all = append(all, answer{i, summary.Format, fmt.Sprint(summary.Format, " ", id.Kind, " ", id.Scheme, asStored)})
+		}
 	}
 	return all, summary.IDs
 }
 
 // counts reports whether an entry's id may be taken as a match for its line. A number of under ten digits matches only
 // if it is the kind of id (scheme) that most of the list is made of, because message 1234 is not order 1234.
+// The same goes for a number as stored, so that 4403 does not stand in among 004401 and 004402.
 func (l lines) counts(a answer, schemes []string) bool {
 	const distinctive = 10
 	text := l.text[a.line]
 	short := len(text) < distinctive && !strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsDigit(r) })
-	return !short || slices.Contains(schemes, a.scheme)
+	return !short && !strings.HasSuffix(a.scheme, asStored) || slices.Contains(schemes, a.scheme)
 }
 
 // mainSchemes gives, for each format, the scheme that answers to the most lines.

@@ -37,6 +37,7 @@ type holder struct {
 type listSearch struct {
 	Source
 	lines  lines
+	stored map[string]string // see idlist.List
 	period store.Period
 
 	waiting []int64        // the ids in the buffer
@@ -48,7 +49,8 @@ type listSearch struct {
 }
 
 func newListSearch(s Source, list idlist.List, p store.Period) *listSearch {
-	return &listSearch{Source: s, lines: linesOf(list.IDs), period: p, read: map[int64]bool{}, numbers: map[string]string{}}
+	return &listSearch{Source: s, lines: linesOfList(list), stored: list.Stored, period: p,
+		read: map[int64]bool{}, numbers: map[string]string{}}
 }
 
 // reach is the time in which an entry can answer to a line.
@@ -151,8 +153,13 @@ func (q *listSearch) readCandidates(ctx context.Context, wanted []string) (cover
 	if len(wanted) == 0 {
 		return true, nil
 	}
-	ids, hashes := slices.Clone(wanted), []bag.Hash(nil)
+	var ids []string
+	var hashes []bag.Hash
 	for _, text := range wanted {
+		ids = append(ids, spellings(text)...)
+		if number, ok := q.stored[text]; ok {
+			ids = append(ids, number)
+		}
 		if sum, ok := parseHash(text); ok {
 			hashes = append(hashes, sum)
 		} else if _, value, ok := strings.Cut(text, "|"); ok {

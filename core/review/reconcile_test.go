@@ -87,6 +87,62 @@ func TestEachFormatIsFoundByItsOwnIDs(t *testing.T) {
 	})
 }
 
+func TestAGUIDIsFoundHoweverItIsSpelled(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *site) {
+		const guid = "6f9619ff-8b86-d011-b42d-00c04fc964f"
+		s.stamp(hl7(guid+"1", ""), hl7("{"+guid+"2}", ""), hl7(guid+"3", ""), hl7("urn:uuid:"+guid+"4", ""))
+		list := listOf("{"+strings.ToUpper(guid)+"1}", guid+"2", strings.ReplaceAll(guid, "-", "")+"3", guid+"4", "{"+guid+"5}")
+		s.try(list, "failed 4/5 [{"+guid+"5}] [] []")
+		testkit.Need(s.Catalogue(t.Context(), nil))(t)
+		s.signOff(review.Statement{})
+		s.try(list, "failed 4/5 [{"+guid+"5}] [] []") // from outside the period, so through the catalogue
+	})
+}
+
+func fieldList(t *testing.T, name string) review.List {
+	return testkit.Need(review.OpenList(testkit.Reference(t, "samples/field/"+name)))(t)
+}
+
+func TestListsAsRealSystemsExportThem(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *site) {
+		for i := range 4 {
+			s.stamp(testkit.Read(t, testkit.Reference(t, fmt.Sprintf("samples/field/list-entries/%d.hl7", i))))
+		}
+		for _, c := range []struct {
+			file, want string
+			lines      [3]int // ids, header or footer, not checked
+		}{
+			{"list-empty-style.xlsx", "failed 4/5 [20269999] [] []", [3]int{5, 1, 0}},
+			{"list-formula-without-value.xlsx", "incomplete 4/4 [] [] []", [3]int{4, 1, 1}},
+			{"list-flat-package.xlsx", "ok 4/4 [] [] []", [3]int{4, 1, 0}},
+			{"list-ssrs.csv", "ok 4/4 [] [] []", [3]int{4, 3, 0}},
+			{"list-footer.csv", "ok 4/4 [] [] []", [3]int{4, 3, 0}},
+			{"list-sqlplus.txt", "ok 4/4 [] [] []", [3]int{4, 3, 0}},
+			{"list-ssms-text.txt", "ok 4/4 [] [] []", [3]int{4, 4, 0}},
+			{"list-zero-format.xlsx", "ok 4/4 [] [] []", [3]int{4, 1, 0}},
+		} {
+			r := s.try(fieldList(t, c.file), c.want)
+			if [3]int{r.Lines.IDs, r.Lines.Framing, r.Lines.Unchecked} != c.lines || c.lines[2] > 0 && !strings.Contains(notes(r), "not checked: line 6") {
+				t.Errorf("%s: %s %s", c.file, r.Lines.Sentence(), notes(r))
+			}
+		}
+	})
+}
+
+func TestZerosThatAWorkbookOnlyShowsMayBeLeftOutByAllEntriesOrByNone(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *site) {
+		list := fieldList(t, "list-zero-format.xlsx")
+		s.stamp(hl7("a", "4400"), hl7("b", "4401"), hl7("c", "4402"), hl7("d", "4403"))
+		s.try(list, "ok 4/4 [] [] []")
+		s.Advance(40 * 24 * time.Hour)
+		list.Period.Start = s.Now()
+		s.stamp(hl7("e", "004400"), hl7("f", "004401"), hl7("g", "004402"), hl7("h", "4403"))
+		if r := testkit.Need(s.Comparisons().Try(t.Context(), list))(t); !slices.Equal(r.Missing, []string{"004403"}) {
+			t.Errorf("missing: %v", r.Missing)
+		}
+	})
+}
+
 func TestALineIsLookedForInTheWeeksAroundThePeriod(t *testing.T) {
 	onBoth(t, func(t *testing.T, s *site) {
 		s.stamp(s.write(1)...)

@@ -64,7 +64,7 @@ func (d *differences) view() kit.Object {
 	lacking := review.Reconciliation{Tally: review.Tally{File: one.File, Period: one.Period, Expected: one.Expected, Found: one.Found + one.Arrived}, Missing: one.Missing}
 	return kit.Column(
 		kit.Notice(kit.Warn, one.Sentence(), say.Text{}),
-		findings(&d.at, lacking),
+		findings(&d.at, lacking, false),
 		kit.Field(say.T("Why the difference needs no action"), kit.NewInput(&d.reason, say.Text{}).OnEnter(d.submit),
 			say.T("The explanation is stamped in your name and closes the difference for good. Leave out patient data.")),
 		kit.Objection(d.explained.Err),

@@ -14,7 +14,7 @@ import (
 // Dropped takes the hospital system's list when it is dropped on Today. Other files are for other screens.
 func (s *Screen) Dropped(paths []string) (taken bool) {
 	if taken = len(paths) == 1 && review.IsListName(paths[0]) && s.today.Ready; taken {
-		(&signOff{Screen: s}).dropped(paths)
+		(&signOff{Screen: s}).preview(paths, s.host.CloseDialog)
 	}
 	return taken
 }
@@ -41,18 +41,25 @@ func toneOfList(t review.Tally) kit.Tone {
 	return kit.Warn
 }
 
-// listCheck is the state of the dialog that holds a list against the period of a sign-off.
+// listCheck is the state of the dialog that holds a list against the period of a sign-off. Nothing is recorded
+// until the pharmacist says so.
 type listCheck struct {
-	signOff      *signOff
-	path, column string
-	several      bool // more files were dropped than this one
-	result       kit.Load[review.Reconciliation]
-	at           kit.Place
+	signOff          *signOff
+	path, column     string
+	several          bool // more files were dropped than this one
+	cancel           func()
+	result, recorded kit.Load[review.Reconciliation]
+	framing          bool // the header and footer lines are shown too
+	at               kit.Place
 }
 
-func (d *signOff) dropped(paths []string) {
-	c := &listCheck{signOff: d, path: paths[0], several: len(paths) > 1}
-	d.host.OpenDialog(say.T("The hospital system's list"), c.view).OnDrop(d.dropped).OnClose(func() { c.result.Cancel(); d.Refresh() })
+func (d *signOff) dropped(paths []string) { d.preview(paths, d.open) }
+
+func (d *signOff) preview(paths []string, cancel func()) {
+	c := &listCheck{signOff: d, path: paths[0], several: len(paths) > 1, cancel: cancel}
+	dialog := d.host.OpenDialog(say.T("The hospital system's list"), c.view)
+	dialog.OnDrop(func(paths []string) { d.preview(paths, cancel) })
+	dialog.OnClose(func() { c.result.Cancel(); d.Refresh() })
 	c.compare()
 }
 
@@ -68,29 +75,44 @@ func (c *listCheck) compare() {
 			return review.Reconciliation{}, err
 		}
 		list.Column, list.Period.End = column, until
-		return comparisons.Reconcile(ctx, list)
+		return comparisons.Try(ctx, list)
 	})
+}
+
+// record keeps the result that is on the screen, and goes on to the sign-off.
+func (c *listCheck) record() {
+	if c.recorded.Busy || !c.result.Ready {
+		return
+	}
+	d, r := c.signOff, c.result.Value
+	comparisons := d.host.Desk.Comparisons()
+	c.recorded.Start(d.host.Stage, func(ctx context.Context) (review.Reconciliation, error) { return comparisons.Keep(ctx, r) },
+		func(review.Reconciliation) { d.open() })
 }
 
 func (c *listCheck) view() kit.Object {
 	d, r := c.signOff, c.result.Value
-	back := kit.Primary("", say.T("Go on to the sign-off"), d.open)
+	cancel := kit.Secondary("", say.T("Cancel"), c.cancel).Enabled(!c.recorded.Busy)
 	if columns := review.ColumnsToChoose(c.result.Err); len(columns) > 0 {
-		return kit.Column(kit.Text(say.T("Which column holds the ids of the prescriptions?")), c.chooser(columns), kit.Buttons(d.host.CancelButton()))
+		return kit.Column(kit.Text(say.T("Which column holds the ids of the prescriptions?")), c.chooser(columns), kit.Buttons(cancel))
 	}
 	if c.result.Err != nil {
-		return kit.Column(kit.Notice(kit.Warn, say.T("The list was not checked."), say.Explain(c.result.Err)), kit.Buttons(back))
+		return kit.Column(kit.Notice(kit.Warn, say.T("The list was not checked."), say.Explain(c.result.Err)), kit.Buttons(cancel))
 	}
 	if !c.result.Ready {
-		return kit.Column(kit.Height(200, kit.Loading(say.T("Looking for each line…"))), kit.Buttons(d.host.CancelButton()))
+		return kit.Column(kit.Height(200, kit.Loading(say.T("Looking for each line…"))), kit.Buttons(cancel))
 	}
 	return kit.Column(
 		d.extent(c.compare),
 		kit.Notice(toneOfList(r.Tally), r.Sentence(), say.Join(" ", r.Notes...)),
 		kit.Small(say.T("Column %q, from %s to %s.", r.Column, d.host.Moment(r.Period.Start), d.host.Moment(r.Period.End))),
-		kit.If(r.Found < r.Expected && len(r.Columns) > 1, kit.Field(say.T("Are the ids in another column?"), c.chooser(r.Columns), say.Text{})),
-		findings(&c.at, r),
-		kit.Buttons(d.saveForIT(r), back),
+		kit.Row(kit.Grow(kit.Small(r.Lines.Sentence())), kit.If(r.Lines.Framing > 0,
+			kit.Check(say.T("Show header and footer"), c.framing, func(on bool) { c.framing = on; d.host.Redraw() }))),
+		kit.If(r.Verdict != verify.VerdictOK && len(r.Columns) > 1, kit.Field(say.T("Are the ids in another column?"), c.chooser(r.Columns), say.Text{})),
+		findings(&c.at, r, c.framing),
+		kit.Small(say.T("Nothing is recorded yet. Record adds this result to the next sign-off, for good.")),
+		kit.Objection(c.recorded.Err),
+		kit.Buttons(d.saveForIT(r), cancel, kit.Primary("", say.T("Record"), c.record).Enabled(!c.recorded.Busy)),
 	)
 }
 
@@ -103,20 +125,33 @@ func (c *listCheck) chooser(columns []string) kit.Object {
 	return kit.Flow(buttons...)
 }
 
-// findings lists what is missing, then what is doubled, then what is unexpected.
-func findings(at *kit.Place, r review.Reconciliation) kit.Object {
+// findings lists the header and footer if asked, what is missing, the lines that gave no id, what is doubled, and what is unexpected.
+func findings(at *kit.Place, r review.Reconciliation, withFraming bool) kit.Object {
 	const rowHeight, inSight = 26, 7
-	missing, doubled := len(r.Missing), len(r.Doubled)
-	count := missing + doubled + len(r.Unexpected)
+	var framing []review.ListLine
+	if withFraming {
+		framing = r.Lines.FirstFraming
+	}
+	// Each is the row at which that kind starts.
+	missing := len(framing)
+	unchecked := missing + len(r.Missing)
+	doubled := unchecked + len(r.Lines.FirstUnchecked)
+	unexpected := doubled + len(r.Doubled)
+	count := unexpected + len(r.Unexpected)
+	quote := func(line review.ListLine) say.Text { return say.Join(": ", line.Place(), say.Verbatim(line.Start)) }
 	list := kit.NewList(kit.Rows{At: at, Count: count, Height: rowHeight, Row: func(i int) kit.Object {
 		var name, finding say.Text
 		switch {
 		case i < missing:
-			name, finding = say.Verbatim(r.Missing[i]), say.T("Missing")
-		case i < missing+doubled:
-			name, finding = say.Verbatim(r.Doubled[i-missing]), say.T("Handed in more than once")
+			name, finding = quote(framing[i]), say.T("Header or footer")
+		case i < unchecked:
+			name, finding = say.Verbatim(r.Missing[i-missing]), say.T("Missing")
+		case i < doubled:
+			name, finding = quote(r.Lines.FirstUnchecked[i-unchecked]), say.T("Not checked")
+		case i < unexpected:
+			name, finding = say.Verbatim(r.Doubled[i-doubled]), say.T("Handed in more than once")
 		default:
-			name, finding = say.T("Entry %d", r.Unexpected[i-missing-doubled]), say.T("Not on the list")
+			name, finding = say.T("Entry %d", r.Unexpected[i-unexpected]), say.T("Not on the list")
 		}
 		return kit.Row(kit.Grow(kit.Cell(name)), kit.Small(finding).OneLine()).Pad(8, 2)
 	}})
@@ -126,7 +161,7 @@ func findings(at *kit.Place, r review.Reconciliation) kit.Object {
 func (s *Screen) saveForIT(r review.Reconciliation) kit.Object {
 	comparisons, language := s.host.Desk.Comparisons(), kit.Wearing().Language
 	name := "tsdesk-reconciliation-" + s.host.Local(s.host.Now()).Format(time.DateOnly) + ".csv"
-	return kit.If(len(r.Missing)+len(r.Doubled)+len(r.Unexpected) > 0, kit.Secondary(kit.IconSave, say.T("Save for IT…"), func() {
+	return kit.If(len(r.Missing)+len(r.Doubled)+len(r.Unexpected)+r.Lines.Unchecked > 0, kit.Secondary(kit.IconSave, say.T("Save for IT…"), func() {
 		s.host.SaveFile(say.T("Save for IT"), name, func(ctx context.Context, w io.Writer) error {
 			return comparisons.WriteFindings(ctx, w, language, r)
 		})

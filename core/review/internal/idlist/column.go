@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"tsdesk/core/internal/base/search"
 	"tsdesk/internal/ground/say"
@@ -37,19 +36,24 @@ func (c *Choice) Text() say.Text {
 
 // place is where the ids are in a table.
 type place struct {
-	header   []string // nil when there is none
-	first    int      // the row after it, or after the title
-	column   int
-	name     string
-	names    []string // of all columns
-	holdsIDs bool     // some column could be the one
+	header     []string // nil when there is none
+	first      int      // the row after it, or after the title
+	column     int
+	name       string
+	names      []string // of all columns
+	holdsIDs   bool     // some column could be the one
+	recognised bool     // the header says that these are the ids, so it is not the first of them
 }
 
-func locate(t table, asked string) (place, error) {
-	p := t.findHeader(asked)
-	rows, width := t.rows[p.first:], len(p.header)
-	for _, r := range rows {
-		width = max(width, len(r.cells))
+// locate finds the ids. Of several sheets, one may hold no list.
+func (h head) locate(asked string, oneOfSeveral bool) (place, error) {
+	p := h.findHeader(asked)
+	var rows head
+	width, body := len(p.header), h[p.first:]
+	for i, r := range body {
+		if !isRule(r) && !body.inBoxes(i) && !slices.Equal(r.cells, p.header) && (hasID(r.cells) || !readsAsFraming(r, 0)) {
+			rows, width = append(rows, r), max(width, len(r.cells))
+		}
 	}
 	var names []string
 	var named, shaped, used []int
@@ -66,7 +70,7 @@ func locate(t table, asked string) (place, error) {
 		if asked != "" && sameName(header, asked) {
 			named = append(named, column)
 		}
-		ids, hashes := shapeOf(rows, column)
+		ids, hashes := contentOf(rows, column)
 		if hashes {
 			ranks[column] = rankHash
 		} else if ranks[column] == rankVague && countsUp(rows, column) && width > 1 {
@@ -84,7 +88,7 @@ func locate(t table, asked string) (place, error) {
 	case asked != "":
 	case best > 0:
 		named = slices.DeleteFunc(slices.Clone(used), func(c int) bool { return ranks[c] != best })
-	case len(used) == 1 && (len(shaped) == 1 || !t.oneOfSeveral):
+	case len(used) == 1 && (len(shaped) == 1 || !oneOfSeveral):
 		named = used
 	default:
 		named = shaped
@@ -93,6 +97,7 @@ func locate(t table, asked string) (place, error) {
 		return p, &Choice{asked, names}
 	}
 	p.column, p.names, p.name = named[0], names, names[slices.Index(used, named[0])]
+	p.recognised = rank(p.name) != 0 || sameName(p.name, asked) && columnAt(asked) < 0
 	return p, nil
 }
 
@@ -113,12 +118,12 @@ func columnAt(text string) int {
 
 // findHeader takes the last row of words above the first row of data. Rows that are narrower than the list, or that
 // are a sentence, are its title.
-func (t table) findHeader(asked string) (p place) {
-	top := t.rows[:min(len(t.rows), headerWithin)]
+func (h head) findHeader(asked string) (p place) {
+	top := h[:min(len(h), headerWithin)]
 	if asked != "" && columnAt(asked) < 0 {
 		p.first = -1
 		for i, r := range top {
-			if slices.ContainsFunc(r.cells, func(cell string) bool { return sameName(cell, asked) }) && (p.first < 0 || filled(r) > filled(row{cells: p.header})) {
+			if slices.ContainsFunc(r.cells, func(cell string) bool { return sameName(cell, asked) }) && (p.first < 0 || r.width() > (row{cells: p.header}).width()) {
 				p.header, p.first = r.cells, i+1
 			}
 		}
@@ -127,12 +132,17 @@ func (t table) findHeader(asked string) (p place) {
 		}
 		p.first = 0
 	}
-	width, fullWidth := t.usualWidth(), -1
+	if i := h.namedHeader(); i >= 0 {
+		return place{header: h[i].cells, first: i + 1}
+	}
+	width, fullWidth := h.usualWidth(), -1
 	for i, r := range top {
 		words := !slices.ContainsFunc(r.cells, isData)
 		switch {
-		case isTrimming(r, r.cells[len(r.cells)-1]) && p.header != nil:
-		case words && slices.ContainsFunc(r.cells, func(cell string) bool { return rank(cell) > 0 }) && (filled(r) > filled(row{cells: p.header}) || len(p.header) == 1):
+		case isRule(r), h.inBoxes(i) && i+2 < len(h), !hasID(r.cells) && readsAsFraming(r, width) && (p.header != nil || toolText.MatchString(r.text())):
+		case words && i+1 < len(h) && isRule(h[i+1]) && r.width() >= width:
+			p.header, p.first = r.cells, i+1
+		case words && slices.ContainsFunc(r.cells, func(cell string) bool { return rank(cell) > 0 }) && (r.width() > (row{cells: p.header}).width() || len(p.header) == 1):
 			p.header, p.first = r.cells, i+1
 		case !words && !isTitle(r, width):
 			if p.header == nil && fullWidth >= 0 {
@@ -141,7 +151,7 @@ func (t table) findHeader(asked string) (p place) {
 				p.first = i
 			}
 			return p
-		case words && filled(r) >= width && fullWidth < 0, words && width == 1 && fullWidth >= 0 && strings.Contains(top[fullWidth].cells[0], " "):
+		case words && r.width() >= width && fullWidth < 0, words && width == 1 && fullWidth >= 0 && strings.Contains(top[fullWidth].cells[0], " "):
 			fullWidth = i
 		}
 	}
@@ -151,48 +161,57 @@ func (t table) findHeader(asked string) (p place) {
 	return p
 }
 
+// namedHeader gives the first row that names a column of ids and has an id under that name, or -1. Whatever is above
+// it is a title, also when it has numbers in it.
+func (h head) namedHeader() int {
+	for i, r := range h {
+		next := i + 1
+		if next < len(h) && isRule(h[next]) {
+			next++
+		}
+		if next >= len(h) || hasID(slices.DeleteFunc(r.filled(), boxLike.MatchString)) || r.width() == 1 && h[next].width() > 1 {
+			continue
+		}
+		for column, cell := range r.cells {
+			if rank(cell) > 0 && looksLikeID(h[next].cell(column)) {
+				return i
+			}
+		}
+	}
+	return -1
+}
+
+// inBoxes reports whether a row is one of the two in which Reporting Services exports the text boxes around a table.
+func (h head) inBoxes(i int) bool {
+	starts := func(i int) bool {
+		return i >= 0 && i+1 < len(h) && isBoxNames(h[i]) && (i+2 == len(h) || h[i+2].line > h[i+1].line+1)
+	}
+	return starts(i) || starts(i-1)
+}
+
 // isTitle is for a row that has data in it, such as "Printed on; 04/05/2026".
 func isTitle(r row, width int) bool {
 	first := r.cells[slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })]
-	return !isData(first) && (filled(r) < width || strings.HasSuffix(first, ":")) || !slices.ContainsFunc(r.cells, looksLikeID) && filled(r) <= max(1, width-1)
-}
-
-func filled(r row) (n int) {
-	for _, cell := range r.cells {
-		if cell != "" {
-			n++
-		}
-	}
-	return n
+	return !isData(first) && (r.width() < width || strings.HasSuffix(first, ":")) || !slices.ContainsFunc(r.cells, looksLikeID) && r.width() <= max(1, width-1)
 }
 
 // usualWidth gives the number of filled cells that most rows have.
-func (t table) usualWidth() (width int) {
+func (h head) usualWidth() (width int) {
 	rows := map[int]int{}
-	for _, r := range t.rows[:min(len(t.rows), 200)] {
-		n := filled(r)
-		if rows[n]++; rows[n] >= rows[width] {
+	for _, r := range h {
+		if isRule(r) || !hasID(r.cells) && readsAsFraming(r, 0) {
+			continue
+		}
+		n := r.width()
+		if rows[n]++; rows[n] > rows[width] || rows[n] == rows[width] && n > width {
 			width = n
 		}
 	}
 	return width
 }
 
-var (
-	moment = regexp.MustCompile(`^(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})|\d\d?:\d\d)($|[ T:])`)
-	hash   = regexp.MustCompile(`^(?i:(sha-?256[:=]|0x)?[0-9a-f]{64}|[a-z0-9+/]{43}=)$`)
-)
-
-func isData(cell string) bool { return looksLikeID(cell) || moment.MatchString(cell) }
-
-// looksLikeID reports whether a cell is one word with a digit in it, and neither a date nor a header such as MSH-10.
-func looksLikeID(cell string) bool {
-	return strings.ContainsFunc(cell, unicode.IsDigit) && !strings.ContainsFunc(cell, unicode.IsSpace) && !moment.MatchString(cell) && rank(cell) <= 0
-}
-
-// shapeOf reports whether a column holds mostly different ids, and whether it holds mostly hashes.
-func shapeOf(rows []row, column int) (ids, hashes bool) {
-	rows = rows[:min(len(rows), 200)]
+// contentOf reports whether a column holds mostly different ids, and whether it holds mostly hashes.
+func contentOf(rows []row, column int) (ids, hashes bool) {
 	distinct, hashed := map[string]bool{}, 0
 	for _, r := range rows {
 		if cell := r.cell(column); hash.MatchString(cell) {

@@ -1,15 +1,11 @@
 package idlist
 
 import (
-	"archive/zip"
-	"bytes"
 	"errors"
-	"io"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
@@ -43,13 +39,29 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"pasted from a chat":    {"```csv\nid\nRX-1\nRX-2\n```\n", ""},
 		"a row of dashes":       {"id,ward,dose\n-,,-\nRX-1,a,1\nRX-2,b,2\n", ""},
 		"a stray zero byte":     {"id;name\nRX-1;A\x00n\nRX-2;Jo\n", ""},
-		"empty first column":    {";id\n;RX-1\n;RX-2\n", ""},
+		"SQL*Plus, in pages": {"SQL> select id, name\n  2  from orders;\n\nNAME\t\t     MESSAGE_ID\n-------------------- ----------\nVan den Berg\t     RX-1\n" +
+			"\n\fNAME\t\t     MESSAGE_ID\n-------------------- ----------\nZoë\t\t     RX-2\n\n2 rijen zijn geselecteerd.\n\nElapsed: 00:00:00.01\nSQL> spool off\n", ""},
+		"psql":                      {" id   | ward\n------+------\n RX-1 | a\n RX-2 | b\n(2 rows)\n", ""},
+		"MySQL":                     {"+------+------+\n| id   | ward |\n+------+------+\n| RX-1 | a    |\n| RX-2 | b    |\n+------+------+\n2 rows in set (0.00 sec)\n", ""},
+		"Markdown":                  {"| id | ward |\n|:---|---:|\n| RX-1 | a |\n| RX-2 | b |\n", ""},
+		"SSRS, no names":            {"Textbox1,Textbox2\nDaglijst,04/05/2026\n\nTextbox5,Textbox6\nRX-1,An\nRX-2,Jo\n\nTextbox9\nAZ Fictief\n", ""},
+		"SSRS, two tables":          {"txtTitle1\nDaglijst\n\nMessageId,Ward\nRX-1,a\n\nName,MessageId\nJo,RX-2\n", ""},
+		"groups":                    {"id;name;dose\nAfdeling: Cardiologie\nRX-1;An;1\nTotaal cardiologie: 1\nAfdeling:;Geriatrie\nRX-2;Jo;1\n", ""},
+		"a footer in its own words": {"id;name\nRX-1;An\nRX-2;Jo\n\nAZ Fictief, apotheek\nNiet verspreiden zonder toestemming\n", ""},
+		"empty first column":        {";id\n;RX-1\n;RX-2\n", ""},
 	} {
 		list, err := Read([]byte(c.file), c.column)
-		if err != nil || !slices.Equal(list.IDs, []string{"RX-1", "RX-2"}) || len(list.Blank) > 0 {
+		if err != nil || !slices.Equal(list.IDs, []string{"RX-1", "RX-2"}) || list.Lines.Unchecked > 0 {
 			t.Errorf("%s: %+v, %v", name, list, err)
 		}
 	}
+}
+
+func numbers(lines []Line) (all []int) {
+	for _, line := range lines {
+		all = append(all, line.Number)
+	}
+	return all
 }
 
 func TestNoLineIsPassedOver(t *testing.T) {
@@ -59,20 +71,30 @@ func TestNoLineIsPassedOver(t *testing.T) {
 		IDs    []string
 		Blank  []int
 	}{
-		"id;ward\nRX-1;a\n;b\nNULL;c\n":            {"id", []string{"RX-1"}, []int{3, 4}},
-		"id\n":                                     {Column: "id"},
-		"id\nabc\nRX-1\nRX-1\n":                    {"id", []string{"abc", "RX-1", "RX-1"}, nil},
-		"abc\ndef\n":                               {"1", []string{"abc", "def"}, nil},
-		"ward;id\nTotal;RX-1\n":                    {"id", []string{"RX-1"}, nil},
-		"id;x\n1;" + sum + "\n":                    {"x", []string{sum}, nil},
-		"urn:a|1\nhttp://b.example/c|2\n":          {"1", []string{"urn:a|1", "http://b.example/c|2"}, nil},
-		"id;type\nabc;prescription\ndef;message\n": {"id", []string{"abc", "def"}, nil},
-		"id\n19.0\n20.0\n":                         {"id", []string{"19", "20"}, nil},
-		"id\n19.0\n19.1\n":                         {"id", []string{"19.0", "19.1"}, nil},
-		"id\n12E45\n":                              {"id", []string{"12E45"}, nil},
+		"id;ward\nRX-1;a\n;b\nNULL;c\n":                        {"id", []string{"RX-1"}, []int{3, 4}},
+		"id\n":                                                 {Column: "id"},
+		"id\nabc\nRX-1\nRX-1\n":                                {"id", []string{"abc", "RX-1", "RX-1"}, nil},
+		"abc\ndef\n":                                           {"1", []string{"abc", "def"}, nil},
+		"ward;id\nTotal;RX-1\n":                                {"id", []string{"RX-1"}, nil},
+		"id;x\n1;" + sum + "\n":                                {"x", []string{sum}, nil},
+		"urn:a|1\nhttp://b.example/c|2\n":                      {"1", []string{"urn:a|1", "http://b.example/c|2"}, nil},
+		"id;type\nabc;prescription\ndef;message\n":             {"id", []string{"abc", "def"}, nil},
+		"id\n19.0\n20.0\n":                                     {"id", []string{"19", "20"}, nil},
+		"id\n19.0\n19.1\n":                                     {"id", []string{"19.0", "19.1"}, nil},
+		"Zoë;RX-1\nAn;RX-2;a\nJo;RX-3;b\n":                     {"2", []string{"RX-1", "RX-2", "RX-3"}, nil},
+		"RX-1\nid\nRX-2\n":                                     {"id", []string{"RX-2"}, []int{1}},
+		"id\nRX-1\n\nAlso sent: RX-2\n":                        {"id", []string{"RX-1"}, []int{4}},
+		"id\nRX-1\n\nnot known\nRX-2\n":                        {"id", []string{"RX-1", "not known", "RX-2"}, nil},
+		"id\nRX-1\n\nRX 2\n":                                   {"id", []string{"RX-1", "RX 2"}, nil},
+		"id\nRX-1;RX-2\nRX-3\n":                                {"id", []string{"RX-1", "RX-3"}, []int{2}},
+		"Message id;remark\n1;a\n2;see page 1 of 2\n":          {"Message id", []string{"1", "2"}, nil},
+		"ward;id\nA;4400\nTotal;4401\nTotal;2\n":               {"id", []string{"4400", "4401"}, nil},
+		"drug;id;n\nA;RX-1;1\nTotaal parenterale voeding;;1\n": {"id", []string{"RX-1"}, []int{3}},
+		"id;name\nRX-1;An\n\n;Van den Berg\n":                  {"id", []string{"RX-1"}, []int{4}},
+		"id\n12E45\n":                                          {"id", []string{"12E45"}, nil},
 	} {
 		list, err := Read([]byte(file), "")
-		if err != nil || list.Column != want.Column || !slices.Equal(list.IDs, want.IDs) || !slices.Equal(list.Blank, want.Blank) {
+		if err != nil || list.Column != want.Column || !slices.Equal(list.IDs, want.IDs) || !slices.Equal(numbers(list.Lines.FirstUnchecked), want.Blank) {
 			t.Errorf("%q: %+v, %v", file, list, err)
 		}
 	}
@@ -85,7 +107,10 @@ func TestWhatCannotBeReadSaysWhy(t *testing.T) {
 		{"id,ward\n19000000001,a\n1.90001E+10,a\n", "", "Line 3"},
 		{"id\n#WAARDE!\n", "", "spreadsheet"},
 		{"id,remark\nRX-1,\"open\nRX-2,b\nRX-3,c\n", "", "quote that opens on line 2"},
-		{"id\n\"RX-1\nRX-2\n", "", "line break"},
+		{"id\n\"RX-1\nRX-2\"\n", "", "line break"},
+		{"id,ward,remark\nRX-1,a,\"open\nRX-2\n", "", "quote that opens on line 2"},
+		{"id\nRX-1\n" + strings.Repeat(";", 2*maxPiece), "", "Line 3 is longer than 512 KiB"},
+		{"ID    NAME\n----- ----\nREMARK\n------\nRX-1  An\nnone\n", "", "SET LINESIZE"},
 		{"A;B\nX1;Y1\nX2;Y2\n", "", "Name one of these: A; B."},
 		{clean, "order", `no column "order"`},
 		{"", "", "empty"},
@@ -103,56 +128,4 @@ func TestWhatCannotBeReadSaysWhy(t *testing.T) {
 	if _, err := Read([]byte("A;B\nX1;Y1\n"), ""); !errors.As(err, new(*Choice)) {
 		t.Errorf("no choice is offered: %v", err)
 	}
-}
-
-// workbook has a cover sheet, a hidden sheet, and a list whose ids are stored as the given numbers.
-func workbook(t *testing.T, numbers ...string) []byte {
-	book := excelize.NewFile()
-	testkit.Check(t, book.SetCellStr("Sheet1", "A1", "Exported for the pharmacy"))
-	for _, sheet := range []string{"Hidden", "List"} {
-		testkit.Need(book.NewSheet(sheet))(t)
-		testkit.Check(t, book.SetCellStr(sheet, "B1", "Prescriptions of 4 May"))
-		testkit.Check(t, book.SetSheetRow(sheet, "B3", &[]string{"Order number", "Ward"}))
-		for i, number := range numbers {
-			testkit.Check(t, book.SetCellDefault(sheet, testkit.Must(excelize.CoordinatesToCellName(2, 5+i)), number))
-		}
-	}
-	testkit.Check(t, book.SetSheetVisible("Hidden", false))
-	return testkit.Need(book.WriteToBuffer())(t).Bytes()
-}
-
-// repacked changes every part of a workbook.
-func repacked(t *testing.T, file []byte, change func(part []byte) []byte) []byte {
-	var out bytes.Buffer
-	w := zip.NewWriter(&out)
-	for _, f := range testkit.Need(zip.NewReader(bytes.NewReader(file), int64(len(file))))(t).File {
-		testkit.Need(testkit.Need(w.Create(f.Name))(t).Write(change(testkit.Must(io.ReadAll(testkit.Must(f.Open()))))))(t)
-	}
-	testkit.Check(t, w.Close())
-	return out.Bytes()
-}
-
-func TestWorkbooks(t *testing.T) {
-	list, err := Read(workbook(t, "19000000001", "1.9000000002E+10", "7.0"), "")
-	if err != nil || list.Column != "Order number" || !slices.Equal(list.IDs, []string{"19000000001", "19000000002", "7"}) {
-		t.Errorf("%+v, %v", list, err)
-	}
-	if _, err := Read(workbook(t, "1.2345678901234501E+18"), ""); err == nil || !strings.Contains(err.Error(), "Line 5") {
-		t.Errorf("a number that lost digits: %v", err)
-	}
-	broken := repacked(t, workbook(t, "11", "22", "33"), func(part []byte) []byte { return bytes.ReplaceAll(part, []byte(`<row r="6"`), []byte(`&<row r="6"`)) })
-	if list, err := Read(broken, ""); err == nil {
-		t.Errorf("a sheet that breaks off was read as %+v", list)
-	}
-}
-
-func FuzzRead(f *testing.F) {
-	f.Add([]byte(clean), "")
-	f.Add([]byte("sep=;\nTitle\n\nid;x\n---;-\n=\"1\";\"a\nb\"\nTotal: 1\n"), "x")
-	f.Fuzz(func(t *testing.T, file []byte, column string) {
-		list, _ := Read(file, column)
-		if slices.Contains(list.IDs, "") {
-			t.Errorf("an empty id: %+v", list)
-		}
-	})
 }

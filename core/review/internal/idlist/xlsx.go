@@ -1,107 +1,131 @@
 package idlist
 
 import (
-	"bytes"
-	"encoding/xml"
-	"errors"
-	"io"
+	"cmp"
+	"path"
 	"regexp"
 	"strconv"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
-
-	"tsdesk/internal/ground/say"
 )
 
-// readXLSX gives the sheets that are in sight and hold something. It reads what a cell holds rather than what it
-// shows, so a long number that is only displayed as 1,9E+10 comes out whole.
-func readXLSX(file []byte) (tables []table, err error) {
-	defer func() {
-		if recover() != nil { // the library trusts the indexes in a workbook
-			tables, err = nil, errWorkbook()
-		}
-	}()
-	// With both limits the same, nothing is unpacked to a temporary file.
-	book, err := excelize.OpenReader(bytes.NewReader(file), excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked, RawCellValue: true})
+// workbook has what its sheets share.
+//
+// It is read here rather than by a library, because those hold whole parts in memory, and leave out a cell that they
+// cannot read without saying so.
+type workbook struct {
+	*parts
+	texts   strings.Builder // the shared strings, end to end
+	ends    []uint32
+	formats []*numberFormat // by style
+}
+
+func readXLSX(file []byte, b *budget) ([]table, error) {
+	parts, err := partsOf(file, b)
 	if err != nil {
-		return nil, errWorkbook()
+		return nil, err
 	}
-	defer book.Close()
-	if book.SheetCount == 0 || !wellFormed(book) {
-		return nil, errWorkbook()
-	}
-	cells := 0
-	for _, name := range book.GetSheetList() {
-		if visible, err := book.GetSheetVisible(name); err == nil && !visible {
-			continue
-		}
-		t := table{cells: cells}
-		if err := t.readSheet(book, name); err != nil {
-			return nil, err
-		}
-		if cells = t.cells; len(t.rows) > 0 {
-			tables = append(tables, t)
-		}
-	}
-	return tables, nil
-}
-
-func errWorkbook() error {
-	return say.Errorf("This workbook cannot be read: it is damaged, no XLSX, or unpacks to more than %d MiB. Save it again as XLSX or CSV.", maxUnpacked>>20)
-}
-
-// wellFormed checks the sheets, because the library takes an error in one for its end.
-func wellFormed(book *excelize.File) bool {
-	ok := true
-	for name, part := range book.Pkg.Range {
-		path, _ := name.(string)
-		if content, _ := part.([]byte); strings.HasPrefix(strings.ToLower(path), "xl/worksheets/") && strings.HasSuffix(path, ".xml") {
-			decoder := xml.NewDecoder(bytes.NewReader(content))
-			decoder.CharsetReader = book.CharsetReader
-			var err error
-			for err == nil {
-				_, err = decoder.Token()
-			}
-			ok = ok && errors.Is(err, io.EOF)
-		}
-	}
-	return ok
-}
-
-func (t *table) readSheet(book *excelize.File, name string) error {
-	rows, err := book.Rows(name)
+	root, err := parts.linksOf("/")
 	if err != nil {
-		return errWorkbook()
+		return nil, err
 	}
-	defer rows.Close()
-	for line := 1; rows.Next(); line++ {
-		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
+	name := cmp.Or(root.byKind["officeDocument"], "/xl/workbook.xml")
+	links, err := parts.linksOf(name)
+	if err != nil {
+		return nil, err
+	}
+	w := &workbook{parts: parts}
+	tables, err := w.sheets(name, links)
+	if texts := cmp.Or(links.byKind["sharedStrings"], path.Join(path.Dir(name), "sharedstrings.xml")); err == nil && w.has(texts) {
+		err = w.readTexts(texts)
+	}
+	if styles := cmp.Or(links.byKind["styles"], path.Join(path.Dir(name), "styles.xml")); err == nil && w.has(styles) {
+		err = w.readFormats(styles)
+	}
+	return tables, err
+}
+
+func (w *workbook) sheets(name string, links links) (tables []table, _ error) {
+	err := w.walk(name, visitor{open: func(e element) error {
+		hidden := strings.HasSuffix(strings.ToLower(e.attr("state")), "hidden")
+		if !e.is("sheets", "sheet") || hidden && e.attr("id") == "" { // what is left of a module of macros has no part
+			return nil
+		}
+		part, err := w.find(links.byID[e.attr("id")])
+		if err != nil || len(tables) == maxSheets {
 			return errWorkbook()
 		}
-		for i := range cells {
-			cells[i] = wholeNumber(cells[i])
-		}
-		if err := t.add(line, cells); err != nil {
-			return err
-		}
+		tables = append(tables, table{len(tables) + 1, hidden, func(visit func(row) error) error {
+			s := sheet{workbook: w, visit: visit}
+			return walk(part, visitor{s.open, s.end, s.text})
+		}})
+		return nil
+	}})
+	switch {
+	case err == nil && len(tables) == 0:
+		err = errWorkbook()
+	case len(tables) == 1:
+		tables[0].sheet = 0
 	}
-	if rows.Error() != nil {
-		return errWorkbook()
-	}
-	return nil
+	return tables, err
 }
 
-var storedNumber = regexp.MustCompile(`^\d(\.\d+)?[eE]\+\d{1,2}$|^\d\.\d+E\d{1,2}$|^[1-9]\d*\.0$`)
+func (w *workbook) readTexts(name string) error {
+	var text cellText
+	return w.walk(name, visitor{
+		open: func(element) error { return nil },
+		text: func(e element, piece []byte) {
+			if e.is("si", "t") || e.is("si", "r", "t") {
+				text.add(piece)
+			}
+		},
+		end: func(e element) error {
+			if !e.is("si") {
+				return nil
+			}
+			if len(w.ends) == maxCells {
+				return errTooLong()
+			}
+			whole := text.take()
+			w.texts.WriteString(whole)
+			w.ends = append(w.ends, uint32(w.texts.Len()))
+			return w.keep(len(whole) + 4)
+		},
+	})
+}
 
-// wholeNumber writes out a number that a workbook stores with an exponent or as 123.0, unless it has more than the 15
-// digits that a spreadsheet keeps.
-func wholeNumber(cell string) string {
-	if storedNumber.MatchString(cell) {
-		if n, err := strconv.ParseFloat(cell, 64); err == nil && n < 1e15 {
-			return strconv.FormatFloat(n, 'f', -1, 64)
-		}
+func (w *workbook) sharedText(index string) (string, error) {
+	i, err := strconv.Atoi(index)
+	if err != nil || i < 0 || i >= len(w.ends) {
+		return "", errWorkbook()
 	}
-	return cell
+	start := uint32(0)
+	if i > 0 {
+		start = w.ends[i-1]
+	}
+	return w.texts.String()[start:w.ends[i]], nil
+}
+
+// cellText gathers the runs of a text. Of one that is too long for an id, it keeps enough to tell so.
+type cellText struct{ bytes []byte }
+
+const longestCell = 4*MaxID + 4
+
+func (t *cellText) add(piece []byte) {
+	t.bytes = append(t.bytes, piece[:min(len(piece), longestCell-len(t.bytes))]...)
+}
+
+var escaped = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+
+func (t *cellText) take() string {
+	text := string(t.bytes)
+	if t.bytes = t.bytes[:0]; len(text) == longestCell {
+		return text + "…"
+	}
+	if !strings.Contains(text, "_x") {
+		return text
+	}
+	return escaped.ReplaceAllStringFunc(text, func(escape string) string {
+		code, _ := strconv.ParseUint(escape[2:6], 16, 16) // the pattern allows nothing else
+		return string(rune(code))
+	})
 }
