@@ -4,6 +4,9 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"path/filepath"
+	"strings"
+	"sync"
 
 	"tsdesk/core/internal/base/sqldb"
 )
@@ -29,18 +32,25 @@ func (dialect) Unguarded(ctx context.Context, tx sqldb.Session, work func() erro
 	return err
 }
 
+// rewriting guards SQLite's folder for temporary files, which is one for the whole process. All other work keeps those in memory.
+var rewriting sync.Mutex
+
 // Rewrite writes the file anew. SQLite overwrites what it deletes, but not the copies that it left behind earlier when
 // it moved a row from one page to another. It needs free room of twice the file's size, and keeps writers out meanwhile.
+// Its working copy lies beside the file, not in the system's temporary folder, and goes with the process.
 func (d dialect) Rewrite(ctx context.Context, db *sql.DB) (err error) {
+	rewriting.Lock()
+	defer rewriting.Unlock()
 	conn, err := db.Conn(ctx)
 	if err != nil {
 		return err
 	}
 	defer func() {
-		_, resetErr := conn.ExecContext(context.WithoutCancel(ctx), `PRAGMA temp_store = MEMORY`)
+		_, resetErr := conn.ExecContext(context.WithoutCancel(ctx), `PRAGMA temp_store = MEMORY; PRAGMA temp_store_directory = ''`)
 		err = errors.Join(err, resetErr, conn.Close())
 	}()
-	if _, err := conn.ExecContext(ctx, `PRAGMA temp_store = FILE; VACUUM`); err != nil {
+	folder := strings.ReplaceAll(filepath.Dir(d.path), "'", "''")
+	if _, err := conn.ExecContext(ctx, `PRAGMA temp_store_directory = '`+folder+`'; PRAGMA temp_store = FILE; VACUUM`); err != nil {
 		return err
 	}
 	return d.ClearLog(ctx, db)
