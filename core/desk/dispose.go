@@ -200,7 +200,7 @@ func (all disposed) inBuffer(e store.Entry) bool {
 }
 
 func (d *Desk) carrier(ctx context.Context, buffer *store.Buffer, archive *store.Archive) (c disposal.Carrier, err error) {
-	c = disposal.Carrier{Archive: archive, Buffer: buffer, Now: d.Now, Orders: map[int64]disposal.Order{}}
+	c = disposal.Carrier{Config: d.Config, Archive: archive, Buffer: buffer, Now: d.Now, Orders: map[int64]disposal.Order{}}
 	decisions, _, err := d.decisions(ctx, archive)
 	for _, one := range disposalsIn(decisions) {
 		c.Orders[one.Entry] = one.order

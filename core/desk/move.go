@@ -9,6 +9,7 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
 	"tsdesk/core/internal/upkeep/continuity"
+	"tsdesk/core/internal/upkeep/leftover"
 	"tsdesk/core/internal/upkeep/move"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
@@ -266,6 +267,7 @@ func (j *journey) switchOver(ctx context.Context) error {
 		if err := p.Arrive(ctx); err != nil {
 			return err
 		}
+		leftover.Forget(j.Config, p.ToPlace)
 	}
 	if err := continuity.FileOf(j.Config).MoveTo(continuity.FileOf(j.next), j.Now()); err != nil {
 		return err

@@ -9,6 +9,7 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
 	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/core/internal/upkeep/leftover"
 	"tsdesk/core/internal/upkeep/move"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
@@ -193,7 +194,7 @@ func (j *journey) reopen(ctx context.Context) error {
 			return err
 		case leaving.Done:
 			return errMovedAlready(leaving)
-		case leaving.Other != "":
+		case leaving.Other != "" || s.Fenced(ctx):
 			closed = append(closed, s)
 		}
 	}
@@ -220,6 +221,9 @@ func (j *journey) openDestinations(ctx context.Context, left bool) (err error) {
 				j.tell(say.T("Comparing %s: %d rows", table, rows))
 			}
 		}
+		if at.Driver == config.SQLite {
+			j.releases = append(j.releases, leftover.Use(ctx, at.Source))
+		}
 		if j.parts = append(j.parts, p); left {
 			p.To, err = j.open(ctx, p.Name, at, false)
 		} else if err = s.TryClosing(ctx); err == nil {
@@ -230,7 +234,10 @@ func (j *journey) openDestinations(ctx context.Context, left bool) (err error) {
 		}
 	}
 	for i := 0; i < len(j.parts) && !left && err == nil; i++ {
-		err = j.parts[i].Occupy(ctx)
+		p := j.parts[i]
+		if err = p.Occupy(ctx); err == nil && p.Name != "audit" && where(j.next, p.Name).Driver == config.SQLite {
+			leftover.Note(j.Config, p.ToPlace)
+		}
 	}
 	return err
 }

@@ -9,6 +9,7 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/internal/upkeep/backup"
+	"tsdesk/core/internal/upkeep/leftover"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
 	"tsdesk/internal/ground/fault"
@@ -25,7 +26,7 @@ type Backups struct {
 	later      []backup.Backup
 	config     *config.Config // nil when no encrypted backup can be opened
 	identities backup.Identities
-	scratch    string // the folder with the decrypted copies
+	scratch    *leftover.Folder // with the decrypted copies
 }
 
 // maxBackups bounds the files that are open at once, for a folder that holds years of backups.
@@ -65,7 +66,7 @@ func OpenEncrypted(ctx context.Context, c *config.Config, identity string, paths
 // next closes the open backups, and opens the next older ones.
 func (b *Backups) next(ctx context.Context) error {
 	err := b.Close()
-	b.archives, b.buffers, b.scratch = nil, nil, ""
+	b.archives, b.buffers, b.scratch = nil, nil, nil
 	b.later, _ = b.openSome(ctx, b.later) // what cannot be read becomes a note
 	return err
 }
@@ -112,8 +113,8 @@ func (b *Backups) open(ctx context.Context, one backup.Backup) error {
 	if err != nil {
 		return err
 	}
-	if one.Encrypted() && b.scratch == "" && len(b.identities) > 0 {
-		if b.scratch, err = backup.Scratch(b.config); err != nil {
+	if one.Encrypted() && b.scratch == nil && len(b.identities) > 0 {
+		if b.scratch, err = backup.Scratch(ctx, b.config); err != nil {
 			return err
 		}
 	}
@@ -151,5 +152,5 @@ func (b Backups) Close() (err error) {
 	for _, buffer := range b.buffers {
 		err = errors.Join(err, buffer.Close())
 	}
-	return errors.Join(err, os.RemoveAll(b.scratch))
+	return errors.Join(err, b.scratch.Close())
 }

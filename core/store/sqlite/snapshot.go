@@ -6,6 +6,7 @@ import (
 	"errors"
 	"path/filepath"
 
+	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/ground/private"
 	"tsdesk/internal/ground/say"
@@ -32,10 +33,23 @@ func Snapshot(ctx context.Context, from, to string) error {
 	})
 }
 
-// Revive makes a snapshot a database that can be read while it is written to.
+// Revive makes a snapshot a database that can be read while it is written to. One that was taken while a move had the
+// store closed is opened again: that move was about the original.
 func Revive(ctx context.Context, path string) error {
 	return withFile(path, ReadWrite, func(db *sql.DB) error {
-		_, err := db.ExecContext(ctx, `PRAGMA journal_mode = WAL`)
+		var lift string
+		if err := db.QueryRowContext(ctx, `SELECT COALESCE(group_concat('DROP TRIGGER "' || replace(name, '"', '""') || '";', ''), '')
+			FROM sqlite_schema WHERE type = 'trigger' AND name GLOB ?`, sqldb.FencePrefix+"*").Scan(&lift); err != nil {
+			return err
+		}
+		var hasMeta bool
+		if err := db.QueryRowContext(ctx, tableExists, "TSDESK_META").Scan(&hasMeta); err != nil {
+			return err
+		}
+		if hasMeta {
+			lift += `DELETE FROM TSDESK_META WHERE Name GLOB '` + sqldb.Leaving("*") + `';`
+		}
+		_, err := db.ExecContext(ctx, lift+`PRAGMA journal_mode = WAL`)
 		return err
 	})
 }

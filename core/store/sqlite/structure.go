@@ -53,6 +53,8 @@ func (dialect) Fence(ctx context.Context, tx sqldb.Session, table, message strin
 	return err
 }
 
+func (d dialect) Fenced(ctx context.Context) bool { return fenced(ctx, d.db) }
+
 // fenced reports whether a database has been moved away, after which it stays as it is.
 func fenced(ctx context.Context, db *sqldb.DB) bool {
 	// A database that cannot be read fails at the next step, with a better message.

@@ -21,6 +21,7 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
 	"tsdesk/core/internal/upkeep/backup/increment"
+	"tsdesk/core/internal/upkeep/leftover"
 	"tsdesk/core/store/sqlite"
 	"tsdesk/core/verify"
 	"tsdesk/internal/ground/fault"
@@ -95,35 +96,35 @@ func Write(ctx context.Context, c *config.Config, request Request) (Result, erro
 	if w.recipients, err = config.ParseRecipients(request.Recipients); err != nil {
 		return Result{}, fault.Usage(err)
 	}
-	final, unfinished, err := w.makeFolder()
+	final, unfinished, err := w.makeFolder(ctx)
 	if err != nil {
 		return Result{}, fault.Usage(say.Errorf("No backup can be made in %s: %w. Choose a folder that you may write to.", request.Folder, err))
 	}
-	if err = w.fill(ctx, unfinished); err == nil {
+	if err = w.fill(ctx, unfinished.Path); err == nil {
 		if len(w.chain) > 0 {
 			final += incremental
 		}
-		err = private.Commit(unfinished, final)
+		err = private.Commit(unfinished.Path, final)
 	}
-	if err != nil {
-		return Result{}, say.Errorf("No backup was made: %w", errors.Join(err, os.RemoveAll(unfinished)))
+	if err = errors.Join(err, unfinished.Close()); err != nil {
+		return Result{}, say.Errorf("No backup was made: %w", err)
 	}
 	w.Dir = final
 	return w.Result, nil
 }
 
-func (w *writer) makeFolder() (final, unfinished string, err error) {
+func (w *writer) makeFolder(ctx context.Context) (final string, unfinished *leftover.Folder, err error) {
 	if w.Folder, err = filepath.Abs(w.Folder); err == nil {
 		err = private.MkdirAll(w.Folder)
 	}
 	if err != nil {
-		return "", "", err
+		return "", nil, err
 	}
-	sweep(w.Folder, "."+prefix)
 	for name := prefix + w.Now.UTC().Format("20060102T150405Z"); ; name += "+" {
-		final, unfinished = filepath.Join(w.Folder, name), filepath.Join(w.Folder, "."+name+".unfinished")
-		if !exists(final) && !exists(final+incremental) && !exists(unfinished) {
-			return final, unfinished, private.MkdirAll(unfinished)
+		final, hidden := filepath.Join(w.Folder, name), filepath.Join(w.Folder, "."+name+".unfinished")
+		if !exists(final) && !exists(final+incremental) && !exists(hidden) {
+			unfinished, err = leftover.NewFolder(ctx, w.config, hidden)
+			return final, unfinished, err
 		}
 	}
 }
@@ -139,10 +140,12 @@ func (w *writer) fill(ctx context.Context, dir string) (err error) {
 		Recipients: w.Request.Recipients, SHA256: map[string]string{}, Bytes: map[string]int64{}, Stores: map[string]copied{}}
 	// Patient data that is not encrypted yet stays on the archive's own disk.
 	if w.Dir, w.Encrypted = dir, len(w.recipients) > 0; w.Encrypted {
-		if w.Dir, err = Scratch(w.config); err != nil {
+		var scratch *leftover.Folder
+		if scratch, err = Scratch(ctx, w.config); err != nil {
 			return err
 		}
-		defer func(scratch string) { err = errors.Join(err, os.RemoveAll(scratch)) }(w.Dir)
+		defer func() { err = errors.Join(err, scratch.Close()) }()
+		w.Dir = scratch.Path
 	}
 	for _, step := range []func(context.Context) error{w.plan, w.copyStores, w.copySettings, w.check} {
 		if err := step(ctx); err != nil {

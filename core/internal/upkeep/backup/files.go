@@ -7,17 +7,16 @@ import (
 	"encoding/hex"
 	"errors"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
-	"time"
 
 	"filippo.io/age"
 
 	"tsdesk/core/config"
 	"tsdesk/core/internal/base/safexml"
+	"tsdesk/core/internal/upkeep/leftover"
 	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/ground/private"
 	"tsdesk/internal/ground/say"
@@ -144,49 +143,21 @@ func (b Backup) copyTo(ctx context.Context, path, file string, identities Identi
 }
 
 // Readable gives the path at which a store's copy can be read. For an encrypted backup that is a new file in scratch.
-func (b Backup) Readable(ctx context.Context, file string, identities Identities, scratch string) (string, error) {
+func (b Backup) Readable(ctx context.Context, file string, identities Identities, scratch *leftover.Folder) (string, error) {
 	if !b.Encrypted() {
 		return filepath.Join(b.Dir, b.name(file)), nil
 	} else if len(identities) == 0 {
 		return "", b.errLocked()
 	}
-	path := filepath.Join(scratch, rand.Text()+"-"+file)
+	path := filepath.Join(scratch.Path, rand.Text()+"-"+file)
 	return path, b.copyTo(ctx, path, file, identities)
 }
 
-const scratchPrefix = ".tsdesk-scratch-"
-
-// Scratch makes a folder for copies that are not encrypted, where patient data is anyway: beside the archive. The
-// caller removes it.
-func Scratch(c *config.Config) (string, error) {
+// Scratch makes a folder for copies that are not encrypted, where patient data is anyway: beside the archive.
+func Scratch(ctx context.Context, c *config.Config) (*leftover.Folder, error) {
 	parent := c.Dir
 	if c.Archive.Driver == config.SQLite {
 		parent = filepath.Dir(c.Archive.Source)
 	}
-	sweep(parent, scratchPrefix)
-	dir := filepath.Join(parent, scratchPrefix+rand.Text())
-	return dir, private.MkdirAll(dir)
-}
-
-// sweep removes the working folders in parent that a crash has left. It knows them by their prefix, and by nothing in
-// them having been written for 20 hours. What cannot be removed is tried again next time.
-func sweep(parent, prefix string) {
-	items, _ := os.ReadDir(parent)
-	for _, item := range items {
-		if !item.IsDir() || !strings.HasPrefix(item.Name(), prefix) {
-			continue
-		}
-		dir, used := filepath.Join(parent, item.Name()), false
-		_ = filepath.WalkDir(dir, func(_ string, item fs.DirEntry, err error) error {
-			var file fs.FileInfo
-			if err == nil {
-				file, err = item.Info()
-			}
-			used = used || err != nil || time.Since(file.ModTime()) < 20*time.Hour
-			return nil
-		})
-		if !used {
-			_ = os.RemoveAll(dir)
-		}
-	}
+	return leftover.NewFolder(ctx, c, filepath.Join(parent, leftover.ScratchPrefix+rand.Text()))
 }

@@ -11,6 +11,7 @@ import (
 
 	"tsdesk/core/config"
 	"tsdesk/core/internal/upkeep/backup/increment"
+	"tsdesk/core/internal/upkeep/leftover"
 	"tsdesk/core/store/sqlite"
 	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/ground/private"
@@ -64,7 +65,7 @@ func Restore(ctx context.Context, c *config.Config, from From) (r Restored, err 
 		if exists(p.where.Source) {
 			continue
 		}
-		if err := put(ctx, chain, p, identities); errors.Is(err, ErrLocked) {
+		if err := put(ctx, c, chain, p, identities); errors.Is(err, ErrLocked) {
 			return r, err
 		} else if err != nil {
 			return r, say.Errorf("restoring %s: %w", p.where.Source, err)
@@ -112,9 +113,9 @@ func chainIn(ctx context.Context, c *config.Config, dir string, files []string) 
 }
 
 // put builds a store under another name, so that a crash leaves no half of one in its place.
-func put(ctx context.Context, chain []Backup, p part, identities Identities) (err error) {
+func put(ctx context.Context, c *config.Config, chain []Backup, p part, identities Identities) (err error) {
 	path := p.where.Source
-	building, step := path+".restoring", path+".restoring-step"
+	building, step := path+leftover.RestoringSuffix, path+leftover.RestoringSuffix+"-step"
 	tidy := func() (err error) {
 		for _, file := range []string{building, building + "-journal", building + "-wal", building + "-shm", step} {
 			if failed := os.Remove(file); !errors.Is(failed, fs.ErrNotExist) {
@@ -136,12 +137,14 @@ func put(ctx context.Context, chain []Backup, p part, identities Identities) (er
 	if err == nil {
 		err = sqlite.Revive(ctx, building)
 	}
-	// SQLite would replay the lost file's log into the restored one. It may hold the last entries, so it is kept.
+	// SQLite would replay the lost file's log into the restored one. It may hold the last entries, so it is kept
+	// until the next disposal.
 	for _, log := range []string{path + "-wal", path + "-shm", path + "-journal"} {
-		if kept := log + ".lost"; err == nil && exists(log) {
+		if kept := log + leftover.LostSuffix; err == nil && exists(log) {
 			for exists(kept) {
 				kept += "+"
 			}
+			leftover.Note(c, kept) // the stores may have moved by then
 			err = private.Rename(log, kept)
 		}
 	}

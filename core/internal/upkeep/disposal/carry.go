@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"time"
 
+	"tsdesk/core/config"
+	"tsdesk/core/internal/upkeep/leftover"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/ground/say"
@@ -31,6 +33,7 @@ const progressName = "archive.disposal"
 
 // Carrier carries orders out. Its caller holds the buffer's lock.
 type Carrier struct {
+	Config  *config.Config
 	Archive *store.Archive
 	Buffer  *store.Buffer
 	Orders  map[int64]Order // those that are stamped, by the id of the decision's entry
@@ -107,7 +110,8 @@ func (c Carrier) Run(ctx context.Context, budget time.Duration) (removed int, er
 		if c.Now().Sub(p.Tried).Abs() < time.Hour {
 			return removed, nil
 		}
-		if err = errors.Join(store.ArchiveEraser(c.Archive).Scrub(ctx), store.BufferEraser(c.Buffer).Scrub(ctx)); err != nil {
+		if err = errors.Join(store.ArchiveEraser(c.Archive).Scrub(ctx), store.BufferEraser(c.Buffer).Scrub(ctx),
+			leftover.Remove(ctx, c.Config)); err != nil {
 			p.Tried = c.Now()
 		}
 		p.Unclean = err != nil

@@ -24,6 +24,14 @@ func (s Source) Leaving(ctx context.Context) (sqldb.Passage, error) {
 	return passage(ctx, s.DB, sqldb.Leaving(s.Name))
 }
 
+// Fenced reports whether a SQLite file has a move's triggers. An earlier release could restore them without their passage.
+func (s Source) Fenced(ctx context.Context) bool {
+	file, ok := s.DB.Dialect.(interface {
+		Fenced(ctx context.Context) bool
+	})
+	return ok && file.Fenced(ctx)
+}
+
 // Reopen has the source take entries again.
 func (s Source) Reopen(ctx context.Context) error { return s.setLeaving(ctx, sqldb.Passage{}) }
 
