@@ -16,6 +16,7 @@ type contentJSON struct {
 	NotInterpreted []sectionJSON `json:"notInterpreted"`
 	Technical      []sectionJSON `json:"technical"`
 	Documents      []string      `json:"documents"`
+	Partial        bool          `json:"partial,omitempty"` // the entry holds more than was read
 }
 
 type whoJSON struct {
@@ -31,6 +32,7 @@ type medicineJSON struct {
 	Warning  string      `json:"warning,omitempty"` // absent for an order that is simply to be carried out
 	Details  []fieldJSON `json:"details"`
 	Unsigned bool        `json:"outsideSignature,omitempty"`
+	Doubtful bool        `json:"dosageInDoubt,omitempty"` // a part of the dosage was not understood
 }
 
 type sectionJSON struct {
@@ -46,7 +48,7 @@ type fieldJSON struct {
 }
 
 func medicineAsJSON(m entry.Medicine) medicineJSON {
-	return medicineJSON{m.Name, m.Dosage.String(), m.Role.String(), m.Warning.String(), fieldsAsJSON(m.Details), m.Unsigned}
+	return medicineJSON{m.Name, m.Dosage.String(), m.Role.String(), m.Warning.String(), fieldsAsJSON(m.Details), m.Unsigned, m.Doubtful}
 }
 
 func fieldsAsJSON(fields []entry.Field) []fieldJSON {
@@ -75,7 +77,7 @@ func contentAsJSON(r entry.Record, zone *time.Location) contentJSON {
 		return out
 	}
 	out := contentJSON{
-		Title: r.Title.String(), Patients: people(r.Patients), Authors: people(r.Authors), Documents: []string{},
+		Title: r.Title.String(), Patients: people(r.Patients), Authors: people(r.Authors), Documents: []string{}, Partial: r.Partial,
 		Sections: sections(entry.Content), NotInterpreted: sections(entry.Uninterpreted), Technical: sections(entry.Technical),
 	}
 	if r.DateOnly {

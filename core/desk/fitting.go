@@ -13,7 +13,7 @@ import (
 // fitting gives the patients in a found record whose own part of it matches the search. fits is false when the search
 // wants whole names and the record matches only the start of one: the record is then left out.
 func fitting(q Search, r entry.Record) (patients []entry.Person, fits bool) {
-	if !namesWhole(q, r) {
+	if !namesWhole(q, r) || onlyAttends(q, r) {
 		return nil, false
 	}
 	if len(r.Patients) <= 1 || !q.AboutContent() && strings.TrimSpace(q.Text+q.Patient+q.Author) == "" {
@@ -25,6 +25,13 @@ func fitting(q Search, r entry.Record) (patients []entry.Person, fits bool) {
 		}
 	}
 	return patients, true
+}
+
+// onlyAttends reports whether an order was found by a prescriber who did not write it. The sealed search fields, which
+// never change, take the attending doctor for the author of an HL7 v2 order that names none in ORC.
+func onlyAttends(q Search, r entry.Record) bool {
+	asked := strings.TrimSpace(q.Author) != ""
+	return asked && r.Format == "hl7v2" && !r.Partial && !catalogue.Fits(Search{Author: q.Author}, entry.Summary{Authors: r.Authors})
 }
 
 // partOf is Record.About with only the authors of that patient's medicines, where the record says who they are.
@@ -78,6 +85,9 @@ func productOf(m entry.Medicine) entry.Product {
 // cutDown gives an entry as a search may show it. With q.Whole that is once for each patient who fits, with nothing
 // about the others.
 func cutDown(q Search, view EntryView) (parts []EntryView) {
+	if onlyAttends(q, view.Record) {
+		return nil
+	}
 	if !q.Whole {
 		return []EntryView{view}
 	}

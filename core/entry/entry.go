@@ -18,6 +18,7 @@ import (
 	"strings"
 	"time"
 
+	"tsdesk/core/entry/internal/hl7v2"
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/core/internal/base/safexml"
 	"tsdesk/internal/ground/say"
@@ -42,16 +43,24 @@ func Read(content []byte, options Options) (r Record) {
 	}
 	defer reading.End()
 	o := open(content, reading.Alone)
+	summaries := summarise(o.parts)
+	partial := o.summary(summaries).Partial
 	if len(o.parts) == 0 {
-		return unknown(o.Input)
+		r = unknown(o.Input)
+		r.Partial = partial
+		return r
 	}
 	var records []Record
-	for _, p := range o.parts {
-		records = append(records, p.read(options))
+	for i, p := range o.parts {
+		records = append(records, p.read(options, summaries[i]))
 	}
 	r = merge(records)
+	r.Partial = r.Partial || partial
 	o.describeEnvelope(&r)
 	slices.SortStableFunc(r.Sections, func(a, b Section) int { return cmp.Compare(a.Kind, b.Kind) })
+	if o.isLarge() || r.Partial {
+		fit(&r)
+	}
 	return r
 }
 
@@ -61,9 +70,12 @@ type part struct {
 	in *record.Input
 }
 
-func (p part) read(options Options) Record {
-	r, found := p.Read(p.in, options), p.Summarise(p.in)
-	r.Format, r.Patients, r.Authors = p.Name(), record.Distinct(found.Patients), record.Distinct(found.Authors)
+func (p part) read(options Options, found record.Summary) Record {
+	r := p.Read(p.in, options)
+	if p.in.Cut {
+		distrust(&r)
+	}
+	r.Format, r.Patients, r.Authors = p.Name(), found.Patients, found.Authors
 	r.Signature.Status = cmp.Or(r.Signature.Status, None)
 	r.Signature.Revocation = cmp.Or(r.Signature.Revocation, NotChecked)
 	if p.in.Guessed {
@@ -80,8 +92,8 @@ func Source(content []byte) (text string) {
 	if len(content) > MaxSize {
 		return safexml.Decode(content[:MaxSize]).Text + "…"
 	}
-	in := parse(content)
-	sealedFormat(in) // a format may name the encoding in its own way
+	in := decode(content)
+	hl7v2.Format{}.Recognise(in) // it names the encoding in its own way
 	return lineFeeds.Replace(in.Text)
 }
 

@@ -3,13 +3,14 @@ package entry
 import (
 	"bytes"
 	"compress/gzip"
-	"encoding/base64"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/beevik/etree"
 
+	"tsdesk/core/entry/internal/audit"
+	"tsdesk/core/entry/internal/cda"
 	"tsdesk/core/entry/internal/kmehr"
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/core/internal/base/safexml"
@@ -26,32 +27,56 @@ const (
 // opened is an entry with the records that were found in it.
 type opened struct {
 	*record.Input
-	sealed   record.Sealed // its format as Index sees it; nil for none
+	sealed   Fields // what Index gives
 	parts    []part
 	envelope *envelope // nil when the entry is the record itself
 }
 
 // envelope is whatever stands around records: SOAP, a Recip-e notification, or any other XML, base64 or gzip.
 type envelope struct {
-	parts []part
-	roots []*etree.Element // of the XML around the records
-	taken record.Marks
-	room  int // how many more bytes may be unpacked
+	parts  []part
+	roots  []*etree.Element // of the XML around the records
+	taken  record.Marks
+	lines  record.Fields // of syslog, around the records
+	room   int           // how many more bytes may be unpacked
+	budget *record.Budget
+	cut    bool // a limit kept it from being searched to its end
 
 	unpacking func() // called before a few bytes may become many
 }
 
 func open(content []byte, unpacking func()) opened {
 	o := opened{Input: parse(content)}
-	o.sealed = sealedFormat(o.Input)
-	if o.sealed != nil && !kmehr.IsWrapper(o.Root) {
-		o.parts = []part{{o.sealed, o.Input}}
-	} else if format := furtherFormat(o.Input); format != nil {
-		o.parts = []part{{format, o.Input}}
-	} else if e := (&envelope{taken: record.Marks{}, room: MaxSize, unpacking: unpacking}); e.unwrap(o.Input, 0) {
+	sealed := sealedFormat(o.Input)
+	o.sealed = sealedFields(sealed, o.Input) // before the budget cuts anything
+	budget := record.NewBudget()
+	budget.Prune(o.Input)
+	var format record.Format = sealed
+	if sealed == nil || kmehr.IsWrapper(o.Root) {
+		format = furtherFormat(o.Input)
+	}
+	if format != nil {
+		o.parts = []part{prepared(format, o.Input, budget)}
+		return o
+	}
+	e := &envelope{taken: record.Marks{}, room: MaxSize, budget: budget, unpacking: unpacking}
+	if e.unwrap(o.Input, 0) {
 		o.parts, o.envelope = e.parts, e
 	}
+	o.Cut = o.Cut || e.cut
 	return o
+}
+
+func prepared(format record.Format, in *record.Input, budget *record.Budget) part {
+	if p, ok := format.(record.Preparer); ok {
+		p.Prepare(in, budget)
+	}
+	return part{format, in}
+}
+
+// isLarge reports whether what is read from the entry could pass a budget.
+func (o opened) isLarge() bool {
+	return len(o.Bytes) > small || o.envelope != nil && MaxSize-o.envelope.room > small
 }
 
 func furtherFormat(in *record.Input) record.Format {
@@ -73,8 +98,9 @@ func (e *envelope) take(in *record.Input) bool {
 		format = furtherFormat(in)
 	}
 	if format != nil {
-		e.parts = append(e.parts, part{format, in})
+		e.parts = append(e.parts, prepared(format, in, e.budget))
 	}
+	e.cut = e.cut || safexml.IsPastLimit(in.Err)
 	return format != nil
 }
 
@@ -88,6 +114,9 @@ func (e *envelope) unwrap(in *record.Input, layer int) bool {
 		}
 		return len(e.parts) > before
 	}
+	if audit.IsSyslog(in.Text) {
+		return e.unwrapSyslog(in, layer)
+	}
 	if in.Err != nil {
 		return false
 	}
@@ -95,10 +124,30 @@ func (e *envelope) unwrap(in *record.Input, layer int) bool {
 		e.unpacking()
 		data, err := io.ReadAll(io.LimitReader(unpacked, int64(max(0, e.room))+1))
 		e.room -= len(data)
+		e.cut = e.cut || e.room < 0
 		return err == nil && e.room >= 0 && e.within(data, layer)
 	}
-	data, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(in.Text), ""))
+	data, err := safexml.Base64(in.Text)
 	return err == nil && e.within(data, layer)
+}
+
+// unwrapSyslog takes the audit messages that stand behind syslog headers.
+func (e *envelope) unwrapSyslog(in *record.Input, layer int) bool {
+	first := len(e.parts)
+	for rest, tries := in.Text, 0; rest != ""; tries++ {
+		if tries == maxParts || len(e.parts) == maxParts {
+			e.cut = e.cut || strings.Trim(rest, blank) != ""
+			break
+		}
+		var header, message string
+		header, message, rest = audit.CutMessage(rest)
+		if e.within([]byte(message), layer) {
+			taken := e.parts[len(e.parts)-1].in
+			taken.Encoding, taken.Guessed, message = in.Encoding, in.Guessed, ""
+		}
+		e.lines.Add(say.Verbatim("syslog"), record.Abridge(strings.Trim(header+message, blank+"\uFEFF"), record.MaxShown))
+	}
+	return len(e.parts) > first
 }
 
 // shortestRecord is a length under which text is not worth decoding.
@@ -109,7 +158,13 @@ func (e *envelope) within(data []byte, layer int) bool {
 	if layer == maxLayers || len(data) < shortestRecord {
 		return false
 	}
+	if e.budget.Left() == 0 {
+		e.cut = true
+		return false
+	}
 	in := parse(data)
+	e.budget.Prune(in)
+	e.cut = e.cut || in.Cut
 	return e.take(in) || e.unwrap(in, layer+1)
 }
 
@@ -121,9 +176,10 @@ func (e *envelope) search(parent *etree.Element, outer *record.Input, layer int)
 	for child := range parent.ChildElementsSeq() {
 		switch {
 		case len(e.parts) == maxParts:
+			e.cut = true
 			return
 		case xmlsig.IsSignature(child):
-		case mayBeRecord(child) && e.take(&record.Input{Root: child, Encoding: outer.Encoding, Guessed: outer.Guessed}):
+		case mayBeRecord(child) && e.take(&record.Input{Root: child, Encoding: outer.Encoding, Guessed: outer.Guessed, Cut: outer.Cut}):
 			e.taken.Skip(child)
 		default:
 			e.search(child, outer, layer)
@@ -134,7 +190,7 @@ func (e *envelope) search(parent *etree.Element, outer *record.Input, layer int)
 // mayBeRecord spares the formats the many elements that plainly are none.
 func mayBeRecord(e *etree.Element) bool {
 	hasChildren := slices.ContainsFunc(e.Child, func(t etree.Token) bool { _, is := t.(*etree.Element); return is })
-	return hasChildren && (e.Tag == "kmehrmessage" || e.Tag[0] >= 'A' && e.Tag[0] <= 'Z')
+	return hasChildren && (e.Tag == "kmehrmessage" || cda.IsPayload(e) || e.Tag[0] >= 'A' && e.Tag[0] <= 'Z')
 }
 
 func isEncrypted(e *etree.Element) bool {
@@ -169,9 +225,12 @@ func (o opened) describeEnvelope(r *Record) {
 		name = say.Excerpt(o.Root.Tag, 60)
 	} else if bytes.HasPrefix(o.Bytes, []byte{0x1f, 0x8b}) {
 		name = "gzip"
+	} else if audit.IsSyslog(o.Text) {
+		name = "syslog"
 	}
 	r.Note(Info, "envelope", say.T("What is shown was taken out of an envelope (%s).", name))
 	own := len(r.Sections)
+	r.AddUninterpreted(say.T("envelope"), Person{}, e.lines)
 	for _, root := range e.roots {
 		for _, signature := range safexml.Descendants(root, xmlsig.IsSignature) {
 			if e.taken.Skip(signature); r.Signature.Status == None {
@@ -222,7 +281,7 @@ func merge(records []Record) Record {
 			r.Note(Problem, "outside-signature", say.T("One of the messages in this entry has no signature."))
 		}
 		all.Patients, all.Authors = append(all.Patients, r.Patients...), append(all.Authors, r.Authors...)
-		all.Notes = append(all.Notes, r.Notes...)
+		all.Notes, all.Partial = append(all.Notes, r.Notes...), all.Partial || r.Partial
 	}
 	all.Patients, all.Authors = record.Distinct(all.Patients), record.Distinct(all.Authors)
 	return all

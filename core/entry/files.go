@@ -25,10 +25,11 @@ func WithText(r Record) (whole Record) {
 			whole.Notes = append(whole.Notes, Note{Level: CannotTell, Code: "document-text", Text: text, Patient: file.Patient})
 		}
 		text, complete, err := textOf(file)
+		whole.Partial = whole.Partial || isCutShort(complete, err)
 		switch {
 		case err != nil:
 			note(say.T("The text of the PDF cannot be shown or searched: %s.", err))
-		case !complete:
+		case !complete && pdf.Is(file.Content):
 			note(say.T("Only the first pages of the PDF are shown and searched."))
 		case text == "" && pdf.Is(file.Content):
 			note(say.T("The PDF has no text that can be shown or searched. It may be a scan."))
@@ -51,14 +52,22 @@ func textOf(file File) (text string, complete bool, err error) {
 	case pdf.Is(file.Content):
 		return pdf.Text(file.Content)
 	case strings.HasPrefix(file.MediaType, "text/plain"):
-		return lineFeeds.Replace(safexml.Decode(file.Content).Text), true, nil
+		a := allowance{left: maxValue}
+		text = a.take(safexml.Decode(file.Content).Text, maxValue)
+		return lineFeeds.Replace(text), !a.cut, nil
 	}
 	return "", true, nil
 }
 
+// isCutShort reports whether a budget, and no fault of the document, kept textOf from giving all its text.
+func isCutShort(complete bool, err error) bool {
+	return err == nil && !complete || errors.Is(err, pdf.ErrTooLarge)
+}
+
 func (s *Summary) addTextOf(files []File) {
 	for _, file := range files[:min(len(files), maxFiles)] {
-		text, _, err := textOf(file)
+		text, complete, err := textOf(file)
+		s.Partial = s.Partial || isCutShort(complete, err)
 		if s.Unfinished = s.Unfinished || errors.Is(err, pdf.ErrUnfinished); text != "" {
 			s.Text = append(s.Text, text)
 		}

@@ -23,6 +23,8 @@ var sealedFormats = []record.Sealed{
 // furtherFormats are asked next. A new format is one package and one line here.
 var furtherFormats = []record.Format{
 	hl7v2.Mended{},
+	hl7v2.XML{},
 	cda.Format{},
+	cda.Message{},
 	pdf.Format{},
 }

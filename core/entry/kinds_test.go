@@ -25,7 +25,7 @@ func TestFullRecords(t *testing.T) {
 		},
 		"bundle.fhir.json": {
 			[]string{"Verzinnofen 200 mg (on hold)", "Proefvax (administration, not given)", "Fictamol (reported use)"},
-			[]string{"2–3 times a day, before breakfast", "for 7 days, as needed, at most 1200 mg per 24 hours, oral", "3 (unit: code 999000001 in SNOMED CT), twice a day",
+			[]string{"2–3 times a day, 30 minutes before breakfast", "for 7 days, as needed, at most 1200 mg per 24 hours, oral", "3 (unit: code 999000001 in SNOMED CT), twice a day",
 				"Active ingredient: verzinnofen 200 mg", "generic substitution allowed", "Allergy to: Nepazol", "extension.valueString: W3"},
 		},
 		"dispense.cda.xml": {
@@ -124,7 +124,8 @@ func TestDosesInCDA(t *testing.T) {
 		`<doseQuantity value="2"/><effectiveTime value="202511"/>`:                           "2 at a time, 11/2025",
 	} {
 		r := Read(Change(t, sample("cases", "cda-prescription.xml"), `<doseQuantity value="2"/>`, written))
-		if got := r.Medicines[0].Dosage.String(); got != want || r.Caveat().IsZero() == strings.Contains(written, "rateQuantity") {
+		got, _, _ := strings.Cut(r.Medicines[0].Dosage.String(), "\n")
+		if inDoubt := strings.Contains(written, "rateQuantity"); got != want || r.Caveat().IsZero() == inDoubt || r.Medicines[0].Doubtful != inDoubt {
 			t.Errorf("%s: %q, with the caveat %q", written, got, r.Caveat())
 		}
 	}

@@ -89,9 +89,12 @@ func unnoticed(content string, most int) (missed []string, tried int) {
 func TestChangingAnyValueChangesTheView(t *testing.T) {
 	example := specimen.Example(1, Stamped)
 	records := map[string]string{"KMEHR specimen": string(specimen.KMEHR(example)), "FHIR specimen": string(specimen.FHIR(example))}
-	for _, folder := range []string{"cases", "full"} {
+	for _, folder := range []string{"cases", "full", "field"} {
 		for _, path := range testkit.Must(filepath.Glob(filepath.Join("testdata", folder, "*"))) {
-			records[path] = string(testkit.Must(os.ReadFile(path)))
+			// The XML encoding of HL7 v2 states delimiters that mean nothing in it.
+			if name := filepath.Base(path); name != "hl7-xml-encoding.xml" && filepath.Ext(name) != ".pdf" {
+				records[path] = string(testkit.Must(os.ReadFile(path)))
+			}
 		}
 	}
 	for name, content := range records {

@@ -37,7 +37,7 @@ func Index(content []byte) (fields Fields) {
 // skim builds only the elements of an outline, which matters for a format that comes by the million. It gives nil
 // for an entry that has to be parsed in full.
 func skim(content []byte, outline safexml.Outline) *record.Input {
-	if len(content) > MaxSize {
+	if len(content) > small {
 		return nil
 	}
 	if root := safexml.Skim(safexml.Decode(content).Text, outline); root != nil {
@@ -46,19 +46,21 @@ func skim(content []byte, outline safexml.Outline) *record.Input {
 	return nil
 }
 
+func decode(content []byte) *record.Input {
+	decoded := safexml.Decode(content)
+	return &record.Input{Bytes: content, Text: decoded.Text, Encoding: decoded.Encoding, Guessed: decoded.Guessed}
+}
+
 // parse decodes an entry, and parses it if it is XML.
 func parse(content []byte) *record.Input {
-	in := &record.Input{Bytes: content}
 	if len(content) > MaxSize {
-		in.Err = say.Errorf("it is larger than %d MB", MaxSize>>20)
-		return in
+		return &record.Input{Bytes: content, Err: safexml.PastLimit(say.Errorf("it is larger than %d MB", MaxSize>>20))}
 	}
-	decoded := safexml.Decode(content)
-	in.Text, in.Encoding, in.Guessed = decoded.Text, decoded.Encoding, decoded.Guessed
+	in := decode(content)
 	if strings.HasPrefix(strings.TrimSpace(in.Text), "<") {
 		doc, err := safexml.ParseText(in.Text)
 		if in.Err = err; err == nil {
-			in.Root = doc.Root()
+			in.Root, in.Text = doc.Root(), ""
 		}
 	}
 	return in

@@ -9,7 +9,7 @@ import (
 
 // SummaryVersion goes up with every release that changes what Summarise gives for some entry. Whoever stores
 // summaries stores this too, and works them out again when it differs.
-const SummaryVersion = 1
+const SummaryVersion = 2
 
 // Summary is what an entry is found by, as the best reader sees it. It is never evidence.
 type Summary struct {
@@ -39,38 +39,54 @@ func Summarise(content []byte) (s Summary) {
 	defer onPanic(func(error) { s = Summary{Format: Unknown, Sealed: Index(content)} })
 	defer reading.End()
 	if in := skim(content, kmehr.SummaryOutline); in != nil && safexml.Child(in.Root, "folder") != nil {
-		s = summaryOf([]part{{kmehr.Format{}, in}})
-		s.Sealed = Fields{s.Format, s.Patients, s.Authors} // KMEHR's people are still the sealed ones
-		return s
+		o := opened{Input: in, parts: []part{{kmehr.Format{}, in}}}
+		found := summarise(o.parts)
+		o.sealed = Fields{kmehr.Format{}.Name(), found[0].Patients, found[0].Authors} // KMEHR's people are still the sealed ones
+		return o.summaryWithFiles(found)
 	}
 	return summariseInFull(content, reading.Alone)
 }
 
 func summariseInFull(content []byte, unpacking func()) Summary {
 	o := open(content, unpacking)
-	s := summaryOf(o.parts)
-	s.Sealed = sealedFields(o.sealed, o.Input)
-	s.Text = append(s.Text, o.ownText()...)
-	s.Prose = s.Prose || len(o.parts) == 0 && len(s.Text) > 0
+	return o.summaryWithFiles(summarise(o.parts))
+}
+
+func summarise(parts []part) []record.Summary {
+	all := make([]record.Summary, len(parts))
+	for i, p := range parts {
+		all[i] = p.Summarise(p.in)
+		all[i].Patients, all[i].Authors = record.Distinct(all[i].Patients), record.Distinct(all[i].Authors)
+	}
+	return all
+}
+
+func (o opened) summaryWithFiles(found []record.Summary) Summary {
+	s := o.summary(found)
+	var files []File
+	for _, one := range found {
+		files = append(files, one.Files...)
+	}
+	s.addTextOf(files)
 	return s
 }
 
-func summaryOf(parts []part) Summary {
-	s := Summary{Format: Unknown}
-	var files []File
-	prose := false
-	for i, p := range parts {
-		found := p.Summarise(p.in)
-		files, prose = append(files, found.Files...), prose || found.Prose
-		if i == 0 {
-			s = Summary{Format: p.Name(), Patients: found.Patients, Authors: found.Authors, Medicines: found.Medicines, Text: found.Text, IDs: found.IDs}
-		} else {
-			s.Patients, s.Authors = append(s.Patients, found.Patients...), append(s.Authors, found.Authors...)
-			s.Medicines, s.Text, s.IDs = append(s.Medicines, found.Medicines...), append(s.Text, found.Text...), append(s.IDs, found.IDs...)
-		}
+// summary puts together what was found in each part. It leaves out the text of documents, which takes a moment.
+func (o opened) summary(parts []record.Summary) Summary {
+	s := Summary{Format: Unknown, Sealed: o.sealed, Partial: o.Cut || safexml.IsPastLimit(o.Err)}
+	files := 0
+	for i, found := range parts {
+		s.Format, files = o.parts[0].Name(), files+len(found.Files)
+		s.Patients, s.Authors = append(s.Patients, found.Patients...), append(s.Authors, found.Authors...)
+		s.Medicines, s.Text, s.IDs = append(s.Medicines, found.Medicines...), append(s.Text, found.Text...), append(s.IDs, found.IDs...)
+		s.Prose, s.Partial = s.Prose || found.Prose, s.Partial || found.Partial || o.parts[i].in.Cut
 	}
-	s.Prose = prose
-	s.addTextOf(files)
 	s.Patients, s.Authors = record.Distinct(s.Patients), record.Distinct(s.Authors)
+	s.Partial = s.Partial || files > maxFiles
+	s.Text = append(s.Text, o.ownText()...)
+	s.Prose = s.Prose || len(parts) == 0 && len(s.Text) > 0
+	if o.isLarge() {
+		s.fit()
+	}
 	return s
 }

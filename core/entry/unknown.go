@@ -18,6 +18,7 @@ func blankRecord() Record {
 // unknown is the record of an entry that no format recognises.
 func unknown(in *record.Input) Record {
 	r := blankRecord()
+	r.Partial = safexml.IsPastLimit(in.Err)
 	if in.Err != nil {
 		r.Note(Problem, "unreadable", say.T("The entry cannot be read: %s. This does not affect its timestamp.", in.Err))
 	} else {
@@ -48,10 +49,10 @@ func whatItIs(in *record.Input) say.Text {
 	text := strings.Trim(in.Text, blank)
 	media, _, _ := strings.Cut(http.DetectContentType(in.Bytes), ";")
 	switch {
-	case text == "":
-		return say.T("it is empty")
 	case in.Root != nil:
 		return whatXMLItIs(in)
+	case text == "":
+		return say.T("it is empty")
 	case startsAsHL7(text):
 		return say.T("it starts as HL7 v2, but has no MSH segment with usable delimiters")
 	case startsAsJSON(text) && json.Valid([]byte(text)):

@@ -33,42 +33,65 @@ func Inputs() []Input {
 		{"hl7-escapes", filled(header+"PID|1||1||", same(`\`), "\r")},
 		{"hl7-name", filled(header+"PID|1||1||", same("a "), "\r")},
 		{"hl7-observation", filled(order+"OBX|1|XCN|1||", same("a~"), "\r")},
-		{"hl7-segments", counted(header, 19_000, same("ORC|NW|1\rRXE|1^BID|1^Verzonnine|1||mg"+strings.Repeat("|a^b", 400)+"\r"), "")},
+		{"hl7-segments", counted(header, 9_900, same("ORC|NW|1\rRXE|1^BID|1^Verzonnine|1||mg"+strings.Repeat("|a^b", 400)+"\r"), "")},
+		{"hl7-values", filled(order+"ZZZ", same("|a"), "\r")},
+		{"hl7-patients", counted(header, 19_000, func(i int) string { return "PID|1||1||" + longName(i) + "\r" }, "")},
+		{"hl7-mended", filled(strings.Replace(order, `\`, `\\`, 1)+"NTE|1||", same("\x80 "), "\r")},
 		{"hl7xml-fields", counted(v2xml, 160_000, same("<NTE><NTE.3>a</NTE.3></NTE>"), "</RDE_O11>")},
 		{"fhir-numbers", filled(request+`"x":[`, same("0,"), "0]}")},
 		{"fhir-objects", counted(request+`"dosageInstruction":[`, 240_000, same(`{"text":"a"},`), "{}]}")},
 		{"fhir-words", filled(request+`"note":[{"text":"`, word, `"}]}`)},
 		{"fhir-resources", counted(bundle, 60_000, resource, "{}]}")},
+		{"fhir-references", counted(bundle+compound, 20_000, same(referring), "{}]}")},
 		{"fhirxml-elements", counted(fhirXML, 160_000, same(`<note id="a"/>`), "</MedicationRequest>")},
 		{"kmehr-elements", counted(kmehr, 240_000, same("<item/>"), kmehrEnd)},
 		{"kmehr-medicines", counted(kmehr, 60_000, same(`<item><cd S="CD-ITEM">medication</cd></item>`), kmehrEnd)},
+		{"kmehr-authors", counted(kmehr+"<author>", 95_000, author, "</author>"+kmehrEnd)},
 		{"kmehr-words", filled(kmehr+"<text>", word, "</text>"+kmehrEnd)},
-		{"cda-medicines", counted(cda, 120_000, same("<entry><substanceAdministration/></entry>"), cdaEnd)},
+		{"cda-medicines", counted(cda, 45_000, same(act), cdaEnd)},
 		{"cda-words", filled(cda+"<text>", same("a "), "</text>"+cdaEnd)},
 		{"hl7v3-requests", counted(v3, 240_000, same("<medicationAdministrationRequest/>"), v3End)},
 		{"audit-objects", counted("<AuditMessage><EventIdentification/>", 240_000, same("<ActiveParticipant/>"), "</AuditMessage>")},
+		{"audit-syslog", filled("", same("<85>1 - - - - - - <AuditMessage><a/></AuditMessage>\n"), "")},
 		{"xml-attributes", filled("<a", same(` a=""`), "/>")},
 		{"xml-elements", filled("<a>", same("<b/>"), "</a>")},
 		{"envelope-base64", inBase64},
 		{"envelope-gzip", inGzip},
+		{"envelope-escaped", counted("<a>", 100, same("<b>&lt;kmehrmessage>"+strings.Repeat("&lt;folder/>", 13_000)+"&lt;/kmehrmessage></b>"), "</a>")},
 		{"pdf-text", pdf},
 	}
 }
 
 const (
-	header   = "MSH|^~\\&|WARD|H|PHARMACY|H|20260302120000||RDE^O11|1|P|2.5\r"
-	order    = header + "PID|1||1||Verzonnen^Anna\rORC|NW|1\r"
-	v2xml    = `<RDE_O11 xmlns="urn:hl7-org:v2xml"><MSH><MSH.1>|</MSH.1><MSH.2>^~\&amp;</MSH.2></MSH>`
-	request  = `{"resourceType":"MedicationRequest","subject":{"display":"Anna Verzonnen"},`
-	bundle   = `{"resourceType":"Bundle","entry":[`
-	fhirXML  = `<MedicationRequest xmlns="http://hl7.org/fhir">`
-	kmehr    = `<kmehrmessage xmlns="http://www.ehealth.fgov.be/standards/kmehr/schema/v1"><folder><transaction>`
-	kmehrEnd = "</transaction></folder></kmehrmessage>"
-	cda      = `<ClinicalDocument xmlns="urn:hl7-org:v3"><component><structuredBody><component><section>`
-	cdaEnd   = "</section></component></structuredBody></component></ClinicalDocument>"
-	v3       = `<prescription xmlns="urn:hl7-org:v3"><directTarget><prescribedMedication><therapeuticAgentOf>`
-	v3End    = "</therapeuticAgentOf></prescribedMedication></directTarget></prescription>"
+	header    = "MSH|^~\\&|WARD|H|PHARMACY|H|20260302120000||RDE^O11|1|P|2.5\r"
+	order     = header + "PID|1||1||Verzonnen^Anna\rORC|NW|1\r"
+	v2xml     = `<RDE_O11 xmlns="urn:hl7-org:v2xml"><MSH><MSH.1>|</MSH.1><MSH.2>^~\&amp;</MSH.2></MSH>`
+	request   = `{"resourceType":"MedicationRequest","subject":{"display":"Anna Verzonnen"},`
+	bundle    = `{"resourceType":"Bundle","entry":[`
+	fhirXML   = `<MedicationRequest xmlns="http://hl7.org/fhir">`
+	kmehr     = `<kmehrmessage xmlns="http://www.ehealth.fgov.be/standards/kmehr/schema/v1"><folder><transaction>`
+	kmehrEnd  = "</transaction></folder></kmehrmessage>"
+	cda       = `<ClinicalDocument xmlns="urn:hl7-org:v3"><component><structuredBody><component><section>`
+	cdaEnd    = "</section></component></structuredBody></component></ClinicalDocument>"
+	act       = "<entry><supply><product><manufacturedProduct><manufacturedMaterial/></manufacturedProduct></product></supply></entry>"
+	referring = `{"resource":{"resourceType":"MedicationRequest","medicationReference":{"reference":"Medication/m"}}},`
+	v3        = `<prescription xmlns="urn:hl7-org:v3"><directTarget><prescribedMedication><therapeuticAgentOf>`
+	v3End     = "</therapeuticAgentOf></prescribedMedication></directTarget></prescription>"
 )
+
+var compound = `{"resource":{"resourceType":"Medication","id":"m","ingredient":[` +
+	strings.Repeat(`{"itemReference":{"reference":"Medication/m"}},`, 50) + `{}]}},`
+
+// longName has as many words as a name is searched by.
+func longName(i int) string {
+	var name strings.Builder
+	for k := range 12 {
+		fmt.Fprintf(&name, "n%07x ", 12*i+k)
+	}
+	return name.String()
+}
+
+func author(i int) string { return "<hcparty><name>" + longName(i) + "</name></hcparty>" }
 
 func same(piece string) func(int) string { return func(int) string { return piece } }
 

@@ -3,6 +3,7 @@ package record
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"tsdesk/core/entry"
@@ -23,7 +24,9 @@ func layOut(r entry.Record, zone *time.Location, documents, technical kit.Object
 		}
 		parts = append(parts, kit.Columns(people(say.T("Patient"), r.Patients), people(author, r.Authors)))
 	}
-	if caveat := r.Caveat(); !caveat.IsZero() {
+	if caveat := r.Caveat(); r.Partial {
+		parts = append(parts, kit.Notice(kit.Warn, say.T("Read in part"), caveat))
+	} else if !caveat.IsZero() {
 		parts = append(parts, kit.Remark(kit.Info, caveat))
 	}
 	parts = append(parts, documents)
@@ -48,6 +51,17 @@ func each[T any](items []T, show func(T) kit.Object) (shown []kit.Object) {
 		shown = append(shown, kit.Notice(kit.Info, say.T("%d more are not shown here. The source has them all.", len(items)-most), say.Text{}))
 	}
 	return shown
+}
+
+// longest bounds one value, in bytes, for the same reason. Fifty pages of a PDF fit.
+const longest = 200_000
+
+func abridged(value say.Text) say.Text {
+	text := value.String()
+	if len(text) <= longest {
+		return value
+	}
+	return say.Join("\n", say.Verbatim(strings.ToValidUTF8(text[:longest], "")+"…"), say.T("The rest is not shown here. The source has all of it."))
 }
 
 func written(r entry.Record, zone *time.Location) say.Text {
@@ -108,23 +122,31 @@ func whose(role say.Text, p entry.Person, all []entry.Person) kit.Object {
 }
 
 func fields(all []entry.Field) kit.Object {
-	return kit.If(len(all) > 0, kit.Column(each(all, func(f entry.Field) kit.Object { return kit.Fact(f.Label, f.Value) })...).Gap(3))
+	return kit.If(len(all) > 0, kit.Column(each(all, func(f entry.Field) kit.Object { return kit.Fact(f.Label, abridged(f.Value)) })...).Gap(3))
 }
 
 func medicine(m entry.Medicine, r entry.Record) kit.Object {
 	return kit.Column(kit.Rule(), kit.Row(kit.Glyph(kit.IconPill, kit.Colours().Accent, 22), kit.Grow(kit.Column(
 		kit.Row(kit.Grow(kit.Strong(m.Title()).Points(16)), kit.If(!m.Role.IsZero(), kit.Tag(m.Role)), unsigned(m.Unsigned)),
 		kit.If(!m.Warning.IsZero(), kit.Notice(kit.Warn, m.Warning, say.Text{})),
-		kit.Text(m.Dosage).Points(15),
+		dosage(m),
 		whose(say.T("Patient"), m.Patient, r.Patients), whose(say.T("Prescriber"), m.Author, r.Authors),
 		fields(m.Details),
 	).Gap(4))).Top())
 }
 
+// dosage sets off one that was not understood whole.
+func dosage(m entry.Medicine) kit.Object {
+	if m.Doubtful {
+		return kit.Notice(kit.Warn, say.T("Check this dosage in the source"), abridged(m.Dosage))
+	}
+	return kit.Text(abridged(m.Dosage)).Points(15)
+}
+
 func section(s entry.Section, r entry.Record) kit.Object {
 	return kit.Column(kit.Rule(), kit.Column(
 		kit.Row(kit.Grow(kit.Strong(s.Title)), unsigned(s.Unsigned)),
-		whose(say.T("Patient"), s.Patient, r.Patients), fields(s.Fields), kit.Text(say.Verbatim(s.Text)).Points(13),
+		whose(say.T("Patient"), s.Patient, r.Patients), fields(s.Fields), kit.Text(abridged(say.Verbatim(s.Text))).Points(13),
 	).Gap(4))
 }
 

@@ -15,11 +15,15 @@ import (
 // lineLength is how many characters fit on a line in the narrowest window. Longer lines continue on the next.
 const lineLength = 92
 
+// mostLines is more than the largest entry has of full lines. Only one that is nearly all line ends has more.
+const mostLines = 500_000
+
 // Source is an entry's or a bag's text, cut into lines for a virtual list.
 type Source struct {
 	text  string
 	size  int
 	lines []line
+	cut   bool // there are more than mostLines
 }
 
 type line struct {
@@ -31,7 +35,10 @@ type line struct {
 func NewSource(content []byte) Source {
 	s, number := Source{text: entry.Source(content), size: len(content)}, 0
 	for rest := range strings.SplitSeq(s.text, "\n") {
-		number++
+		if number++; len(s.lines) >= mostLines {
+			s.cut = true
+			break
+		}
 		for n := number; n != 0 || rest != ""; n = 0 {
 			end := 0
 			for i := 0; i < lineLength && end < len(rest); i++ {
@@ -55,5 +62,6 @@ func (s Source) View(at *kit.Place, actions ...kit.Object) kit.Object {
 	}})
 	copyAll := kit.Link(kit.IconCopy, say.T("Copy"), func() { fyne.CurrentApp().Clipboard().SetContent(s.text) })
 	head := []kit.Object{kit.Grow(kit.Muted(say.T("%s bytes, as they are in the archive", kit.Number(s.size))).Points(13)), copyAll}
-	return kit.Grow(kit.Card(kit.Row(append(head, actions...)...).Gap(4), kit.Rule(), kit.Grow(lines)).Gap(6))
+	cut := kit.If(s.cut, kit.Remark(kit.Info, say.T("Only the first %s lines are shown. Copy gives them all.", kit.Number(mostLines))))
+	return kit.Grow(kit.Card(kit.Row(append(head, actions...)...).Gap(4), kit.Rule(), cut, kit.Grow(lines)).Gap(6))
 }

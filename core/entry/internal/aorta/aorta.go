@@ -83,6 +83,11 @@ func (Format) Read(in *record.Input, options record.Options) record.Record {
 	r.Signature.Scope = say.T("The signature covers the data shown, and not the HL7 v3 message that came with them.")
 	if len(r.Sections) == 0 || len(r.Sections) < len(m.tokens) {
 		r.Signature.Scope = say.T("Data that no intact signature covers are not shown; see the source. The names of the patient and the author are only claims.")
+	} else if r.Signature.Status != record.Invalid {
+		showPayloads(&r, in.Root)
+	}
+	if len(r.Medicines) > 0 {
+		r.Signature.Scope = say.T("The signature covers only the signed data. The medicines come from the HL7 v3 message outside it: compare the two.")
 	}
 	return r
 }

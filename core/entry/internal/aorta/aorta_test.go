@@ -194,3 +194,18 @@ func TestWrappedSignatureIsInvalid(t *testing.T) {
 		})
 	}
 }
+
+func TestThePrescriptionInTheMessageIsShownAsUnsigned(t *testing.T) {
+	ca, card := setUp(t)
+	good := sign(t, card, "</order>", `<prescription><directTarget><prescribedMedication><MedicationKind><code displayName="Verzinnofen"/>`+
+		"</MedicationKind></prescribedMedication></directTarget></prescription></order>")
+	r := Read(good, ca)
+	Has(t, r, entry.Valid, "")
+	Shows(t, r.About(r.Patients[0]), "[outside] Verzinnofen")
+	if found := entry.Summarise([]byte(good)).Medicines; len(found) != 1 || found[0].Names[0] != "Verzinnofen" {
+		t.Errorf("found by %v", found)
+	}
+	if forged := Read(Change(t, good, "Soep", "Stoof"), ca); len(forged.Medicines) > 0 {
+		t.Errorf("beside a broken signature:\n%s", Shown(forged))
+	}
+}

@@ -6,11 +6,12 @@ import (
 
 	"github.com/beevik/etree"
 
+	"tsdesk/core/entry/internal/cda"
 	"tsdesk/core/entry/internal/record"
 	"tsdesk/core/internal/base/safexml"
 )
 
-// Summarise takes what is in the tokens, never what is in the unsigned message. Each care application names the parts
+// Summarise takes its people from the tokens, never from the unsigned message. Each care application names the parts
 // of its own token, so a medicine is any part with "medic" in its name.
 func (f Format) Summarise(in *record.Input) record.Summary {
 	var s record.Summary
@@ -29,6 +30,10 @@ func (f Format) Summarise(in *record.Input) record.Summary {
 				s.AddText(safexml.AllText(part))
 			}
 		}
+	}
+	for _, payload := range payloads(in.Root) {
+		found := cda.Message{}.Summarise(payload)
+		s.Medicines, s.Text, s.IDs = append(s.Medicines, found.Medicines...), append(s.Text, found.Text...), append(s.IDs, found.IDs...)
 	}
 	return s
 }

@@ -2,6 +2,7 @@
 package audit
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -37,22 +38,44 @@ func (Format) People(in *record.Input) (patients, authors []record.Person) {
 }
 
 // Summarise implements record.Format.
-func (f Format) Summarise(in *record.Input) (s record.Summary) {
-	s.Patients, s.Authors = f.People(in)
-	for _, p := range readMessage(in.Root).withRole(system) {
+func (Format) Summarise(in *record.Input) (s record.Summary) {
+	m := readMessage(in.Root)
+	for _, o := range m.patients() {
+		s.Patients = append(s.Patients, inReadingOrder(o.person()))
+	}
+	for _, p := range m.withRole(human) {
+		s.Authors = append(s.Authors, inReadingOrder(p.person()))
+	}
+	for _, p := range m.withRole(system) {
 		if userID.MatchString(p.attr("UserID")) { // OpenNCP gives the person who asked DICOM's role of source
-			s.Authors = append(s.Authors, p.person())
+			s.Authors = append(s.Authors, inReadingOrder(p.person()))
 		}
 	}
 	s.AddID(record.MessageID, "", safexml.Text(in.Root, "EvidenceIdentifier"))
 	return s
 }
 
+// inReadingOrder turns a name as HL7 v2 and DICOM write it, family^given^middle, into one as people do.
+func inReadingOrder(p record.Person) record.Person {
+	if parts := strings.SplitN(p.Name, "^", 4); len(parts) > 1 {
+		family, _, _ := strings.Cut(parts[0], "&")
+		p.Name = cmp.Or(record.Words(record.Words(parts[1:min(3, len(parts))]...), family), p.Name)
+	}
+	return p
+}
+
+// needsSignature reports whether a record is eHDSI's or tsdesk's own. Other ATNA messages have none.
+func needsSignature(root *etree.Element) bool {
+	m := readMessage(root)
+	_, isEHDSI := m.schema()
+	return root.Tag != "AuditMessage" || isEHDSI || m.isOwn()
+}
+
 // Read implements record.Format.
 func (Format) Read(in *record.Input, options record.Options) record.Record {
 	r := reader{shown: record.Marks{}}
 	r.CheckEnveloped(in.Root, options)
-	if r.Signature.Status == record.None {
+	if r.Signature.Status == record.None && needsSignature(in.Root) {
 		r.Note(record.Problem, "missing-signature", say.T("The audit trail profile requires a signature on each record, and this one has none."))
 	}
 	if in.Root.Tag == "AuditMessage" {

@@ -193,10 +193,14 @@ func (r *reader) show(m message) {
 		var fields record.Fields
 		var patient record.Person
 		if o.isPatient() {
-			patient = o.person()
+			patient = inReadingOrder(o.person())
 		}
 		fields.Add(say.T("Identifier"), r.shown.Attr(o.Element, "ParticipantObjectID"))
-		fields.Add(say.T("Name"), r.shown.Text(o.Element, "ParticipantObjectName"))
+		name := r.shown.Text(o.Element, "ParticipantObjectName")
+		if o.isPatient() && strings.Count(strings.TrimRight(name, "^"), "^") < 3 && !strings.Contains(name, "&") {
+			name = patient.Name // that leaves nothing out
+		}
+		fields.Add(say.T("Name"), name)
 		for _, detail := range safexml.Children(o.Element, "ParticipantObjectDetail") {
 			fields.Add(say.Verbatim(r.shown.Attr(detail, "type")), cmp.Or(record.Abridge(decoded(r.shown.Attr(detail, "value")), 300), "–"))
 		}

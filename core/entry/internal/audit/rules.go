@@ -80,7 +80,7 @@ func (m message) schema() (schema, bool) {
 		return s, true
 	}
 	switch {
-	case strings.Contains(strings.ToLower(m.id.system), "tsdesk"),
+	case m.isOwn(),
 		eventActions[m.eventCode()] == "" && len(m.withRole(consumer, provider)) == 0 && !m.has("PIN"):
 		return schema{}, false
 	case m.has("PIN"):
@@ -92,6 +92,8 @@ func (m message) schema() (schema, bool) {
 	}
 	return privacy, true
 }
+
+func (m message) isOwn() bool { return strings.Contains(strings.ToLower(m.id.system), "tsdesk") }
 
 func (m message) has(kind string) bool {
 	return slices.ContainsFunc(m.objects, func(o object) bool { return o.kind.code == kind })
@@ -214,7 +216,7 @@ func (r *reader) checkObjects(m message, s schema, succeeded bool) {
 		r.expectOneOf("Patient: ParticipantObjectTypeCodeRole", o.attr("TypeCodeRole"), "1")
 		r.expectOneOf("Patient: ParticipantObjectIDTypeCode", o.kind.code, "2")
 		if i == 0 && o.attr("ID") != "" && !cx.MatchString(o.attr("ID")) { // a mapping's result is in another notation
-			r.Notes = append(r.Notes, record.Note{Level: record.Problem, Code: "wrong-value", Patient: o.person(),
+			r.Notes = append(r.Notes, record.Note{Level: record.Problem, Code: "wrong-value", Patient: inReadingOrder(o.person()),
 				Text: say.T("%s is %.80q, but must be: %s.", "Patient: ParticipantObjectID", o.attr("ID"), "HL7 v2 CX (id^^^&OID&ISO)")})
 		}
 	}

@@ -1,11 +1,10 @@
 // Package cda reads HL7 CDA documents: prescriptions and dispenses as eHDSI has them, and the medicines in any other.
+// It also reads the Dutch HL7 v3 messages about medication, which are built of the same parts.
 package cda
 
 import (
 	"cmp"
-	"encoding/base64"
 	"slices"
-	"strings"
 
 	"github.com/beevik/etree"
 
@@ -21,6 +20,12 @@ const (
 	dispense     = "60593-1"
 	summary      = "60591-5"
 )
+
+// otherPrescriptions are further codes for a prescription: those of SNOMED CT.
+var otherPrescriptions = []string{"440545006", "761938008"}
+
+// dutchPrescription is the template of a Dutch one, whose code says only that it is about medication.
+const dutchPrescription = "2.16.840.1.113883.2.4.3.11.60.20.77.10.9237"
 
 var titles = map[string]say.Text{prescription: say.T("Prescription"), dispense: say.T("Dispense"), summary: say.T("Patient summary")}
 
@@ -48,38 +53,51 @@ type reader struct {
 }
 
 func newReader(root *etree.Element) *reader {
-	return &reader{kind: safexml.Attr(safexml.Child(root, "code"), "code"), shown: record.Marks{}, quoted: map[*etree.Element]string{}}
+	kind := safexml.Attr(safexml.Child(root, "code"), "code")
+	isDutch := func(id *etree.Element) bool { return safexml.Attr(id, "root") == dutchPrescription }
+	if slices.Contains(otherPrescriptions, kind) || slices.ContainsFunc(safexml.Children(root, "templateId"), isDutch) {
+		kind = prescription
+	}
+	return &reader{kind: kind, shown: record.Marks{}, quoted: map[*etree.Element]string{}}
 }
+
+// prescribes reports whether the document is a prescription, or a dispense, which repeats one.
+func (r *reader) prescribes() bool { return r.kind == prescription || r.kind == dispense }
 
 // Summarise implements record.Format.
 func (Format) Summarise(in *record.Input) (s record.Summary) {
 	r := newReader(in.Root)
 	s.Patients, s.Authors = r.people(in.Root)
-	addID := func(kind record.IDKind, e *etree.Element) {
-		for _, id := range safexml.Children(e, "id") {
-			if extension := safexml.Attr(id, "extension"); extension != "" {
-				s.AddID(kind, safexml.Attr(id, "root"), extension)
-			} else {
-				s.AddID(kind, "", safexml.Attr(id, "root"))
-			}
-		}
-	}
-	addID(record.MessageID, in.Root)
+	addIDs(&s, record.MessageID, in.Root)
 	for _, section := range sections(in.Root) {
 		s.AddText(safexml.AllText(safexml.Child(section, "text")))
 		for _, act := range acts(section) {
-			addID(record.OrderID, act)
-			s.AddMedicine(productOf(material(act)))
-			for _, text := range safexml.Descendants(act, func(e *etree.Element) bool { return e.Tag == "text" }) {
-				s.AddText(safexml.Text(text))
-			}
+			summariseAct(&s, act)
 		}
 	}
 	if file, ok := attachment(in.Root); ok {
 		s.Files = append(s.Files, file)
 	}
-	s.Prose = s.Prose || len(s.Medicines) == 0 && (r.kind == prescription || r.kind == dispense)
+	s.Prose = s.Prose || len(s.Medicines) == 0 && r.prescribes()
 	return s
+}
+
+func summariseAct(s *record.Summary, act *etree.Element) {
+	addIDs(s, record.OrderID, act)
+	s.AddMedicine(productOf(material(act)))
+	for _, text := range safexml.Descendants(act, func(e *etree.Element) bool { return e.Tag == "text" }) {
+		s.AddText(safexml.Text(text))
+	}
+}
+
+func addIDs(s *record.Summary, kind record.IDKind, e *etree.Element) {
+	for _, id := range safexml.Children(e, "id") {
+		if extension := safexml.Attr(id, "extension"); extension != "" {
+			s.AddID(kind, safexml.Attr(id, "root"), extension)
+		} else {
+			s.AddID(kind, "", safexml.Attr(id, "root"))
+		}
+	}
 }
 
 // Read implements record.Format.
@@ -97,7 +115,7 @@ func (Format) Read(in *record.Input, options record.Options) record.Record {
 		r.section(section)
 	}
 	r.header(root)
-	if len(r.Medicines)+len(r.Files) == 0 && (r.kind == prescription || r.kind == dispense) {
+	if len(r.Medicines)+len(r.Files) == 0 && r.prescribes() {
 		r.Note(record.Problem, "missing-medicine", say.T("The medicine or substance is missing."))
 	}
 	r.CheckEnveloped(root, options)
@@ -135,9 +153,9 @@ func (r *reader) header(root *etree.Element) {
 		f.Add(say.T("Prescription"), r.identifiers(order))
 	}
 	for _, author := range safexml.Children(root, "author") {
-		f.AddText(say.T("Author"), r.party(author, "assignedAuthor"))
+		f.AddText(say.T("Author"), r.party(author))
 	}
-	f.AddText(say.T("Signed off by"), r.party(safexml.Child(root, "legalAuthenticator"), "assignedEntity"))
+	f.AddText(say.T("Signed off by"), r.party(safexml.Child(root, "legalAuthenticator")))
 	f.AddText(say.T("Kept by"), r.organisation(safexml.Child(root, "custodian", "assignedCustodian", "representedCustodianOrganization")))
 	if file, ok := attachment(root); ok {
 		r.shown.Text(body(root))
@@ -147,20 +165,28 @@ func (r *reader) header(root *etree.Element) {
 	}
 	r.add(say.T("Document"), f, "")
 	if roles := safexml.Children(root, "recordTarget", "patientRole"); len(roles) == 1 {
-		var about record.Fields
-		about.Add(say.T("Identifier"), r.identifiers(roles[0]))
-		sex := safexml.Child(roles[0], "patient", "administrativeGenderCode")
-		about.AddText(say.T("Sex"), r.concept(sex, codes.Sex.Named("AdministrativeGender")))
-		about.Add(say.T("Address and telephone"), r.contacts(roles[0]))
-		r.add(say.T("Patient"), about, "")
+		r.aboutPatient(roles[0])
 	}
+}
+
+func (r *reader) aboutPatient(role *etree.Element) {
+	var about record.Fields
+	about.Add(say.T("Identifier"), r.identifiers(role))
+	sex := safexml.Child(playerOf(role), "administrativeGenderCode")
+	about.AddText(say.T("Sex"), r.concept(sex, codes.Sex.Named("AdministrativeGender")))
+	about.Add(say.T("Address and telephone"), r.contacts(role))
+	r.add(say.T("Patient"), about, "")
+}
+
+// addMedicine adds the medicine of an act, and lists what is left of that act.
+func (r *reader) addMedicine(m record.Medicine, act *etree.Element) {
+	r.Medicines = append(r.Medicines, m)
+	r.AddUninterpreted(record.Medicine{Name: record.Shorten(m.Name, 60)}.Label(), r.patient, r.shown.Rest(act, r.isTechnical))
 }
 
 func (r *reader) section(section *etree.Element) {
 	for _, act := range acts(section) {
-		m := r.medicine(act, 0)
-		r.Medicines = append(r.Medicines, m)
-		r.AddUninterpreted(record.Medicine{Name: record.Shorten(m.Name, 60)}.Label(), r.patient, r.shown.Rest(act, r.isTechnical))
+		r.addMedicine(r.medicine(act, 0), act)
 	}
 	text := r.story(safexml.Child(section, "text"))
 	if text == "" {
@@ -221,7 +247,7 @@ func attachment(root *etree.Element) (record.File, bool) {
 	file := record.File{MediaType: cmp.Or(safexml.Attr(text, "mediaType"), "text/plain"), Content: []byte(safexml.Text(text))}
 	if safexml.Attr(text, "representation") == "B64" {
 		var err error
-		if file.Content, err = base64.StdEncoding.DecodeString(strings.Join(strings.Fields(safexml.Text(text)), "")); err != nil {
+		if file.Content, err = safexml.Base64(safexml.Text(text)); err != nil {
 			return file, false
 		}
 	}
@@ -231,7 +257,7 @@ func attachment(root *etree.Element) (record.File, bool) {
 // structural are the attributes that only say how the document is built.
 var structural = []string{
 	"classCode", "typeCode", "determinerCode", "contextControlCode", "contextConductionInd", "inversionInd", "type", "schemaLocation",
-	"codeSystemVersion", "nullFlavor", "representation", "ID", "styleCode", "use",
+	"codeSystemVersion", "nullFlavor", "representation", "ID", "styleCode", "use", "nil", "mediaType",
 }
 
 func (r *reader) isTechnical(e *etree.Element, attribute, value string) bool {

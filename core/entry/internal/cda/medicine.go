@@ -13,8 +13,11 @@ import (
 	"tsdesk/internal/ground/say"
 )
 
-// material gives the medicine of a substanceAdministration or a supply.
+// material gives the medicine of an act.
 func material(act *etree.Element) *etree.Element {
+	if medication := medicationOf(act); medication != nil {
+		return firstChild(medication, "MedicationKind", "medicationKind")
+	}
 	product := cmp.Or(safexml.Child(act, "consumable", "manufacturedProduct"), safexml.Child(act, "product", "manufacturedProduct"))
 	return cmp.Or(safexml.Child(product, "manufacturedMaterial"), safexml.Child(product, "manufacturedLabeledDrug"))
 }
@@ -38,22 +41,25 @@ func productOf(material *etree.Element) (p record.Product) {
 // medicine reads a prescription or a dispense. depth is 1 for the prescription that a dispense repeats.
 func (r *reader) medicine(act *etree.Element, depth int) record.Medicine {
 	m := record.Medicine{Product: productOf(material(act)), Patient: r.patient, Author: r.author}
-	if own := safexml.Child(act, "author", "assignedAuthor"); safexml.Child(own, "assignedPerson") != nil {
-		m.Author = r.person(own, "assignedPerson")
+	if own := safexml.Child(act, "author", "assignedAuthor"); playerOf(own) != nil {
+		m.Author = r.person(own, playerOf(own))
 	}
 	var f record.Fields
 	m.Role, m.Warning = r.standing(act, &f)
 	m.Name = r.product(material(act), &f)
 	m.Dosage = r.dosage(act)
-	f.AddText(say.T("Route of administration"), r.concept(safexml.Child(act, "routeCode"), codes.EDQMRoute, codes.SNOMEDRoute))
+	f.AddText(say.T("Route of administration"), r.route(act))
 	f.AddText(say.T("Site of administration"), r.concept(safexml.Child(act, "approachSiteCode")))
 	r.supply(act, &f)
 	for _, relation := range safexml.Children(act, "entryRelationship") {
 		m.Dosage = say.Join("\n", m.Dosage, r.related(relation, m.Name, depth, &f))
 	}
+	if m.Warning = say.Join(", ", m.Warning, r.stopped(act)); depth == 0 {
+		m.Doubt(r.notUnderstood(act))
+	}
 	f.Add(say.T("Text"), r.text(safexml.Child(act, "text")))
-	f.AddText(say.T("Author"), r.party(safexml.Child(act, "author"), "assignedAuthor"))
-	f.AddText(say.T("Carried out by"), r.party(safexml.Child(act, "performer"), "assignedEntity"))
+	f.AddText(say.T("Author"), r.party(safexml.Child(act, "author")))
+	f.AddText(say.T("Carried out by"), r.party(safexml.Child(act, "performer")))
 	f.Add(say.T("Identifier"), r.identifiers(act))
 	m.Details = f
 	return m
@@ -61,10 +67,17 @@ func (r *reader) medicine(act *etree.Element, depth int) record.Medicine {
 
 // standing adds an act's status, and gives what keeps it from being a live prescription.
 func (r *reader) standing(act *etree.Element, f *record.Fields) (role, warning say.Text) {
+	kind := safexml.Attr(safexml.Child(act, "code"), "code")
 	switch mood := safexml.Attr(act, "moodCode"); {
-	case mood == "EVN" && act.Tag == "supply":
+	case mood == "EVN" && act.Tag == "supply", act.Tag == dispenseEvent:
 		role = say.T("dispense")
-	case mood == "EVN" || r.kind != prescription && r.kind != dispense:
+	case mood == "RQO" && act.Tag == "supply":
+		role = say.T("request to dispense")
+	case !dutchRoles[kind].IsZero():
+		role = dutchRoles[kind]
+		r.markKind(act)
+	case mood == "RQO" || mood == "" && act.Tag == prescriptionAct: // an order, in whatever document
+	case mood == "EVN" || !r.prescribes():
 		role = say.T("reported use")
 	case mood == "PRP":
 		warning = codes.Intent.Words("proposal")
@@ -85,6 +98,29 @@ func (r *reader) standing(act *etree.Element, f *record.Fields) (role, warning s
 	return role, warning
 }
 
+// dutchRoles are the acts of the Dutch medication process that look like a prescription and are none, by their code
+// in SNOMED CT.
+var dutchRoles = map[string]say.Text{
+	"422037009": say.T("as the pharmacy encoded it"),
+	"395067002": say.T("variable dosing schedule"),
+	"18629005":  say.T("administration"),
+}
+
+// stopped reads the Dutch stop type. It turns an order into one that ends, interrupts or cancels a treatment.
+func (r *reader) stopped(act *etree.Element) say.Text {
+	for _, e := range safexml.Children(act, "entryRelationship", "observation") {
+		code := safexml.Child(e, "code")
+		isStop := safexml.Attr(code, "codeSystem") == dutchObservations && safexml.Attr(code, "code") == "1"
+		if isStop || strings.EqualFold(strings.ReplaceAll(safexml.Attr(code, "displayName"), " ", ""), "stoptype") {
+			r.markKind(e)
+			return say.Join(" ", say.T("stopped or interrupted"), codes.Aside(r.wording(safexml.Child(e, "value"))))
+		}
+	}
+	return say.Text{}
+}
+
+const dutchObservations = "2.16.840.1.113883.2.4.3.11.60.20.77.5.2"
+
 // mood takes the usual moods, which the act's place already tells.
 func (r *reader) mood(act *etree.Element) {
 	if slices.Contains([]string{"INT", "RQO", "EVN"}, safexml.Attr(act, "moodCode")) {
@@ -99,8 +135,11 @@ func (r *reader) product(material *etree.Element, f *record.Fields) string {
 	f.Add(say.T("Description"), r.shown.Text(material, "desc"))
 	f.AddText(say.T("Dosage form"), r.concept(safexml.Child(material, "formCode")))
 	var ingredients []string
-	for _, ingredient := range safexml.Children(material, "ingredient") {
-		substance, code := r.named(cmp.Or(safexml.Child(ingredient, "ingredient"), safexml.Child(ingredient, "ingredientSubstance")))
+	for ingredient := range material.NotNil().ChildElementsSeq() {
+		if !slices.Contains([]string{"ingredient", "activeIngredient", "otherIngredient"}, ingredient.Tag) {
+			continue
+		}
+		substance, code := r.named(firstChild(ingredient, "ingredient", "ingredientSubstance", "activeIngredientMaterialKind", "ingredientMaterialKind"))
 		line := say.Join(" ", say.Verbatim(substance), r.ratio(safexml.Child(ingredient, "quantity")))
 		if !line.IsZero() {
 			ingredients = append(ingredients, line.String())
@@ -156,7 +195,7 @@ func (r *reader) supply(act *etree.Element, f *record.Fields) {
 	f.AddText(say.T("Quantity"), r.quantity(safexml.Child(act, "quantity")))
 	f.AddText(say.T("Number of dispenses"), r.quantity(safexml.Child(act, "repeatNumber")))
 	f.AddText(say.T("Duration"), r.timing(safexml.Child(act, "expectedUseTime")))
-	if act.Tag == "supply" {
+	if act.Tag == "supply" || act.Tag == dispenseEvent {
 		label := say.T("Valid")
 		if safexml.Attr(act, "moodCode") == "EVN" {
 			label = say.T("When")
@@ -176,11 +215,13 @@ func (r *reader) related(relation *etree.Element, name string, depth int, f *rec
 			r.supply(e, f)
 		case e.Tag == "substanceAdministration" && safexml.Attr(relation, "typeCode") == "COMP":
 			r.mood(e)
-			line := r.dosage(e)
-			if number := safexml.Child(relation, "sequenceNumber"); safexml.Attr(number, "value") != "" {
-				line = say.Join(": ", say.T("step %s", r.shown.Attr(number, "value")), line)
-			}
-			return line
+			return r.step(relation, e)
+		case e.Tag == "act" && safexml.Attr(relation, "typeCode") == "SPRT": // an instruction that goes with every dose
+			r.mood(e)
+			return r.wording(safexml.Child(e, "code"))
+		case e.Tag == "act" && code == comment:
+			r.markKind(e)
+			f.Add(say.T("Remark"), r.text(safexml.Child(e, "text")))
 		case e.Tag == "substanceAdministration" && relation.Parent().Tag == "supply" && depth == 0:
 			return r.prescribed(e, name, f)
 		case e.Tag == "act" && (code == "PINSTRUCT" || code == "FINSTRUCT"):
@@ -198,6 +239,9 @@ func (r *reader) related(relation *etree.Element, name string, depth int, f *rec
 	return say.Text{}
 }
 
+// comment is the LOINC code of a remark.
+const comment = "48767-8"
+
 // markKind takes the code and the fixed status by which a related act was recognised.
 func (r *reader) markKind(act *etree.Element) {
 	r.mood(act)
@@ -210,7 +254,7 @@ func (r *reader) markKind(act *etree.Element) {
 // prescribed adds where the prescription differs from its dispense, and gives its dosage.
 func (r *reader) prescribed(act *etree.Element, dispensed string, f *record.Fields) say.Text {
 	m := r.medicine(act, 1)
-	if m.Label().String() != dispensed {
+	if material(act) != nil && m.Label().String() != dispensed {
 		m.Details = append(record.Fields{{Label: say.T("Medicine"), Value: m.Label()}}, m.Details...)
 	}
 	said := map[[2]string]bool{}
@@ -223,79 +267,4 @@ func (r *reader) prescribed(act *etree.Element, dispensed string, f *record.Fiel
 		}
 	}
 	return m.Dosage
-}
-
-func (r *reader) dosage(act *etree.Element) say.Text {
-	if act.Tag == "supply" {
-		return say.Text{}
-	}
-	dose := say.Join(" ", r.quantity(safexml.Child(act, "doseQuantity")), codes.Aside(r.concept(safexml.Child(act, "administrationUnitCode"))))
-	if !dose.IsZero() {
-		dose = say.T("%s at a time", dose)
-	}
-	parts := []say.Text{dose}
-	// A rate in days would read as a duration, while its sender may mean "a day". It is left to be listed as written.
-	if rate := safexml.Child(act, "rateQuantity"); !codes.IsTimeUnit(safexml.Attr(rate, "unit")) {
-		parts = append(parts, r.quantity(rate))
-	}
-	for _, time := range safexml.Children(act, "effectiveTime") {
-		parts = append(parts, r.timing(time))
-	}
-	if most := r.ratio(safexml.Child(act, "maxDoseQuantity")); !most.IsZero() {
-		parts = append(parts, say.T("at most %s", most))
-	}
-	for _, criterion := range safexml.Children(act, "precondition", "criterion") {
-		condition := say.Join("; ", say.Verbatim(r.text(safexml.Child(criterion, "text"))), r.concept(safexml.Child(criterion, "value")))
-		if !condition.IsZero() {
-			parts = append(parts, say.T("on condition: %s", condition))
-		}
-	}
-	return say.Join(", ", parts...)
-}
-
-// timing reads a moment, a period, an interval, a daily event, or a set of them.
-func (r *reader) timing(e *etree.Element) say.Text {
-	if e == nil {
-		return say.Text{}
-	}
-	parts := []say.Text{say.Verbatim(r.time(e)), codes.Between(r.time(safexml.Child(e, "low")), r.time(safexml.Child(e, "high"))), r.interval(e)}
-	if width := r.quantity(safexml.Child(e, "width")); !width.IsZero() {
-		parts = append(parts, codes.For(width))
-	}
-	parts = append(parts, r.concept(safexml.Child(e, "event"), codes.EventTiming))
-	if offset := r.quantity(safexml.Child(e, "offset")); !offset.IsZero() {
-		parts = append(parts, say.T("with %s in between", offset))
-	}
-	for _, inner := range append(safexml.Children(e, "phase"), safexml.Children(e, "comp")...) {
-		parts = append(parts, r.timing(inner))
-	}
-	words := say.Join(", ", parts...)
-	switch operator := safexml.Attr(e, "operator"); operator {
-	case "E":
-		words = say.T("except %s", words)
-		fallthrough
-	case "A", "I":
-		r.technical.Add("operator", r.shown.Attr(e, "operator"))
-	}
-	return words
-}
-
-// interval reads the period of what repeats.
-func (r *reader) interval(e *etree.Element) say.Text {
-	period := safexml.Child(e, "period")
-	if safexml.Attr(period, "value") == "" {
-		if span := r.quantity(period); !span.IsZero() {
-			return say.T("every %s", span)
-		}
-		return say.Text{}
-	}
-	every := codes.Every(r.shown.Attr(period, "value"), r.shown.Attr(period, "unit"))
-	switch safexml.Attr(e, "institutionSpecified") {
-	case "true":
-		every = say.T("%s, the exact times being free", every)
-		fallthrough
-	case "false":
-		r.shown.Attr(e, "institutionSpecified")
-	}
-	return every
 }

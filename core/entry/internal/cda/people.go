@@ -1,6 +1,7 @@
 package cda
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -14,9 +15,7 @@ import (
 // people gives the patients, and the persons who wrote the document or its medicines, or else their organisations.
 func (r *reader) people(root *etree.Element) (patients, authors []record.Person) {
 	for _, role := range safexml.Children(root, "recordTarget", "patientRole") {
-		p := r.person(role, "patient")
-		p.Born = r.time(safexml.Child(role, "patient", "birthTime"))
-		patients = append(patients, p)
+		patients = append(patients, r.patientIn(role))
 	}
 	roles := safexml.Children(root, "author", "assignedAuthor")
 	for _, section := range sections(root) {
@@ -25,19 +24,40 @@ func (r *reader) people(root *etree.Element) (patients, authors []record.Person)
 		}
 	}
 	for _, role := range roles {
-		if safexml.Child(role, "assignedPerson") != nil {
-			authors = append(authors, r.person(role, "assignedPerson"))
+		if playerOf(role) != nil {
+			authors = append(authors, r.person(role, playerOf(role)))
 		}
 	}
 	if len(authors) == 0 && len(roles) > 0 {
-		authors = append(authors, r.person(roles[0], "representedOrganization"))
+		authors = append(authors, r.person(roles[0], organisationOf(roles[0])))
 	}
 	return record.Distinct(patients), record.Distinct(authors)
 }
 
+func (r *reader) patientIn(role *etree.Element) record.Person {
+	p := r.person(role, playerOf(role))
+	p.Born = r.time(safexml.Child(playerOf(role), "birthTime"))
+	return p
+}
+
+// roleIn gives the role in a participation, such as an author, by the names that documents and messages have for it.
+func roleIn(participation *etree.Element) *etree.Element {
+	return firstChild(participation, "assignedAuthor", "assignedEntity", "AssignedPerson", "assignedPerson", "assignedCareProvider")
+}
+
+// playerOf gives the person who has a role.
+func playerOf(role *etree.Element) *etree.Element {
+	return cmp.Or(firstChild(role, "assignedPerson", "patient", "Person", "patientPerson", "agentPerson"),
+		safexml.Child(role, "assignee", "assigneePerson"), safexml.Child(role, "assignedPrincipalChoiceList", "assignedPerson"))
+}
+
+func organisationOf(role *etree.Element) *etree.Element {
+	return firstChild(role, "representedOrganization", "Organization")
+}
+
 // person reads a role, and the name of whoever plays it. A root alone names an issuer, and so no person.
-func (r *reader) person(role *etree.Element, player string) record.Person {
-	p := record.Person{Name: r.name(safexml.Child(role, player, "name"))}
+func (r *reader) person(role, player *etree.Element) record.Person {
+	p := record.Person{Name: r.name(safexml.Child(player, "name"))}
 	for _, id := range safexml.Children(role, "id") {
 		if p.ID == "" {
 			p.ID = r.shown.Attr(id, "extension")
@@ -48,21 +68,55 @@ func (r *reader) person(role *etree.Element, player string) record.Person {
 	return p
 }
 
+// name gives the given names and then the surname, with its prefixes. A part may come twice, as the name at birth
+// and as the one in use.
 func (r *reader) name(e *etree.Element) string {
-	parts := []string{r.shown.Text(e)}
-	for _, part := range slices.Concat(safexml.Children(e, "given"), safexml.Children(e, "family")) {
-		parts = append(parts, r.shown.Text(part))
+	var given, family []string
+	prefix, previous := "", ""
+	for part := range e.NotNil().ChildElementsSeq() {
+		switch {
+		case part.Tag == "given":
+			given = append(given, r.shown.Text(part))
+		case part.Tag == "prefix" && !isTitle(part, previous):
+			prefix = record.Words(prefix, r.shown.Text(part))
+		case part.Tag == "family":
+			whole, last := record.Words(prefix, r.shown.Text(part)), len(family)-1
+			switch {
+			case last >= 0 && strings.HasSuffix(" "+whole, " "+family[last]):
+				family[last] = whole
+			case last < 0 || !strings.HasSuffix(family[last], " "+whole):
+				family = append(family, whole)
+			}
+			prefix = ""
+		case part.Tag == "delimiter":
+			r.technical.Add("delimiter", r.shown.Text(part))
+		default:
+			continue
+		}
+		r.technical.Add("qualifier", r.shown.Attr(part, "qualifier"))
+		previous = part.Tag
 	}
-	return record.Words(parts...)
+	return record.Words(slices.Concat([]string{r.shown.Text(e)}, slices.Compact(given), []string{prefix}, family)...)
+}
+
+// isTitle tells "Dr" from "van den", which is marked as part of the surname or follows a given name.
+func isTitle(prefix *etree.Element, previous string) bool {
+	qualifier := safexml.Attr(prefix, "qualifier")
+	isParticle := slices.Contains(strings.Fields(record.Shorten(qualifier, 40)), "VV")
+	return !isParticle && (qualifier != "" || previous != "given" || strings.HasSuffix(safexml.Text(prefix), "."))
 }
 
 // party gives all that a participation says: who, in what function, where and when.
-func (r *reader) party(participation *etree.Element, roleName string) say.Text {
-	role := safexml.Child(participation, roleName)
-	name := safexml.Child(role, "assignedPerson", "name")
-	who := record.Person{ID: r.identifiers(role), Name: record.Words(r.shown.Text(name, "prefix"), r.name(name), r.shown.Text(name, "suffix"))}
+func (r *reader) party(participation *etree.Element) say.Text {
+	role := roleIn(participation)
+	name := safexml.Child(playerOf(role), "name")
+	plain, title := r.name(name), ""
+	if !strings.Contains(plain, safexml.Text(name, "prefix")) {
+		title = r.shown.Text(name, "prefix")
+	}
+	who := record.Person{ID: r.identifiers(role), Name: record.Words(title, plain, r.shown.Text(name, "suffix"))}
 	return say.Join(", ", who.Label(), r.concept(safexml.Child(participation, "functionCode")), r.concept(safexml.Child(role, "code")),
-		say.Verbatim(r.contacts(role)), r.organisation(safexml.Child(role, "representedOrganization")),
+		say.Verbatim(r.contacts(role)), r.organisation(organisationOf(role)),
 		say.Verbatim(r.time(safexml.Child(participation, "time"))))
 }
 

@@ -2,6 +2,7 @@ package cda
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/beevik/etree"
@@ -54,6 +55,27 @@ func (r *reader) concept(e *etree.Element, tables ...codes.Table) say.Text {
 	return say.Join("; ", parts...)
 }
 
+// wording gives a code by the sender's words alone where it has them, for a line in which the code would be noise.
+func (r *reader) wording(e *etree.Element) say.Text {
+	all := r.concept(e)
+	name, text := safexml.Attr(e, "displayName"), r.text(safexml.Child(e, "originalText"))
+	if name+text == "" {
+		return all
+	}
+	r.technical.Add("code", all.String())
+	return say.Verbatim(strings.Trim(strings.Join(slices.Compact([]string{name, text}), "; "), "; "))
+}
+
+// firstChild gives the child with the first of some names that e has.
+func firstChild(e *etree.Element, names ...string) *etree.Element {
+	for _, name := range names {
+		if child := safexml.Child(e, name); child != nil {
+			return child
+		}
+	}
+	return nil
+}
+
 // quantity reads a number with its unit, or a range of them.
 func (r *reader) quantity(e *etree.Element) say.Text { return r.quantityIn(e, "") }
 
@@ -69,16 +91,45 @@ func (r *reader) quantityIn(e *etree.Element, outerUnit string) say.Text {
 		high = say.Text{}
 	case low.IsZero():
 		high = say.T("at most %s", high)
+	case high.IsZero():
+		low = say.T("at least %s", low)
 	}
 	var own say.Text
 	if value != "" {
-		own = r.amount(e, value, unit)
+		own = r.translated(e, value, unit)
 		r.shown.Attr(e, "unit")
 		if unit == safexml.Attr(e.Parent(), "unit") {
 			r.shown.Attr(e.Parent(), "unit")
 		}
 	}
 	return say.Join(" – ", own, r.quantityIn(safexml.Child(e, "center"), unit), low, high)
+}
+
+// translated adds to an amount what it is in the sender's own units. Those name the pieces of an amount without a unit.
+func (r *reader) translated(e *etree.Element, value, unit string) say.Text {
+	amount, unnamed := r.amount(e, value, unit), unit == "1" || unit == ""
+	var others []say.Text
+	said := map[string]bool{}
+	for _, translation := range safexml.Children(e, "translation") {
+		if safexml.Attr(translation, "value") == "" {
+			continue
+		}
+		count, c := r.shown.Attr(translation, "value"), r.coded(translation)
+		if r.technical.Add("unit", record.Words(count, c.Words().String())); c.Display == "" {
+			continue
+		}
+		words := codes.Amount(count, codes.Coded{Display: c.Display})
+		if unnamed && count == value && amount.String() == value {
+			amount, unnamed = words, false
+		} else if !said[strings.ToLower(words.String())] {
+			others = append(others, words)
+		}
+		said[strings.ToLower(words.String())] = true
+	}
+	if len(others) == 0 {
+		return amount
+	}
+	return say.Join(" ", amount, codes.Aside(say.Join(" ", say.Verbatim("="), say.Join(" = ", others...))))
 }
 
 // amount gives e's number with its unit. The unit 1 stands for pieces, which eHDSI names in a translation.
@@ -137,7 +188,7 @@ func (r *reader) text(e *etree.Element) string {
 		r.quoted[target] = there
 	}
 	own := r.shown.Text(e)
-	if record.Words(own) == there {
+	if own == "" || record.Words(own) == there {
 		return there
 	}
 	return record.Words(own, there)

@@ -65,13 +65,16 @@ func form(forms string, singular bool) string {
 	return many
 }
 
+// atMost starts a range that has only its high end.
+const atMost = "≤ "
+
 // Span gives a low and a high value as a range. Either may be missing.
 func Span(low, high string) string {
 	switch {
 	case high == "" || low == high:
 		return low
 	case low == "":
-		return "≤ " + high
+		return atMost + high
 	}
 	return low + "–" + high
 }

@@ -65,6 +65,9 @@ func Every(value, unit string) say.Text {
 
 // Times puts a count in words.
 func Times(count string) say.Text {
+	if most, isLimit := strings.CutPrefix(count, atMost); isLimit {
+		return say.T("at most %s", Times(most))
+	}
 	switch count {
 	case "":
 		return say.Text{}
@@ -79,7 +82,11 @@ func Times(count string) say.Text {
 // Frequency says how often something happens in a period, as in "3 times a day". The count may be empty.
 func Frequency(count, period, unit string) say.Text {
 	u, known := timeUnits[strings.ToLower(unit)]
-	switch {
+	switch most, isLimit := strings.CutPrefix(count, atMost); {
+	case isLimit && most == "1" && !isOne(period) && period != "":
+		return say.T("at most %s", say.Join(" ", Times(most), Every(period, unit)))
+	case isLimit:
+		return say.T("at most %s", Frequency(most, period, unit))
 	case period == "" && unit == "":
 		return Times(count)
 	case count == "" || count == "1" && !isOne(period):
@@ -119,6 +126,10 @@ var HL7TimeUnits = map[string]string{"S": "s", "M": "min", "H": "h", "D": "d", "
 // Pattern puts a repeat pattern of HL7 in words, such as BID, Q8H, Q2J1, 5ID, PCV or PRNQ6H. Several may be given, with
 // spaces between them.
 func Pattern(pattern string) (words say.Text, known bool) {
+	const longest = 200
+	if len(pattern) > longest {
+		return say.Text{}, false
+	}
 	var parts []say.Text
 	for code := range strings.FieldsSeq(strings.ToUpper(pattern)) {
 		code, asNeeded := strings.CutPrefix(code, "PRN")
@@ -162,3 +173,42 @@ func onePattern(code string) say.Text {
 	words, _ := EventTiming.Lookup(code)
 	return words
 }
+
+// Offset says that something is due a length of time from daily events, as in "45 minutes before breakfast".
+// An event that does not say before or after counts as after, and bedtime as before.
+func Offset(length say.Text, events []string) say.Text {
+	var parts []say.Text
+	previous := ""
+	for _, event := range events {
+		words, direction := EventTiming.Words(event), ""
+		switch code := strings.ToUpper(event); {
+		case code == "HS":
+			words = say.T("%s before bedtime", length)
+		case !EventTiming.Knows(code) || !strings.HasPrefix(code, "AC") && !strings.HasPrefix(code, "PC") && code != "PHS":
+			words = say.T("%s later than: %s", length, words)
+		default:
+			if direction = code[:1]; direction != previous {
+				words = say.Join(" ", length, words)
+			}
+		}
+		parts, previous = append(parts, words), direction
+	}
+	return And(parts...)
+}
+
+// And joins texts with that word, leaving out the empty ones.
+func And(texts ...say.Text) say.Text {
+	var parts []say.Text
+	for _, text := range texts {
+		if !text.IsZero() {
+			parts = append(parts, say.Versions("and", "en", "et"), text)
+		}
+	}
+	return say.Join(" ", parts[min(1, len(parts)):]...)
+}
+
+// Cycle says that what was said before holds in each cycle of some length.
+func Cycle(length say.Text) say.Text { return say.T("in each cycle of %s", length) }
+
+// Exactly is for times that whoever gives the medicine may not shift.
+var Exactly = say.T("at exactly these times")

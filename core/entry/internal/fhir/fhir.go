@@ -29,6 +29,18 @@ func (Format) Recognise(in *record.Input) bool {
 	return root != nil
 }
 
+// Prepare implements record.Preparer. The parts of XML have been counted already.
+func (Format) Prepare(in *record.Input, budget *record.Budget) {
+	root := documentOf(in).resources[0]
+	if in.Root == nil {
+		in.Text, in.Cut = "", !root.prune(budget)
+	} else if in.Cut {
+		root = parse(in)
+	}
+	in.Tree = newDocument(root)
+	documentOf(in).lenient = true
+}
+
 func documentOf(in *record.Input) *document { return in.Tree.(*document) }
 
 func parse(in *record.Input) *node {
@@ -66,6 +78,7 @@ func (Format) People(in *record.Input) (patients, authors []record.Person) {
 func (Format) Read(in *record.Input, _ record.Options) record.Record {
 	r := reader{document: documentOf(in)}
 	root := r.resources[0]
+	r.repeated, r.actions = 0, r.groupActions()
 	r.Title = say.T("FHIR resource %s", record.Shorten(root.resource, 40))
 	for _, resource := range r.resources {
 		r.patient = r.patientOf(resource)
@@ -93,6 +106,7 @@ func (Format) Read(in *record.Input, _ record.Options) record.Record {
 	}
 	r.dateFrom(cmp.Or(root.raw("timestamp"), root.raw("meta", "lastUpdated")))
 	r.AddTechnical(r.technical)
+	in.Cut = in.Cut || r.isSpent()
 	return r.Record
 }
 
@@ -100,8 +114,23 @@ func (Format) Read(in *record.Input, _ record.Options) record.Record {
 type reader struct {
 	record.Record
 	*document
-	patient   record.Person // whom the current resource is about
-	technical record.Technicalities
+	patient    record.Person // whom the current resource is about
+	technical  record.Technicalities
+	actions    map[*node][]*node // of request groups, by the request that they are about
+	strayNoted bool
+}
+
+func (d *document) groupActions() map[*node][]*node {
+	actions := map[*node][]*node{}
+	d.resources[0].walk(func(n *node) {
+		if n.name != "action" {
+			return
+		}
+		if request := d.follow(n.first("resource")); request != nil {
+			actions[request] = append(actions[request], n)
+		}
+	})
+	return actions
 }
 
 func (r *reader) problem(code string, text say.Text) {

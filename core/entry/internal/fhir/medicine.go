@@ -34,11 +34,13 @@ func (r *reader) medicine(resource *node) record.Medicine {
 	}
 	r.markReference(authorReference(resource), m.Author)
 	var f record.Fields
+	var dosage record.Fields
+	r.dosages(resource, &m, &dosage)
 	m.Warning = r.status(resource, &f)
 	if m.Name = r.substance(medicine, &f); m.Name == "" {
 		r.problem("missing-medicine", say.T("The medicine or substance is missing."))
 	}
-	m.Dosage = r.dosages(resource, &f)
+	f = append(f, dosage...)
 	r.supply(resource, &f)
 	for _, date := range uses[resource.resource].dates {
 		label := say.T("Date")
@@ -90,7 +92,7 @@ func (r *reader) status(resource *node, f *record.Fields) say.Text {
 	}
 	// FHIR forbids to act on a resource without understanding such an extension.
 	resource.walk(func(n *node) {
-		if n.name == "modifierExtension" && !slices.ContainsFunc(warnings, isModified) {
+		if n.name == "modifierExtension" && !n.first("url").isMarked() && !slices.ContainsFunc(warnings, isModified) {
 			warnings = append(warnings, modified)
 		}
 	})
@@ -155,26 +157,6 @@ func (r *reader) named(i item) (name, code string) {
 		listed = append(listed, record.Words(cmp.Or(c.System, "code"), c.Code, codes.Aside(say.Verbatim(c.Display)).String()))
 	}
 	return name, strings.Join(listed, ", ")
-}
-
-// dosages gives each dosage, and adds what goes with them. Where there are several, each keeps its own route.
-func (r *reader) dosages(resource *node, f *record.Fields) say.Text {
-	lines := []say.Text{shown(resource.first("renderedDosageInstruction"))}
-	all := slices.Concat(resource.all("dosageInstruction"), resource.all("dosage"))
-	for _, d := range all {
-		line, route := r.dosage(d), r.concept(d.first("route"), codes.SNOMEDRoute, codes.HL7Route, codes.EDQMRoute, codes.KMEHRRoute)
-		if len(all) == 1 {
-			f.AddText(say.T("Route of administration"), route)
-		} else if line = say.Join(", ", line, route); d.raw("sequence") != "" {
-			line = say.Join(": ", say.T("step %s", d.take("sequence")), line)
-		}
-		lines = append(lines, line)
-		f.AddText(say.T("Site of administration"), r.concept(d.first("site")))
-		f.AddText(say.T("Method"), r.concept(d.first("method")))
-		f.AddText(say.T("Instructions for the patient"), shown(d.first("patientInstruction")))
-		f.AddText(say.T("Other instructions"), r.concepts(d.all("additionalInstruction")))
-	}
-	return say.Join("\n", lines...)
 }
 
 // supply adds how much may be or was dispensed, and on what terms.

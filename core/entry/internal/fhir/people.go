@@ -22,6 +22,11 @@ type document struct {
 	resources []*node
 	named     map[reference]*node
 	people    map[*node]record.Person
+	// lenient says that references are also followed where FHIR's rules lead nowhere. Seals fix what is found without.
+	lenient bool
+	byID    map[string][]*node // the resources that are not contained
+	// repeated is the weight of the resources that medicines were read from. Each can be referred to any number of times.
+	repeated int
 }
 
 // reference is a name; that of a contained resource holds only within its container.
@@ -31,7 +36,7 @@ type reference struct {
 }
 
 func newDocument(root *node) *document {
-	d := &document{named: map[reference]*node{}, people: map[*node]record.Person{}}
+	d := &document{named: map[reference]*node{}, people: map[*node]record.Person{}, byID: map[string][]*node{}}
 	root.walk(func(n *node) {
 		if n.resource == "" {
 			return
@@ -41,6 +46,7 @@ func newDocument(root *node) *document {
 			d.named[reference{n.owner(), "#" + n.raw("id")}] = n
 			return
 		}
+		d.byID[n.raw("id")] = append(d.byID[n.raw("id")], n)
 		d.named[reference{name: n.resource + "/" + n.raw("id")}] = n
 		if n.name == "resource" {
 			d.named[reference{name: n.parent.raw("fullUrl")}] = n
@@ -49,7 +55,20 @@ func newDocument(root *node) *document {
 	return d
 }
 
+// follow gives the resource that a reference names, if the entry holds it.
 func (d *document) follow(ref *node) *node {
+	if target := d.followByRule(ref); target != nil || !d.lenient {
+		return target
+	}
+	// Senders write "#id", or the bare id, for another resource of the bundle. That is taken if only one has the id.
+	id := strings.TrimPrefix(strings.TrimPrefix(ref.raw("reference"), "#"), "urn:uuid:")
+	if found := d.byID[id]; id != "" && len(found) == 1 {
+		return found[0]
+	}
+	return nil
+}
+
+func (d *document) followByRule(ref *node) *node {
 	name, _, _ := strings.Cut(ref.raw("reference"), "/_history/")
 	switch {
 	case name == "":

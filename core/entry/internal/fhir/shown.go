@@ -26,6 +26,8 @@ func shown(n *node) say.Text {
 	return say.Verbatim(n.value)
 }
 
+func (n *node) isMarked() bool { return n != nil && n.marked }
+
 // markAll marks an element with all that it holds.
 func (n *node) markAll() {
 	if n != nil {
@@ -192,6 +194,11 @@ func (r *reader) markReference(n *node, p record.Person) {
 
 // markFollowed marks a reference whose target is shown in its place.
 func (r *reader) markFollowed(n *node) {
+	if !r.strayNoted && r.followByRule(n) == nil {
+		r.strayNoted = true
+		r.Notes = append(r.Notes, record.Note{Level: record.Info, Code: "stray-reference", Patient: r.patient,
+			Text: say.T("By FHIR's rules the reference %.80q leads nowhere. The entry's only resource with that id was taken.", n.raw("reference"))})
+	}
 	if _, version, has := strings.Cut(n.take("reference"), "/_history/"); has {
 		r.technical.Add("_history", version)
 	}

@@ -2,7 +2,6 @@ package fhir
 
 import (
 	"cmp"
-	"encoding/base64"
 	"strings"
 
 	"tsdesk/core/entry/internal/record"
@@ -29,10 +28,21 @@ type item struct{ concept, reference, target *node }
 // itemOf reads a choice such as medication[x]. R5 wraps the same two choices in one element.
 func (d *document) itemOf(n *node, name string) item {
 	i := item{reference: cmp.Or(n.first(name+"Reference"), n.first(name, "reference"))}
-	i.target = d.follow(i.reference)
+	if target := d.follow(i.reference); target != nil && !d.isSpent() {
+		i.target = target
+		target.walk(func(n *node) { d.repeated += nodeWeight + len(n.value) })
+	}
 	i.concept = cmp.Or(n.first(name+"CodeableConcept"), n.first(name, "concept"), i.target.first("code"))
 	return i
 }
+
+// The budget for document.repeated, in bytes, and what an element weighs beside its value.
+const (
+	maxRepeated = 32 << 20
+	nodeWeight  = 100
+)
+
+func (d *document) isSpent() bool { return d.repeated > maxRepeated }
 
 // product gives every name and code of a medicine and of its ingredients.
 func (d *document) product(medicine item) (p record.Product) {
@@ -64,6 +74,7 @@ const maxIngredients = 50
 func (Format) Summarise(in *record.Input) record.Summary {
 	var s record.Summary
 	d := documentOf(in)
+	d.repeated = 0
 	for _, resource := range d.resources {
 		s.Patients = append(s.Patients, d.patientOf(resource))
 		kind := record.MessageID
@@ -86,6 +97,7 @@ func (Format) Summarise(in *record.Input) record.Summary {
 			s.AddText(n.story())
 		}
 	})
+	s.Partial = d.isSpent()
 	s.Prose = s.Prose || len(s.Medicines) == 0 && len(s.Files) > 0
 	return s
 }
@@ -95,6 +107,8 @@ func isFreeText(n *node) bool {
 	switch n.name {
 	case "patientInstruction", "renderedDosageInstruction":
 		return true
+	case "valueMarkdown":
+		return strings.HasSuffix(n.parent.raw("url"), "renderedDosageInstruction")
 	case "display":
 		return n.parent.name == "coding" && n.owner().resource == "AllergyIntolerance"
 	case "text":
@@ -108,7 +122,7 @@ func attachment(n *node) (record.File, bool) {
 	if n.name != "data" || n.parent.raw("contentType") == "" {
 		return record.File{}, false
 	}
-	content, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(n.value), ""))
+	content, err := safexml.Base64(n.value)
 	return record.File{MediaType: n.parent.raw("contentType"), Content: content}, err == nil && len(content) > 0
 }
 
@@ -119,6 +133,9 @@ func (n *node) story() string {
 		return ""
 	} else if div == "" {
 		return record.Words(n.value, n.narrative)
+	}
+	if strings.Count(div, "<")+strings.Count(div, "=") > record.MaxParts {
+		return div
 	}
 	if doc, err := safexml.ParseText(div); err == nil {
 		return safexml.AllText(doc.Root())

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/beevik/etree"
@@ -44,8 +45,15 @@ func (n *node) all(path ...string) []*node {
 }
 
 func (n *node) first(path ...string) *node {
-	if found := n.all(path...); len(found) > 0 {
-		return found[0]
+	if n == nil || len(path) == 0 {
+		return n
+	}
+	for _, child := range n.children {
+		if child.name == path[0] {
+			if found := child.first(path[1:]...); found != nil {
+				return found
+			}
+		}
 	}
 	return nil
 }
@@ -68,11 +76,29 @@ func (n *node) extensions(url string) []*node {
 	return found
 }
 
+// extensionsNamed goes by the end of the address, whose start differs between editions of a guide.
+func (n *node) extensionsNamed(name string) []*node {
+	return slices.DeleteFunc(n.all("extension"), func(e *node) bool { return !strings.HasSuffix(e.raw("url"), "/"+name) })
+}
+
 func (n *node) walk(visit func(*node)) {
 	visit(n)
 	for _, child := range n.children {
 		child.walk(visit)
 	}
+}
+
+// prune cuts all that lies past the budget, and reports whether that was nothing.
+func (n *node) prune(budget *record.Budget) (whole bool) {
+	whole = budget.Spend(1)
+	for i, child := range n.children {
+		if !whole {
+			n.children = slices.Clone(n.children[:i])
+			break
+		}
+		whole = child.prune(budget)
+	}
+	return whole
 }
 
 // owner gives the resource that n belongs to. A contained resource belongs to its container.
@@ -104,6 +130,7 @@ func (n *node) fillFromXML(e *etree.Element) {
 			n.add(name, value)
 		}
 	}
+	var narrative []string
 	for child := range e.ChildElementsSeq() {
 		switch first := child.Tag[0]; {
 		case first >= 'A' && first <= 'Z':
@@ -112,9 +139,10 @@ func (n *node) fillFromXML(e *etree.Element) {
 		case child.Tag != "div":
 			n.add(child.Tag, safexml.Attr(child, "value")).fillFromXML(child)
 		default:
-			n.narrative = record.Words(n.narrative, safexml.AllText(child))
+			narrative = append(narrative, safexml.AllText(child))
 		}
 	}
+	n.narrative = record.Words(append(narrative, n.narrative)...)
 }
 
 // jsonReader keeps to the limits for XML, and refuses a repeated name, which parsers settle in different ways.
@@ -142,10 +170,10 @@ func fromJSON(text string) (*node, error) {
 // values reads one JSON value, which is several elements if it is an array.
 func (r *jsonReader) values(name string, depth int) ([]*node, error) {
 	if r.nodes++; r.nodes > safexml.MaxNodes {
-		return nil, say.Errorf("it has more than %d parts", safexml.MaxNodes)
+		return nil, safexml.PastLimit(say.Errorf("it has more than %d parts", safexml.MaxNodes))
 	}
 	if depth > safexml.MaxDepth {
-		return nil, say.Errorf("it is nested more than %d levels deep", safexml.MaxDepth)
+		return nil, safexml.PastLimit(say.Errorf("it is nested more than %d levels deep", safexml.MaxDepth))
 	}
 	token, err := r.Token()
 	if err != nil {
@@ -168,7 +196,11 @@ func (r *jsonReader) values(name string, depth int) ([]*node, error) {
 		return list, err
 	case nil:
 	default:
-		n.value = strings.TrimSpace(fmt.Sprint(token))
+		text, is := token.(string)
+		if !is {
+			text = fmt.Sprint(token)
+		}
+		n.value = strings.TrimSpace(text)
 	}
 	return []*node{n}, nil
 }
@@ -194,9 +226,11 @@ func (r *jsonReader) members(n *node, depth int) error {
 		}
 		for i, value := range values {
 			if i == len(byName[name]) {
-				byName[name] = append(byName[name], n.add(name, ""))
+				value.parent, n.children = n, append(n.children, value)
+				byName[name] = append(byName[name], value)
+			} else {
+				byName[name][i].absorb(value)
 			}
-			byName[name][i].absorb(value)
 		}
 	}
 	n.resource = n.raw("resourceType")

@@ -26,7 +26,7 @@ func (Format) Recognise(in *record.Input) bool {
 		return false
 	}
 	if max(strings.Count(in.Text, "\r"), strings.Count(in.Text, "\n")) > maxSegments {
-		in.Err = say.Errorf("it has more than %d parts", maxSegments)
+		in.Err = safexml.PastLimit(say.Errorf("it has more than %d parts", maxSegments))
 		return false
 	}
 	messages := split(in.Text)
@@ -40,6 +40,33 @@ func (Format) Recognise(in *record.Input) bool {
 	return true
 }
 
+// separatorsPerPart is how many of a message's separators cost as much as one element of XML. Most values are empty.
+const separatorsPerPart = 3
+
+// Prepare implements record.Preparer.
+func (Format) Prepare(in *record.Input, budget *record.Budget) {
+	var separates [256]bool
+	most, count, start := budget.Left()*separatorsPerPart, 0, true
+	for i := range len(in.Text) {
+		c := in.Text[i]
+		if start && c > ' ' {
+			if d, ok := delimitersOf(in.Text[i:]); ok {
+				for _, mark := range []string{d.field, d.component, d.repetition, d.escape, d.subcomponent} {
+					separates[mark[0]] = true
+				}
+			}
+			start = false
+		}
+		if start = start || c == '\r' || c == '\n'; separates[c] || c == '\r' || c == '\n' {
+			if count++; count > most {
+				in.Text, in.Cut = strings.Clone(in.Text[:i]), true
+				break
+			}
+		}
+	}
+	budget.Spend(count / separatorsPerPart)
+}
+
 // People implements record.Sealed.
 func (Format) People(in *record.Input) (patients, authors []record.Person) {
 	for _, m := range split(in.Text) {
@@ -48,7 +75,7 @@ func (Format) People(in *record.Input) (patients, authors []record.Person) {
 				patients = append(patients, patient(s))
 			}
 		}
-		authors = append(authors, m.authors()...)
+		authors = append(authors, m.sealedAuthors()...)
 	}
 	return patients, authors
 }
@@ -56,7 +83,7 @@ func (Format) People(in *record.Input) (patients, authors []record.Person) {
 // Read implements record.Format.
 func (Format) Read(in *record.Input, options record.Options) record.Record {
 	r := reader{options: options, encoding: in.Encoding}
-	messages := split(in.Text)
+	messages := splitForReading(in.Text)
 	all := slices.Concat(messages...)
 	if len(all) == 0 {
 		return r.Record
@@ -142,13 +169,13 @@ func (r *reader) compareHeader(protected message) {
 		}
 	}
 	named := map[string]bool{}
-	for _, word := range words(header.String()) {
+	for _, word := range words(record.Shorten(header.String(), maxSignatureSize)) {
 		named[word] = true
 	}
 	for _, s := range protected {
-		name := words(s.familyName(s.at(5, 1)) + " " + s.text(5, 2))
+		name := words(record.Shorten(s.familyName(s.at(5, 1))+" "+s.text(5, 2), record.MaxShown))
 		if s.name == "PID" && header.Len() > 0 && slices.ContainsFunc(name, func(word string) bool { return !named[word] }) {
-			r.Notes = append(r.Notes, record.Note{Level: record.Problem, Code: "header-mismatch", Patient: patient(s),
+			r.Notes = append(r.Notes, record.Note{Level: record.Problem, Code: "header-mismatch", Patient: shownPatient(s),
 				Text: say.T("The signature header does not give the same patient name as the rest of the message.")})
 		}
 	}

@@ -3,6 +3,7 @@ package hl7v2
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"tsdesk/core/entry/internal/codes"
@@ -17,6 +18,9 @@ type reading struct {
 	dose, timing say.Text
 	details      record.Fields
 	warning      say.Text
+	provider     record.Person
+	// The sender removed these with a null, so what an earlier step says must not take their place.
+	noDose, noTiming bool
 }
 
 // stepNames say whose word a value is, where the steps of an order differ.
@@ -40,17 +44,69 @@ func (p *page) medicine(o order) record.Medicine {
 	if len(readings) > 1 && readings[1].segment == "RXE" {
 		readings[0], readings[1] = readings[1], readings[0]
 	}
+	author := prescriber(control.part(12).person(), readings)
 	lead, last := readings[0], readings[len(readings)-1]
 	for _, other := range readings[1:] {
 		lead.absorb(other)
 	}
-	m := record.Medicine{Name: lead.name, Dosage: say.Join("\n", lead.dose, lead.timing), Product: p.message.product(o), Author: control.part(12).person()}
+	m := record.Medicine{Name: lead.name, Dosage: say.Join("\n", lead.dose, lead.timing), Product: p.message.product(o), Author: author}
+	if m.Name == "" {
+		m.Name = record.Shorten(p.message.freeText(o), record.MaxShown)
+		lead.details = slices.DeleteFunc(lead.details, func(f record.Field) bool { return f.Value.String() == m.Name })
+	}
+	m.Doubt(p.notUnderstood(o))
 	if last.isEvent() {
 		m.Role = stepNames[last.segment]
 	}
 	status, warning := orderStatus(control)
 	m.Warning, m.Details = say.Join(", ", warning, lead.warning), slices.Concat(status, lead.details, orderFacts(control))
 	return m
+}
+
+// prescriber gives the first ordering provider who has a name, or else a number. The others become details.
+func prescriber(inControl record.Person, readings []reading) record.Person {
+	all := []record.Person{inControl}
+	for _, r := range readings {
+		all = append(all, r.provider)
+	}
+	if all = record.Distinct(all); len(all) == 0 {
+		return record.Person{}
+	}
+	chosen := max(0, slices.IndexFunc(all, func(p record.Person) bool { return p.Name != "" }))
+	for i, other := range all {
+		if i != chosen {
+			readings[0].details.AddText(say.T("Ordering provider"), other.Label())
+		}
+	}
+	return all[chosen]
+}
+
+// notUnderstood names what is left unshown of the fields that make up an order's dosage.
+func (p *page) notUnderstood(o order) []string {
+	var rest record.Fields
+	check := func(at int, fields ...int) {
+		for _, field := range fields {
+			if v := p.values[at].part(field); v != nil {
+				v.rest(p.message[at].name+"-"+strconv.Itoa(field), &rest)
+			}
+		}
+	}
+	if o.control >= 0 {
+		check(o.control, 7)
+	}
+	for _, s := range o.steps {
+		l := pharmacySegments[p.message[s.at].name]
+		check(s.at, l.dose, l.doseMax, l.unit, l.per, l.timing, l.rate, l.daily)
+		for _, at := range s.details {
+			switch p.message[at].name {
+			case "TQ1":
+				check(at, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14)
+			case "TQ2": // how it relates to other orders: after, instead of, in a cycle with
+				check(at, 2, 6, 7, 8, 9, 10)
+			}
+		}
+	}
+	return rest.Labels()
 }
 
 // isEvent reports whether the step tells what was done, rather than what was ordered.
@@ -62,8 +118,8 @@ func (r *reading) absorb(other reading) {
 	}
 	// What was ordered of the same product fills the gaps. Of another product it would mislead there.
 	fills := !other.isEvent() && (r.name == "" || other.name == "" || r.name == other.name)
-	fill := func(own *say.Text, label, value say.Text) {
-		if own.IsZero() && fills {
+	fill := func(own *say.Text, removed bool, label, value say.Text) {
+		if own.IsZero() && fills && !removed {
 			*own = value
 		} else if own.String() != value.String() {
 			apart(label, value)
@@ -72,8 +128,8 @@ func (r *reading) absorb(other reading) {
 	if r.name = cmp.Or(r.name, other.name); r.name != other.name {
 		apart(say.T("Medicine"), say.Verbatim(other.name))
 	}
-	fill(&r.dose, say.T("Dose"), other.dose)
-	fill(&r.timing, say.T("Timing"), other.timing)
+	fill(&r.dose, r.noDose, say.T("Dose"), other.dose)
+	fill(&r.timing, r.noTiming, say.T("Timing"), other.timing)
 	said := map[string][]string{}
 	for _, f := range r.details {
 		said[f.Label.String()] = append(said[f.Label.String()], f.Value.String())
@@ -128,7 +184,8 @@ func (p *page) step(s step) reading {
 		}
 		return codes.Amount(v.part(field).take(), v.part(field+1).unit())
 	}
-	r := reading{segment: name}
+	r := reading{segment: name, provider: v.part(orderedBy[name]).person()}
+	r.noDose, r.noTiming = p.message[s.at].isNull(l.dose), p.message[s.at].isNull(l.timing)
 	f := &r.details
 	var code string
 	r.name, code = named(v.part(l.code))

@@ -29,8 +29,9 @@ func delimitersOf(line string) (*delimiters, bool) {
 // segment is one line of a message. Values keep their escape sequences until they are shown.
 type segment struct {
 	*delimiters
-	name string
-	line string
+	name    string
+	line    string
+	written string // line with its nulls
 }
 
 // message is the segments from one MSH up to the next.
@@ -56,11 +57,48 @@ func split(text string) []message {
 				line = strings.TrimRight(line, " \t")
 			}
 			name, _, _ := strings.Cut(line, current.field)
-			messages[len(messages)-1] = append(messages[len(messages)-1], segment{current, name, line})
+			messages[len(messages)-1] = append(messages[len(messages)-1], segment{current, name, line, line})
 		}
 	}
 	return messages
 }
+
+// null is how a sender says that a value has been removed.
+const null = `""`
+
+// splitForReading is split without the nulls. Observations keep theirs, because those are signed.
+func splitForReading(text string) []message {
+	messages := split(text)
+	for _, m := range messages {
+		for i, s := range m {
+			if s.name != "OBX" && strings.Contains(s.line, null) {
+				m[i].line = s.withoutNulls()
+			}
+		}
+	}
+	return messages
+}
+
+func (s segment) withoutNulls() string {
+	var line strings.Builder
+	separators := s.field + s.repetition + s.component + s.subcomponent
+	for rest := s.line; rest != ""; {
+		end := strings.IndexAny(rest, separators)
+		if end < 0 {
+			end = len(rest)
+		}
+		if strings.TrimSpace(rest[:end]) != null {
+			line.WriteString(rest[:end])
+		}
+		next := min(end+1, len(rest))
+		line.WriteString(rest[end:next])
+		rest = rest[next:]
+	}
+	return line.String()
+}
+
+// isNull reports whether the sender removed a field, rather than leaving it out.
+func (s segment) isNull(field int) bool { return field > 0 && nth(s.written, s.field, field+1) == null }
 
 // nth gives the piece at a position counted from 1, or nothing.
 func nth(s, separator string, n int) string {
@@ -98,15 +136,18 @@ func (s segment) text(field, component int) string { return s.plain(s.at(field, 
 
 // plain resolves escape sequences. Those that it does not know stay as written.
 func (d *delimiters) plain(value string) string {
-	pieces := strings.Split(value, d.escape)
-	for i := 1; i < len(pieces); i += 2 {
-		if i == len(pieces)-1 {
-			pieces[i] = d.escape + pieces[i]
-		} else {
-			pieces[i] = d.resolve(pieces[i])
+	var text strings.Builder
+	for {
+		before, rest, _ := strings.Cut(value, d.escape)
+		sequence, after, closed := strings.Cut(rest, d.escape)
+		if !closed {
+			break
 		}
+		text.WriteString(before)
+		text.WriteString(d.resolve(sequence))
+		value = after
 	}
-	return strings.TrimSpace(strings.Join(pieces, ""))
+	return strings.TrimSpace(text.String() + value)
 }
 
 func (d *delimiters) resolve(sequence string) string {

@@ -81,7 +81,7 @@ func observedValue(obx segment) string {
 		case "DT", "TS":
 			parts[0] = record.ShowHL7Moment(parts[0])
 		}
-		lines = append(lines, obx.plain(strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), " ")))
+		lines = append(lines, obx.plain(strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" || s == null }), " ")))
 	}
 	return strings.Join(lines, "\n")
 }

@@ -1,6 +1,7 @@
 package hl7v2
 
 import (
+	"cmp"
 	"slices"
 
 	"tsdesk/core/entry/internal/record"
@@ -64,9 +65,9 @@ func (m message) orders() []order {
 			}
 			last := &orders[len(orders)-1]
 			last.steps, early, open = append(last.steps, step{i, early}), nil, true
-		case !open && s.name == "TQ1" && control >= 0:
+		case !open && (s.name == "TQ1" || s.name == "TQ2") && control >= 0:
 			early = append(early, i)
-		case open && (s.name == "TQ1" || s.name == "RXR" || s.name == "RXC" || s.name == "NTE" && m[i-1].name != "OBX"):
+		case open && (s.name == "TQ1" || s.name == "TQ2" || s.name == "RXR" || s.name == "RXC" || s.name == "NTE" && m[i-1].name != "OBX"):
 			steps := orders[len(orders)-1].steps
 			steps[len(steps)-1].details = append(steps[len(steps)-1].details, i)
 		}
@@ -114,5 +115,23 @@ func (m message) product(o order) (p record.Product) {
 			}
 		}
 	}
+	if len(p.Names)+len(p.Codes) == 0 {
+		p.AddName(m.freeText(o))
+	}
 	return p
+}
+
+// freeText gives an order that names no product. The standard has all of it stand among the instructions.
+func (m message) freeText(o order) string {
+	for _, step := range o.steps {
+		s := m[step.at]
+		if s.name != "RXO" && s.name != "RXE" {
+			continue
+		}
+		l, v := pharmacySegments[s.name], valueOf(s)
+		if text := cmp.Or(instructions(v.part(l.pharmacy)).String(), instructions(v.part(l.instructions)).String()); text != "" {
+			return text
+		}
+	}
+	return ""
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/digitorus/pkcs7"
 
 	"tsdesk/core/entry/internal/record"
+	"tsdesk/core/internal/base/safexml"
 	"tsdesk/internal/ground/say"
 )
 
@@ -145,7 +146,7 @@ func parseSignature(seal segment) (p7 *pkcs7.PKCS7, err error) {
 		return nil, say.Errorf("the signature uses %.120q, which tsdesk cannot check", identifier(seal))
 	}
 	errMalformed := say.Errorf("the signature is incomplete or malformed")
-	der, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(seal.text(obxValue, 5)), ""))
+	der, err := safexml.Base64(seal.text(obxValue, 5))
 	if err != nil || len(der) > maxSignatureSize || seal.get(obxType) != "ED" {
 		return nil, errMalformed
 	}

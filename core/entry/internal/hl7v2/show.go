@@ -37,7 +37,7 @@ func (r *reader) showPage(m message, covered int) {
 		p.values = append(p.values, valueOf(s))
 	}
 	if m[0].name == "PID" {
-		p.patient = patient(m[0])
+		p.patient = shownPatient(m[0])
 	}
 	ordered := map[int]bool{}
 	for _, o := range m.orders() {
@@ -56,6 +56,8 @@ func (r *reader) showPage(m message, covered int) {
 			r.section(say.T("Message"), p.patient, r.header(v), "")
 		case "PID":
 			r.section(say.T("Patient"), p.patient, aboutPatient(v, p.patient), "")
+		case "PV1":
+			r.section(say.T("Visit"), p.patient, visit(v), "")
 		case "ORC":
 			if !ordered[i] {
 				r.section(say.T("Order"), p.patient, r.bareOrder(v), "")
@@ -136,10 +138,17 @@ func aboutPatient(pid *value, shown record.Person) (fields record.Fields) {
 		}
 	}
 	name := pid.part(5)
-	for _, inPerson := range []*value{name.part(1).part(1), name.part(2), name.part(3), pid.part(7).part(1)} {
+	surname(name.part(1))
+	for _, inPerson := range []*value{name.part(2), name.part(3), pid.part(7).part(1)} {
 		inPerson.take()
 	}
 	fields.AddText(say.T("Sex"), pid.part(8).words(codes.Sex))
+	return fields
+}
+
+func visit(pv1 *value) (fields record.Fields) {
+	fields.AddText(say.T("Attending doctor"), pv1.part(7).person().Label())
+	fields.AddText(say.T("Referring doctor"), pv1.part(8).person().Label())
 	return fields
 }
 

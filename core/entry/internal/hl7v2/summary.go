@@ -1,21 +1,21 @@
 package hl7v2
 
 import (
-	"encoding/base64"
 	"slices"
 	"strings"
 
 	"tsdesk/core/entry/internal/record"
+	"tsdesk/core/internal/base/safexml"
 )
 
 // textFields are the fields that hold free text, beside the instructions of the pharmacy segments.
 var textFields = map[string][]int{"NTE": {3}, "TQ1": {10, 11}, "AL1": {3, 5}, "IAM": {3, 5}, "DG1": {3, 4}}
 
 // Summarise implements record.Format.
-func (f Format) Summarise(in *record.Input) record.Summary {
+func (Format) Summarise(in *record.Input) record.Summary {
 	var sum record.Summary
-	sum.Patients, sum.Authors = f.People(in)
-	for _, m := range split(in.Text) {
+	for _, m := range splitForReading(in.Text) {
+		sum.Authors = append(sum.Authors, m.authors()...)
 		orders := m.orders()
 		if len(orders) == 0 && slices.ContainsFunc(m, isOrder) && slices.ContainsFunc(m, isText) {
 			sum.Prose = true
@@ -39,6 +39,8 @@ func summarise(sum *record.Summary, s segment) {
 	switch l, isPharmacy := pharmacySegments[s.name]; {
 	case s.name == "MSH":
 		sum.AddID(record.MessageID, "MSH-10", s.text(10, 1))
+	case s.name == "PID":
+		sum.Patients = append(sum.Patients, shownPatient(s))
 	case s.name == "ORC" || s.name == "OBR":
 		sum.AddID(record.OrderID, "placer", s.text(2, 1))
 		sum.AddID(record.OrderID, "filler", s.text(3, 1))
@@ -74,6 +76,6 @@ func attachment(obx segment) (record.File, bool) {
 	if obx.get(obxType) != "ED" || !strings.EqualFold(obx.at(obxValue, 4), "Base64") {
 		return record.File{}, false
 	}
-	content, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(obx.text(obxValue, 5)), ""))
+	content, err := safexml.Base64(obx.text(obxValue, 5))
 	return record.File{Content: content}, err == nil && len(content) > 0
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"tsdesk/core/entry/internal/codes"
+	"tsdesk/core/entry/internal/record"
 	"tsdesk/internal/ground/say"
 )
 
@@ -103,6 +104,9 @@ func patternCode(c codes.Coded) say.Text {
 			}
 			return say.Join(" ", words, codes.Aside(say.Verbatim(c.Display)))
 		}
+		if c.Display == "" && strings.Contains(c.Code, " ") { // the sender's words, where the code belongs
+			return say.Verbatim(c.Code)
+		}
 		c.Table.System = codes.RepeatPattern.System
 	}
 	return c.Words()
@@ -112,7 +116,7 @@ var clockTime = regexp.MustCompile(`^(\d\d)(\d\d)(00)?$`)
 
 // clockTimes reads times of day, such as 0800,2000.
 func clockTimes(v *value) say.Text {
-	if v.peek() == "" {
+	if v.peek() == "" || len(v.raw) > record.MaxShown {
 		return say.Text{}
 	}
 	times := strings.Split(v.take(), ",")

@@ -140,12 +140,15 @@ func (v *value) period(inWords func(value, unit string) say.Text) say.Text {
 	if codes.IsTimeUnit(unit.part(2).peek()) {
 		unit.part(2).take()
 	}
+	if slices.Contains([]string{"UCUM", "ISO+", "ANS+"}, unit.part(3).peek()) {
+		unit.part(3).take()
+	}
 	return inWords(v.part(1).take(), unit.part(1).take())
 }
 
 // person reads a care provider.
 func (v *value) person() record.Person {
-	return record.Person{ID: v.part(1).take(), Name: record.Words(v.part(3).take(), v.part(4).take(), v.part(2).part(1).take())}
+	return record.Person{ID: v.part(1).take(), Name: record.Words(v.part(3).take(), v.part(4).take(), surname(v.part(2)))}
 }
 
 func (v *value) touched() bool { return v.shown || slices.ContainsFunc(v.parts, (*value).touched) }

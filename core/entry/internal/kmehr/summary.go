@@ -2,7 +2,6 @@ package kmehr
 
 import (
 	"cmp"
-	"encoding/base64"
 	"strings"
 
 	"github.com/beevik/etree"
@@ -126,7 +125,7 @@ func summariseLink(s *record.Summary, link *etree.Element) {
 
 // attachment gives the document that a link holds.
 func attachment(link *etree.Element) (record.File, bool) {
-	content, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(safexml.Text(link)), ""))
+	content, err := safexml.Base64(safexml.Text(link))
 	return record.File{MediaType: safexml.Attr(link, "MEDIATYPE"), Content: content}, err == nil && len(content) > 0
 }
 

@@ -26,14 +26,21 @@ func extract(content []byte) (text string, code int) {
 		return "", exitDamaged
 	}
 	var w writer
-	read := 0
+	read, filled := 0, false
 	for ; read < min(document.NumPage(), maxPages) && w.Len() < maxText; read++ {
 		page := document.Page(read + 1)
 		w.content(page.V.Key("Contents"), page.Resources(), 0)
 		w.WriteString("\n")
+		for _, line := range filledIn(page) {
+			w.WriteString(line + "\n")
+			filled = true
+		}
+	}
+	if !filled {
+		w.WriteString(xfaData(document.Trailer().Key("Root").Key("AcroForm").Key("XFA")))
 	}
 	var lines []string
-	for line := range strings.Lines(w.String()) {
+	for line := range strings.Lines(w.String()[:min(w.Len(), maxText)]) {
 		if words := strings.FieldsFunc(line, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }); len(words) > 0 {
 			lines = append(lines, strings.Join(words, " "))
 		}

@@ -30,7 +30,7 @@ func (Format) Recognise(in *record.Input) bool {
 	if !Is(in.Bytes) {
 		return false
 	}
-	in.Guessed = false // it is not text, so it has no encoding
+	in.Text, in.Guessed = "", false // it is not text, so it has no encoding
 	return true
 }
 

@@ -32,10 +32,14 @@ const (
 	exitDamaged  = 2
 	exitCut      = 10
 	exitPassword = 11
+	exitTooLarge = 12
 )
 
 // ErrUnfinished depends on the machine and not on the document: another try may succeed.
 var ErrUnfinished = say.Errorf("this computer could not read it in time")
+
+// ErrTooLarge says that a document needs more than maxMemory.
+var ErrTooLarge = say.Errorf("it takes too much memory to read")
 
 // Text gives the text of a document's first pages, and reports whether that is all of them. A scan has no text.
 func Text(content []byte) (text string, whole bool, err error) {
@@ -56,6 +60,8 @@ func Text(content []byte) (text string, whole bool, err error) {
 			return string(output), false, nil
 		case exitPassword:
 			return "", false, say.Errorf("it is encrypted")
+		case exitTooLarge:
+			return "", false, ErrTooLarge
 		case exitDamaged:
 			return "", false, say.Errorf("it is damaged, or built in a way that tsdesk cannot read")
 		}
@@ -92,7 +98,7 @@ func watch() {
 	used := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
 	for start := time.Now(); time.Since(start) < 2*maxTime; time.Sleep(2 * time.Millisecond) {
 		if metrics.Read(used); used[0].Value.Uint64() > maxMemory {
-			os.Exit(exitDamaged)
+			os.Exit(exitTooLarge)
 		}
 	}
 	os.Exit(1)

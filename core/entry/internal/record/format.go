@@ -31,7 +31,7 @@ type Sealed interface {
 // Input is an entry, decoded and parsed once for all formats.
 type Input struct {
 	Bytes []byte
-	Text  string
+	Text  string         // empty when there is a Root
 	Root  *etree.Element // nil unless the entry is XML
 	// Encoding is what Text was read as, and Guessed says that the entry does not confirm it. A format that names its
 	// encoding in its own way sets all three anew when it recognises the entry.
@@ -39,6 +39,8 @@ type Input struct {
 	Guessed  bool
 	// Err is why the entry could not be parsed. A format sets it when it declines what is plainly meant for it.
 	Err error
+	// Cut says that the end of the input was left out, because it lay past the budget.
+	Cut bool
 	// Tree is what Recognise parsed, kept for the other methods of the same format.
 	Tree any
 }

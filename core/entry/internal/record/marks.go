@@ -75,7 +75,13 @@ func (m Marks) SkipSignature(root *etree.Element) {
 type Sorter func(e *etree.Element, attribute, value string) bool
 
 // Rest gives what was not marked in e, an element a line, under its path from e. It marks all of e.
-func (m Marks) Rest(e *etree.Element, isTechnical Sorter) (rest Fields) {
+func (m Marks) Rest(e *etree.Element, isTechnical Sorter) Fields {
+	defer m.Skip(e)
+	return m.Unshown(e, isTechnical)
+}
+
+// Unshown is Rest without marking anything.
+func (m Marks) Unshown(e *etree.Element, isTechnical Sorter) (rest Fields) {
 	var visit func(e *etree.Element, path string)
 	visit = func(e *etree.Element, path string) {
 		if m[mark{e, allOfIt}] {
@@ -104,7 +110,6 @@ func (m Marks) Rest(e *etree.Element, isTechnical Sorter) (rest Fields) {
 	}
 	if e != nil {
 		visit(e, "")
-		m.Skip(e)
 	}
 	return rest
 }

@@ -22,7 +22,7 @@ type Record struct {
 	Signature Signature // the record's own signature, which has nothing to do with its timestamp
 	Notes     []Note
 	Files     []File // documents that the entry is or holds, to be saved and opened with another program
-	// Partial says that a budget stopped the reading: the entry holds more than is shown. A note says so too.
+	// Partial says that a budget stopped the reading: the entry holds more than is shown. Caveat says so.
 	Partial bool
 }
 
@@ -45,6 +45,7 @@ type Person struct {
 
 // Label gives the name and number for one line of a list. A pseudonym is called one, and is shortened.
 func (p Person) Label() say.Text {
+	p.Name, p.ID = Shorten(p.Name, MaxShown), Shorten(p.ID, MaxShown)
 	id := say.Verbatim(p.ID)
 	if p.Pseudonym {
 		id = say.T("pseudonym %s", Shorten(p.ID, 48))
@@ -67,6 +68,23 @@ type Medicine struct {
 	Product  Product  // what it is found by
 	Role     say.Text // such as "dispense"; zero for a prescription
 	Warning  say.Text // why it is not simply to be given, such as "discontinued"; it must be shown beside the name
+	// Doubtful says that a part of the dosage was not understood. The last line of Dosage then names that part.
+	Doubtful bool
+}
+
+// Doubt says beside the dosage which of its parts were not understood, if any. Their values are listed elsewhere.
+func (m *Medicine) Doubt(parts []string) {
+	const most = 6
+	var named []string
+	for _, part := range parts {
+		if part = Shorten(part, 60); len(named) < most && !slices.Contains(named, part) {
+			named = append(named, part)
+		}
+	}
+	if m.Doubtful = len(named) > 0; m.Doubtful {
+		doubt := say.T("Part of this dosage was not understood (%s). See “Not interpreted”.", strings.Join(named, ", "))
+		m.Dosage = say.Join("\n", m.Dosage, doubt)
+	}
 }
 
 // Title gives the name alone.
@@ -109,12 +127,15 @@ const (
 	Technical                 // versions of code tables, sequence numbers and the like
 )
 
-// Caveat says that the record holds values that were not interpreted. It is empty when it holds none.
+// Caveat says that the record was read in part, or holds values that were not interpreted. It is empty otherwise.
 func (r Record) Caveat() say.Text {
-	if !slices.ContainsFunc(r.Sections, func(s Section) bool { return s.Kind == Uninterpreted }) {
-		return say.Text{}
+	switch {
+	case r.Partial:
+		return say.T("This entry is more than tsdesk can read whole. What is shown and searched is only a part; the source has all of it. This does not affect its timestamp.")
+	case slices.ContainsFunc(r.Sections, func(s Section) bool { return s.Kind == Uninterpreted }):
+		return say.T("The entry holds values that tsdesk does not put in words. They are listed as written, under “Not interpreted”.")
 	}
-	return say.T("The entry holds values that tsdesk does not put in words. They are listed as written, under “Not interpreted”.")
+	return say.Text{}
 }
 
 // Field is a labelled value.
@@ -192,7 +213,22 @@ func Distinct(people []Person) []Person {
 
 // Words joins the parts of a name or phrase with single spaces.
 func Words(parts ...string) string {
-	return strings.Join(strings.Fields(strings.Join(parts, " ")), " ")
+	size := len(parts)
+	for _, part := range parts {
+		size += len(part)
+	}
+	var words strings.Builder
+	for _, part := range parts {
+		for word := range strings.FieldsSeq(part) {
+			if words.Len() == 0 {
+				words.Grow(size)
+			} else {
+				words.WriteByte(' ')
+			}
+			words.WriteString(word)
+		}
+	}
+	return words.String()
 }
 
 // Shorten cuts s to a number of characters, and marks the cut.

@@ -19,6 +19,14 @@ func (r *Record) AddUninterpreted(part say.Text, patient Person, fields Fields) 
 	}
 }
 
+// Labels gives the label of each field.
+func (f Fields) Labels() (labels []string) {
+	for _, field := range f {
+		labels = append(labels, field.Label.String())
+	}
+	return labels
+}
+
 // Technicalities gathers the values that only say how a record is built, each once under its label.
 type Technicalities struct {
 	labels []string

@@ -13,6 +13,7 @@ type Summary struct {
 	IDs               []ID
 	Files             []File // whose text is to be searched too
 	Prose             bool   // it may prescribe a medicine that only its text names
+	Partial           bool   // the reader's own budget ran out
 }
 
 // Product is what a medicine is found by.

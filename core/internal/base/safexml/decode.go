@@ -2,6 +2,8 @@ package safexml
 
 import (
 	"bytes"
+	"io"
+	"iter"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -61,20 +63,40 @@ func DecodeAs(content []byte, label string) Decoded {
 
 // mostlyUTF8 reads UTF-8 into which a few Windows-1252 bytes were pasted, so that they do not spoil every other accent.
 func mostlyUTF8(content []byte) (string, bool) {
-	var text strings.Builder
-	balance := 0
-	for len(content) > 0 {
-		r, size := utf8.DecodeRune(content)
+	balance, length := 0, 0
+	for r, size := range mixedRunes(content) {
+		length += utf8.RuneLen(r)
 		if size > 1 {
 			balance++
-		} else if r == utf8.RuneError {
-			r = charmap.Windows1252.DecodeByte(content[0])
+		} else if r >= utf8.RuneSelf {
 			balance--
 		}
-		text.WriteRune(r)
-		content = content[size:]
 	}
-	return text.String(), balance >= 0
+	if balance < 0 {
+		return "", false
+	}
+	var text strings.Builder
+	text.Grow(length)
+	for r := range mixedRunes(content) {
+		text.WriteRune(r)
+	}
+	return text.String(), true
+}
+
+// mixedRunes gives each character with its size. A byte that is no UTF-8 is read as Windows-1252.
+func mixedRunes(content []byte) iter.Seq2[rune, int] {
+	return func(yield func(rune, int) bool) {
+		for rest := content; len(rest) > 0; {
+			r, size := utf8.DecodeRune(rest)
+			if size == 1 && r == utf8.RuneError {
+				r = charmap.Windows1252.DecodeByte(rest[0])
+			}
+			if !yield(r, size) {
+				return
+			}
+			rest = rest[size:]
+		}
+	}
 }
 
 // wideEncoding recognises UTF-16 and UTF-32. Without a mark it relies on text starting with ASCII, as markup does.
@@ -94,8 +116,16 @@ func wideEncoding(b []byte) (encoding.Encoding, string) {
 	return nil, ""
 }
 
+// convert cannot fail: these decoders put U+FFFD where the bytes mean nothing.
 func convert(from encoding.Encoding, content []byte) string {
-	// These decoders never fail: they put U+FFFD where the bytes mean nothing.
-	text, _ := from.NewDecoder().Bytes(content)
-	return string(text)
+	if len(content) <= smallDocument {
+		text, _ := from.NewDecoder().Bytes(content)
+		return string(text)
+	}
+	// The text can be three times as long as the bytes, so it is measured first and then made once.
+	length, _ := io.Copy(io.Discard, from.NewDecoder().Reader(bytes.NewReader(content)))
+	var text strings.Builder
+	text.Grow(int(length))
+	_, _ = io.Copy(&text, from.NewDecoder().Reader(bytes.NewReader(content)))
+	return text.String()
 }

@@ -23,10 +23,13 @@ const (
 	MaxAttributes = 100     // on one element
 )
 
+// smallDocument is a size in bytes that cannot take much memory, whatever it holds.
+const smallDocument = 64 << 10
+
 // Parse decodes and parses a document. On success the document has exactly one root element.
 func Parse(content []byte) (*etree.Document, error) {
 	if len(content) > MaxSize {
-		return nil, say.Errorf("it is larger than %d MB", MaxSize>>20)
+		return nil, PastLimit(say.Errorf("it is larger than %d MB", MaxSize>>20))
 	}
 	return ParseText(Decode(content).Text)
 }
@@ -41,6 +44,9 @@ func ParseText(text string) (*etree.Document, error) {
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
 	for {
 		start := decoder.InputOffset()
+		if len(text)-int(start) > smallDocument && startsCrowded(text[start:]) {
+			return nil, tooManyAttributes()
+		}
 		token, err := decoder.RawToken()
 		if errors.Is(err, io.EOF) {
 			if b.depth > 0 || !b.rooted {
@@ -76,7 +82,7 @@ var (
 
 func (b *builder) add(token xml.Token, raw string) error {
 	if b.nodes++; b.nodes > MaxNodes {
-		return say.Errorf("it has more than %d parts", MaxNodes)
+		return PastLimit(say.Errorf("it has more than %d parts", MaxNodes))
 	}
 	switch t := token.(type) {
 	case xml.StartElement:
@@ -107,9 +113,9 @@ func (b *builder) start(tag xml.StartElement, raw string) error {
 	case b.depth == 0 && b.rooted:
 		return say.Errorf("there is content outside the root element")
 	case b.depth == MaxDepth:
-		return say.Errorf("it is nested more than %d levels deep", MaxDepth)
+		return PastLimit(say.Errorf("it is nested more than %d levels deep", MaxDepth))
 	case len(tag.Attr) > MaxAttributes:
-		return say.Errorf("an element has more than %d attributes", MaxAttributes)
+		return tooManyAttributes()
 	}
 	e := b.open.CreateElement("")
 	e.Space, e.Tag = tag.Name.Space, tag.Name.Local

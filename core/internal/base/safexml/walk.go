@@ -1,7 +1,9 @@
 package safexml
 
 import (
+	"encoding/base64"
 	"strings"
+	"unicode"
 
 	"github.com/beevik/etree"
 )
@@ -87,26 +89,36 @@ func Text(e *etree.Element, path ...string) string {
 
 // AllText gives the words in e and everything below it, with single spaces between them.
 func AllText(e *etree.Element) string {
-	var words []string
+	var words strings.Builder
+	var run []string // of texts that only comments keep apart
+	flush := func() {
+		text := strings.Join(run, "")
+		run = run[:0]
+		words.Grow(len(strings.TrimSpace(text)))
+		for word := range strings.FieldsSeq(text) {
+			if words.Len() > 0 {
+				words.WriteByte(' ')
+			}
+			words.WriteString(word)
+		}
+	}
 	var visit func(*etree.Element)
 	visit = func(e *etree.Element) {
-		var run strings.Builder
 		for _, token := range e.Child {
 			switch t := token.(type) {
 			case *etree.CharData:
-				run.WriteString(t.Data)
+				run = append(run, t.Data)
 			case *etree.Element:
-				words = append(words, strings.Fields(run.String())...)
-				run.Reset()
+				flush()
 				visit(t)
 			}
 		}
-		words = append(words, strings.Fields(run.String())...)
+		flush()
 	}
 	if e != nil {
 		visit(e)
 	}
-	return strings.Join(words, " ")
+	return words.String()
 }
 
 // Attr gives the trimmed value of an attribute that has no prefix.
@@ -119,4 +131,17 @@ func Attr(e *etree.Element, name string) string {
 		}
 	}
 	return ""
+}
+
+// Base64 decodes text that may have white space anywhere in it.
+func Base64(text string) ([]byte, error) {
+	isForeign := func(r rune) bool { return r < '+' && !unicode.IsSpace(r) || r == '<' || r == '|' }
+	if at := strings.IndexFunc(text, isForeign); at >= 0 { // spares a large text that is plainly none two copies
+		return nil, base64.CorruptInputError(at)
+	}
+	packed := make([]byte, 0, len(text))
+	for word := range strings.FieldsSeq(text) {
+		packed = append(packed, word...)
+	}
+	return base64.StdEncoding.AppendDecode(nil, packed)
 }

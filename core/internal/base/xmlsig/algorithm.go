@@ -9,9 +9,7 @@ import (
 	_ "crypto/sha256"
 	_ "crypto/sha512"
 	"encoding/asn1"
-	"encoding/base64"
 	"math/big"
-	"strings"
 
 	"github.com/beevik/etree"
 	dsig "github.com/russellhaering/goxmldsig"
@@ -86,7 +84,7 @@ func (a algorithm) sign(key crypto.Signer, data []byte) ([]byte, error) {
 
 // Binary gives the bytes of an element that holds base64, which may be broken over lines. It gives nil for anything else.
 func Binary(e *etree.Element) []byte {
-	data, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(safexml.Text(e)), ""))
+	data, err := safexml.Base64(safexml.Text(e))
 	if err != nil || len(data) == 0 {
 		return nil
 	}
