@@ -50,7 +50,70 @@ func (b *bench) takingIn(ctx context.Context) error {
 			return err
 		}
 	}
-	return nil
+	log.Print("handing in the largest entries")
+	dir, err := os.MkdirTemp(b.dir, "intake")
+	if err != nil {
+		return err
+	}
+	return errors.Join(b.takeInLargest(ctx, dir), os.RemoveAll(dir))
+}
+
+// takeInLargest measures the intake's own memory, with no sign run: 200 uploads stall while 12 of 16 MiB come at once.
+func (b *bench) takeInLargest(ctx context.Context, dir string) error {
+	load, err := b.prepareLoad(ctx, dir, 0)
+	if err != nil {
+		return err
+	}
+	service := exec.CommandContext(ctx, b.server, "service", "run", "--config", dir, "--set", "intake.http="+load.address, "--set", "sign.interval=1h")
+	stop, err := background(service)
+	if err != nil {
+		return err
+	}
+	defer stop()
+	time.Sleep(2 * time.Second)
+	idle, err := peakOf(service)
+	if err != nil {
+		return err
+	}
+	content := make([]byte, store.MaxEntrySize)
+	for range 200 {
+		conn, err := new(net.Dialer).DialContext(ctx, "tcp", load.address)
+		if err != nil {
+			return err
+		}
+		defer conn.Close()
+		const half = "POST /v1/entries HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer %s\r\nContent-Length: %d\r\n\r\n%s"
+		if _, err := fmt.Fprintf(conn, half, load.tokens[0], len(content), content[:512<<10]); err != nil {
+			return err
+		}
+	}
+	var senders errgroup.Group
+	for k := range 12 {
+		senders.Go(func() error {
+			for {
+				if err := load.post(ctx, http.DefaultClient, k, content); !errors.Is(err, errLater) {
+					return err
+				}
+			}
+		})
+	}
+	if err := senders.Wait(); err != nil {
+		return err
+	}
+	peak, err := peakOf(service)
+	b.table.memory("Intake of the largest entries: peak memory above an idle service's", peak-idle, 110)
+	return err
+}
+
+// peakOf gives the most memory that a running process has had, in MB.
+func peakOf(service *exec.Cmd) (float64, error) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", service.Process.Pid))
+	peak := regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)
+	if peak == nil {
+		return 0, errors.Join(errors.New("the service did not keep running"), err)
+	}
+	kilobytes, _ := strconv.ParseFloat(string(peak[1]), 64) // they are digits
+	return kilobytes * 1024 / 1e6, nil
 }
 
 func (b *bench) takeIn(ctx context.Context, dir string, rate int) error {
@@ -74,12 +137,10 @@ func (b *bench) takeIn(ctx context.Context, dir string, rate int) error {
 	if err != nil {
 		return err
 	}
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", service.Process.Pid))
-	peak := regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)
-	if peak == nil {
-		return errors.Join(errors.New("the service did not keep running"), err)
+	peak, err := peakOf(service)
+	if err != nil {
+		return err
 	}
-	kilobytes, _ := strconv.ParseFloat(string(peak[1]), 64) // they are digits
 	stamped, err := stampedOf(ctx, dir, len(waits))
 	if err != nil {
 		return err
@@ -92,7 +153,7 @@ func (b *bench) takeIn(ctx context.Context, dir string, rate int) error {
 		b.table.add(work, fmt.Sprintf("%.0f entries/s", perSecond), fmt.Sprintf("One synced write each: %.0f/s", disk), "", "1,000/s", perSecond >= 1000)
 	}
 	b.table.add(work+": p99", show(p99), fmt.Sprintf("median %s; %d of %d stamped meanwhile", show(waits[len(waits)/2]), stamped, len(waits)), "", "under 100 ms", p99 < 100*time.Millisecond && stamped > 0)
-	b.table.memory(work+": peak memory", kilobytes*1024/1e6, 150)
+	b.table.memory(work+": peak memory", peak, 150)
 	return nil
 }
 
@@ -151,7 +212,7 @@ func (l intakeLoad) run(ctx context.Context) (all []time.Duration, took time.Dur
 					due = began.Add(time.Duration(k) * time.Second / time.Duration(l.rate))
 					time.Sleep(time.Until(due))
 				}
-				if err := l.post(ctx, client, k); err != nil {
+				if err := l.post(ctx, client, k, usualEntry(k)); err != nil {
 					return err
 				}
 				waits[i] = append(waits[i], time.Since(due))
@@ -163,9 +224,14 @@ func (l intakeLoad) run(ctx context.Context) (all []time.Duration, took time.Dur
 	return slices.Concat(waits...), time.Since(began), err
 }
 
-func (l intakeLoad) post(ctx context.Context, client *http.Client, k int) error {
+func usualEntry(k int) []byte {
 	content := hospital.Prescription(k)
-	content = fmt.Appendf(content, "<!--%*d-->", intakeSize-len(content)-len("<!---->"), k)
+	return fmt.Appendf(content, "<!--%*d-->", intakeSize-len(content)-len("<!---->"), k)
+}
+
+var errLater = errors.New("the service asks to send it again later")
+
+func (l intakeLoad) post(ctx context.Context, client *http.Client, k int, content []byte) error {
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://"+l.address+"/v1/entries?type=KMEHR", bytes.NewReader(content))
 	if err != nil {
 		return err
@@ -179,7 +245,9 @@ func (l intakeLoad) post(ctx context.Context, client *http.Client, k int) error 
 	}
 	defer response.Body.Close()
 	answer, err := io.ReadAll(response.Body)
-	if response.StatusCode != http.StatusCreated {
+	if response.StatusCode == http.StatusServiceUnavailable {
+		return fmt.Errorf("entry %d: %w", k, errLater)
+	} else if response.StatusCode != http.StatusCreated && response.StatusCode != http.StatusOK {
 		return fmt.Errorf("entry %d: %s %s", k, response.Status, answer)
 	}
 	return err

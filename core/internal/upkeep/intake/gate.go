@@ -11,9 +11,11 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+	"unicode"
 
 	"tsdesk/core/config"
 	"tsdesk/core/entry"
+	"tsdesk/core/internal/base/safexml"
 	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/core/store"
 )
@@ -52,11 +54,13 @@ type Gate struct {
 	Roster *Roster
 	Limits *Limits
 
-	log        *slog.Logger
-	complaints sync.Map // when each complaint was last logged
-	refusals   refusals
-	writer     writer
-	unnoted    atomic.Bool // entries came since the last NoteWaiting
+	log          *slog.Logger
+	complaints   sync.Map // when each complaint was last logged
+	stuck        sync.Map // of *stuckMessage
+	refusals     refusals
+	writer       writer
+	unnoted      atomic.Bool // entries came since the last NoteWaiting
+	unnotedLarge atomic.Bool // and a large one is among them
 
 	reading chan struct{} // held while the sources are read, and guards the three fields below
 	reads   atomic.Int64
@@ -164,6 +168,13 @@ func (g *Gate) answer(ctx context.Context, j *job) Answer {
 
 // NoteWaiting has the site note the entries that came since the last call, so that their loss would be noticed.
 func (g *Gate) NoteWaiting(ctx context.Context) {
+	if g.unnotedLarge.Swap(false) { // the site reads them back
+		release, err := g.Limits.Hold(ctx, "", maxHeld)
+		if err != nil {
+			return
+		}
+		defer release()
+	}
 	if g.unnoted.Swap(false) && g.Site.NoteWaiting(ctx) != nil {
 		g.unnoted.Store(true) // for the next call; a cause that lasts also fails the sign run, which reports it
 	}
@@ -192,13 +203,29 @@ func checkSize(content []byte) error {
 	return nil
 }
 
+// Opening gives an entry's first character that is no space or control character, in whatever encoding. It is "<" when
+// the head has none, since markup may still follow.
+func Opening(content []byte) string {
+	for _, r := range safexml.Decode(content[:min(len(content), HeadSize)]).Text {
+		if r > ' ' && r != '\ufeff' && !unicode.IsSpace(r) {
+			return string(r)
+		}
+	}
+	return "<"
+}
+
 // typing lets one entry be parsed at a time, since that takes many times its size.
 var typing sync.Mutex
 
 // TypeOf names the type of an entry whose sender has no way to: its format in capitals, or UNKNOWN.
 func TypeOf(content []byte) string {
+	if len(content) >= large && !strings.ContainsAny(Opening(content), "<{[MFB") { // a scan, say, need not be decoded
+		return strings.ToUpper(entry.Unknown)
+	}
 	typing.Lock()
 	defer typing.Unlock()
+	Tidy(len(content))
+	defer Tidy(len(content))
 	if name := strings.ToUpper(entry.Index(content).Format); CheckType(name) == nil {
 		return name
 	}

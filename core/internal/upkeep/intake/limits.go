@@ -3,6 +3,7 @@ package intake
 import (
 	"context"
 	"os"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -19,6 +20,8 @@ const (
 	// maxHeld bounds the bytes that are read from a disk or a database at one time. The buffer takes them one
 	// transaction after another, so more would only wait.
 	maxHeld = store.MaxEntrySize
+	// large is the size from which the copies of one entry matter.
+	large = 4 << 20
 )
 
 // Limits keeps senders from taking more than their share. It is safe for concurrent use.
@@ -74,6 +77,13 @@ func (l *Limits) Pace(source string) error {
 	return nil
 }
 
+// Tidy is for before a step that copies an entry. The collector would let the copies of large entries lie beside it.
+func Tidy(size int) {
+	if size >= large {
+		debug.FreeOSMemory()
+	}
+}
+
 // Hold waits until a source may read some bytes into memory, and gives ErrBusy when ctx ends first. The caller must
 // not wait for a sender before it calls release.
 func (l *Limits) Hold(ctx context.Context, source string, size int) (release func(), err error) {
@@ -88,5 +98,6 @@ func (l *Limits) Hold(ctx context.Context, source string, size int) (release fun
 	if l.held.Acquire(ctx, weight) != nil {
 		return nil, ErrBusy
 	}
+	Tidy(size)
 	return func() { l.held.Release(weight) }, nil
 }

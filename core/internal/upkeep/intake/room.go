@@ -6,10 +6,12 @@ import (
 	"crypto/cipher"
 	"crypto/rand"
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"tsdesk/core/store"
 )
@@ -21,8 +23,11 @@ const (
 	maxInMemory = 1 << 20
 	maxArriving = 8 << 20
 
+	pieceSize   = 8 << 10
 	spoolPrefix = ".tsdesk-arriving-"
 )
+
+var pieces = sync.Pool{New: func() any { return new([pieceSize]byte) }}
 
 // Room holds one entry while it arrives. What does not fit in memory goes to a file, so a sender that stalls keeps
 // nothing from another, and nobody is refused for lack of memory. It is for one goroutine, and has to be freed.
@@ -72,6 +77,16 @@ func (r *Room) Write(piece []byte) (int, error) {
 		r.err = r.spool.write(piece[head:])
 	}
 	return len(piece), r.err
+}
+
+// Fill writes all that a reader gives, and stops early when the room has an error. Its own error is the reader's.
+func (r *Room) Fill(from io.Reader) error {
+	piece := pieces.Get().(*[pieceSize]byte)
+	defer pieces.Put(piece)
+	if _, err := io.CopyBuffer(r, from, piece[:]); r.err == nil {
+		return err
+	}
+	return nil
 }
 
 // grow reports whether memory can hold all the bytes so far.
@@ -124,7 +139,6 @@ type spool struct {
 	file    *os.File
 	key     cipher.Block
 	sealing cipher.Stream
-	sealed  [HeadSize]byte
 }
 
 // newSpool makes one in the first of some folders that allows it.
@@ -151,9 +165,11 @@ func newSpool(dirs []string) (s *spool, err error) {
 func (s *spool) stream() cipher.Stream { return cipher.NewCTR(s.key, make([]byte, aes.BlockSize)) }
 
 func (s *spool) write(piece []byte) error {
-	for part := range slices.Chunk(piece, len(s.sealed)) {
-		s.sealing.XORKeyStream(s.sealed[:], part)
-		if _, err := s.file.Write(s.sealed[:len(part)]); err != nil {
+	sealed := pieces.Get().(*[pieceSize]byte)
+	defer pieces.Put(sealed)
+	for part := range slices.Chunk(piece, len(sealed)) {
+		s.sealing.XORKeyStream(sealed[:], part)
+		if _, err := s.file.Write(sealed[:len(part)]); err != nil {
 			return err
 		}
 	}

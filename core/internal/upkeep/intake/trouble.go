@@ -44,3 +44,25 @@ func Troubles(ctx context.Context, buffer *store.Buffer, now time.Time) ([]Troub
 	}
 	return report.Troubles, nil
 }
+
+// Stuck notes that a sender's message is held because it cannot be stored, until done is called.
+func (g *Gate) Stuck(from Sender, cause error) (done func()) {
+	held := &stuckMessage{from, cause}
+	g.stuck.Store(held, true)
+	return func() { g.stuck.Delete(held) }
+}
+
+type stuckMessage struct {
+	from  Sender
+	cause error
+}
+
+// FirstStuck gives one of the sources with a message that is Stuck, and why. The cause is nil when there is none.
+func (g *Gate) FirstStuck() (source string, cause error) {
+	for key := range g.stuck.Range {
+		if held := key.(*stuckMessage); cause == nil || held.from.Source < source {
+			source, cause = held.from.Source, held.cause
+		}
+	}
+	return source, cause
+}

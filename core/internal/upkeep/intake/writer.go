@@ -98,6 +98,9 @@ func (g *Gate) commit(batch []*job) {
 	err := g.Change(ctx, func(tx sqldb.Session) error { return write(ctx, tx, batch, At(g.Site.Now())) })
 	g.unnoted.Store(true)
 	for _, j := range batch {
+		if len(j.Content) >= large {
+			g.unnotedLarge.Store(true)
+		}
 		if err != nil && len(batch) > 1 && !abandoned(j) {
 			g.commit([]*job{j}) // the fault may lie with one entry, such as one that a text column cannot keep
 		} else {

@@ -160,6 +160,7 @@ func (f *Folder) take(ctx context.Context, files []sighting, sources intake.Sour
 	for k, answer := range f.gate.Take(ctx, deliveries...) {
 		i := taken[k]
 		if stays[i] = answer.Err; answer.Err == nil {
+			intake.Tidy(len(deliveries[k].Content))
 			stays[i] = f.remove(files[i], answer.SHA256)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -84,6 +85,15 @@ func TestAHalfWrittenFileIsNotTaken(t *testing.T) {
 	// What stays broken is stamped all the same.
 	s.wait(drop.Overdue * settle)
 	s.expect(2, whole, []byte(`{"resourceType": "Medica`))
+}
+
+func TestJSONIsTakenOnlyWhenItIsWhole(t *testing.T) {
+	s, whole := newSite(t), []byte(`[{"a": [-1.5e3, true, "\u00eb\""]}]`)
+	for n := range len(whole) {
+		s.put(strconv.Itoa(n), whole[:n+1])
+	}
+	s.wait(settle)
+	s.expect(len(whole)-1, whole)
 }
 
 func TestAFileThatIsOpenForWritingIsNotTaken(t *testing.T) {

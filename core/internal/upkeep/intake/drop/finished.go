@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"tsdesk/core/internal/base/safexml"
+	"tsdesk/core/internal/upkeep/intake"
 	"tsdesk/internal/ground/say"
 )
 
@@ -33,15 +34,25 @@ func readFinished(path string, listed fs.FileInfo) ([]byte, error) {
 // isCutShort reports whether content is XML or JSON that stops before its end. A writer on another machine can stall
 // for longer than the settle time, and nothing else shows that it is not done.
 func isCutShort(content []byte) bool {
+	// Some programs give a file its full size first, and fill it in afterwards.
+	unfilled := bytes.HasSuffix(content, make([]byte, 16))
+	if !strings.ContainsAny(intake.Opening(content), "<{[") {
+		return unfilled
+	}
 	text := strings.TrimSpace(strings.TrimPrefix(safexml.Decode(content).Text, "\ufeff"))
 	switch {
 	case strings.HasPrefix(text, "{"), strings.HasPrefix(text, "["):
-		return errors.Is(json.NewDecoder(strings.NewReader(text)).Decode(new(json.RawMessage)), io.ErrUnexpectedEOF)
+		return unfilled || endsWithinJSON(text)
 	case strings.HasPrefix(text, "<"):
 		return endsWithinXML(text)
 	}
-	// Some programs give a file its full size first, and fill it in afterwards.
-	return bytes.HasSuffix(content, make([]byte, 16))
+	return unfilled
+}
+
+func endsWithinJSON(text string) bool {
+	// Unmarshal checks the syntax first, in place. With a zero byte at the end, that is where whatever is open fails.
+	syntax, failed := errors.AsType[*json.SyntaxError](json.Unmarshal(append(append(make([]byte, 0, len(text)+1), text...), 0), new(struct{})))
+	return failed && syntax.Offset > int64(len(text)) && !strings.Contains(syntax.Error(), "after top-level value")
 }
 
 func endsWithinXML(text string) bool {

@@ -55,12 +55,14 @@ func (f *framer) startsFrame(p part) bool {
 	if p.isBlank() || !anyByte && (!isRecord || isLineEnd(uint16(p.last[2]))) {
 		return true
 	}
-	next := make([]byte, 0, lookahead)
-	for _, c := range f.upToEndBlock() {
-		if !isBlank([]byte{c}) || len(next) > 0 && c != 0 {
-			next = append(next, c)
-		}
+	next := f.upToEndBlock()
+	for len(next) > 0 && isBlank(next[:1]) {
+		next = next[1:]
 	}
+	if len(next) == 0 || strings.IndexByte("MFB<[{%", next[0]) < 0 {
+		return false
+	}
+	next = bytes.ReplaceAll(next, []byte{0}, nil)
 	return sureStart.Match(next) || !anyByte && likelyStart.Match(next)
 }
 

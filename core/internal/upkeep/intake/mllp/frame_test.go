@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -130,21 +131,35 @@ func FuzzFramer(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, stream string) {
-		stream += plainFrame(order)
-		got := frames(whole(stream))
-		if cut := frames(byteWise(stream)); !slices.Equal(got, cut) || len(got) == 0 || got[len(got)-1] != order {
-			t.Fatalf("%q, and byte by byte %q", got, cut)
+	f.Fuzz(checkFramer)
+}
+
+func TestAnyMixOfBlocksAndMarks(t *testing.T) {
+	dice := rand.New(rand.NewPCG(1, 0))
+	parts := []string{"\x0b", "\x0b", "\x1c", "\x1c", "\r", "\n", "\x00", "\xff\xfe", "\xfe\xff", "M", "x", "<a", "MSH|^~\\&|", le("MSH|^~"), be("a\r")}
+	for range 5000 {
+		var stream string
+		for range dice.IntN(14) {
+			stream += parts[dice.IntN(len(parts))]
 		}
-		for _, message := range got {
-			if message != broken && message != stray {
-				var found bool
-				if _, stream, found = strings.Cut(stream, message); !found {
-					t.Fatalf("%q was not sent", message)
-				}
+		checkFramer(t, stream)
+	}
+}
+
+func checkFramer(t *testing.T, stream string) {
+	stream += plainFrame(order)
+	got := frames(whole(stream))
+	if cut := frames(byteWise(stream)); !slices.Equal(got, cut) || len(got) == 0 || got[len(got)-1] != order {
+		t.Fatalf("%q gives %q, and byte by byte %q", stream, got, cut)
+	}
+	for _, message := range got {
+		if message != broken && message != stray {
+			var found bool
+			if _, stream, found = strings.Cut(stream, message); !found {
+				t.Fatalf("%q was not sent", message)
 			}
 		}
-	})
+	}
 }
 
 // FuzzUTF16 shows that any text within a message stays as it is, with blocks of either width.

@@ -6,7 +6,6 @@ import (
 	"encoding/xml"
 	"io"
 	"iter"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -21,7 +20,11 @@ type header struct {
 }
 
 func isHeader(line []byte) bool {
-	return len(line) >= 8 && isDelimiter(line[3]) && slices.Contains([]string{"MSH", "BHS", "FHS"}, string(line[:3]))
+	if len(line) < 8 || !isDelimiter(line[3]) {
+		return false
+	}
+	name := string(line[:3])
+	return name == "MSH" || name == "BHS" || name == "FHS"
 }
 
 func isDelimiter(b byte) bool { return strings.IndexByte("!\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~", b) >= 0 }

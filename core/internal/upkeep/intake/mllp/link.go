@@ -165,37 +165,38 @@ type frame struct {
 // A sender that does not hear of a failure will not send again. Its message is held, and no more is read, until the
 // message is in. If the sender may be waiting for an answer after all, it gets one meanwhile.
 func (l *link) deliver(ctx context.Context, f frame) bool {
-	head, began, told := f.blocks.trim(f.room.Head()), time.Now(), false
+	head, began := f.blocks.trim(f.room.Head()), time.Now()
 	h := leading(head)
 	_, heeds := h.code(intake.ErrBusy)
 	l.heedless = l.heedless || !heeds || l.out.deaf || l.frames.hasMore()
+	send, overdue := l.send, false
 	for {
 		source, ack, err := l.take(ctx, h, f)
 		if err == nil {
-			if !told {
-				l.send(ack)
-			}
+			send(ack)
 			return true
 		}
-		r := reply{refusal: intake.RefusalFor(err), always: source.AnswerAlways}
-		ack = answer(head, f.blocks, r, l.gate.Site.Now())
-		mayPass := r.refusal.Retry && r.refusal != errStranger
-		if mayPass && l.heedless && f.room.Err() == nil && !l.in.stoppedFor(intake.Grace) {
-			if !told && ack != nil && time.Since(began) >= intake.Patience {
-				_, told = l.gate.Refuse(ctx, l.sender(source.Name), err), true
-				l.send(ack)
+		from, refusal := l.sender(source.Name), intake.RefusalFor(err)
+		ack = answer(head, f.blocks, reply{refusal: refusal, always: source.AnswerAlways}, l.gate.Site.Now())
+		missed := refusal.Retry && refusal != errStranger && l.heedless
+		if !missed || f.room.Err() != nil || l.in.stoppedFor(intake.Grace) {
+			if missed || ack == nil {
+				_ = l.gate.Lose(ctx, from, err)
+			} else {
+				_ = l.gate.Refuse(ctx, from, err)
 			}
-			time.Sleep(min(l.gate.Limits.Interval()+time.Since(began)/4, 200*time.Millisecond))
-			continue
+			send(ack)
+			return refusal != errStranger && (l.heedless || !intake.Surplus(l.conn))
 		}
-		count := l.gate.Refuse
-		if ack == nil || mayPass && l.heedless {
-			count = l.gate.Lose
+		if !overdue && time.Since(began) >= intake.Patience {
+			defer l.gate.Stuck(from, err)()
+			if overdue = true; ack != nil {
+				_ = l.gate.Refuse(ctx, from, err)
+				send(ack)
+				send = func([]byte) {} // a second answer would be taken for the next message's
+			}
 		}
-		if _ = count(ctx, l.sender(source.Name), err); !told {
-			l.send(ack)
-		}
-		return r.refusal != errStranger && (l.heedless || !intake.Surplus(l.conn))
+		time.Sleep(min(l.gate.Limits.Interval()+time.Since(began)/4, 200*time.Millisecond))
 	}
 }
 

@@ -105,7 +105,7 @@ const byteOrderMark = "\ufeff"
 func trimPadding(text []byte) []byte {
 	for len(text) > 0 {
 		r, size := utf8.DecodeRune(text)
-		if r > ' ' && string(r) != byteOrderMark {
+		if r > ' ' && r != '\ufeff' {
 			break
 		}
 		text = text[size:]

@@ -238,3 +238,35 @@ func TestAnEntryThatIsSentToTheWrongPathIsCounted(t *testing.T) {
 		t.Errorf("%d, %+v", got, s.status("wards"))
 	}
 }
+
+func TestAHeldMessageIsOnTodayUntilItIsIn(t *testing.T) {
+	s := start(t)
+	s.answerAlways()
+	tamper := func(statement string) { testkit.Check(t, hospital.Tamper(s.Config.Buffer.Source, statement)) }
+	tamper(`CREATE TRIGGER full BEFORE INSERT ON TSDESK_RECEIPT BEGIN SELECT RAISE(ABORT, 'no room'); END`)
+	l := s.dial()
+	l.send(message("1", noAnswer))
+	l.expect("MSA|AR|1|unavailable")
+	testkit.Await(t, "the problem", func() bool { return strings.Contains(s.problems(), "no room") })
+	tamper(`DROP TRIGGER IF EXISTS full`)
+	if got := l.exchange(message("2", "")); got != "MSA|AA|2" || len(s.waiting()) != 2 {
+		t.Errorf("%s, with %d entries", got, len(s.waiting()))
+	}
+	testkit.Await(t, "the problem to go", func() bool { return s.problems() == "" })
+}
+
+func TestAServiceThatStopsTakesWhatWasSentWithoutWaiting(t *testing.T) {
+	s := start(t)
+	l := s.dial()
+	l.exchange(message("first", ""))
+	var all strings.Builder
+	for n := range 40 { // more than one read takes
+		all.WriteString(framed(message(strconv.Itoa(n), noAnswer) + strings.Repeat("x", 1000)))
+	}
+	l.write(all.String())
+	testkit.Await(t, "one of them", func() bool { return s.status("wards").Today > 1 })
+	s.stop()
+	if got := s.status("wards"); int64(got.Today)+got.Lost != 41 {
+		t.Errorf("%+v", got)
+	}
+}

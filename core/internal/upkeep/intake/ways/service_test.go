@@ -32,6 +32,7 @@ type service struct {
 	*hospital.Hospital
 	t     *testing.T
 	token string
+	stop  func()
 	mu    sync.Mutex
 	log   bytes.Buffer
 }
@@ -54,9 +55,12 @@ func launch(t *testing.T, overrides ...string) *service {
 	ctx, stop := context.WithCancel(t.Context())
 	var running sync.WaitGroup
 	running.Go(func() { ways.Run(ctx, s.Desk, s.Config, slog.New(slog.NewTextHandler(s, nil))) })
-	t.Cleanup(func() {
+	s.stop = func() {
 		stop()
 		running.Wait()
+	}
+	t.Cleanup(func() {
+		s.stop()
 		if log := s.logged(); strings.Contains(log, "Example") || strings.Contains(log, "Voorbeeld") || strings.Contains(log, s.token) {
 			t.Errorf("a patient or a token in the log:\n%s", log)
 		}

@@ -185,6 +185,8 @@ func (r *runner) upkeep(ctx context.Context) {
 			forgotten, err = time.Now(), r.gate.Forget(ctx)
 		}
 		r.note(ctx, "sources", say.T("The service cannot keep its list of sources."), err)
+		source, cause := r.gate.FirstStuck()
+		r.note(ctx, "stuck", say.T("A message of the source %s cannot be stored. It is held, and those behind it wait.", source), cause)
 
 		troubles := r.standing()
 		if text := fmt.Sprint(troubles); text != lastTold || len(troubles) > 0 && time.Since(told) > intake.TroubleLife/3 {

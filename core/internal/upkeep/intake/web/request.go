@@ -2,22 +2,15 @@ package web
 
 import (
 	"cmp"
-	"io"
 	"net/http"
 	"strconv"
 	"strings"
-	"sync"
 
 	"tsdesk/core/internal/upkeep/intake"
 	"tsdesk/core/store"
 )
 
-const (
-	maxKey    = 255
-	pieceSize = 16 << 10
-)
-
-var pieces = sync.Pool{New: func() any { return new([pieceSize]byte) }}
+const maxKey = 255
 
 var (
 	errKey      = &intake.Refusal{Code: "bad-key", Message: "Give one Idempotency-Key of 255 characters at most."}
@@ -52,17 +45,8 @@ func readBody(r *http.Request, room *intake.Room) error {
 	if r.ContentLength > store.MaxEntrySize {
 		return intake.ErrTooLarge
 	}
-	piece := pieces.Get().(*[pieceSize]byte)
-	defer pieces.Put(piece)
-	for {
-		n, readErr := r.Body.Read(piece[:])
-		if _, err := room.Write(piece[:n]); err != nil {
-			return err
-		}
-		if readErr == io.EOF { //nolint:errorlint // a body that was cut short gives ErrUnexpectedEOF
-			return nil
-		} else if readErr != nil {
-			return errCutShort
-		}
+	if room.Fill(r.Body) != nil {
+		return errCutShort
 	}
+	return room.Err()
 }
