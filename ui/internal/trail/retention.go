@@ -133,8 +133,9 @@ func (r *retention) previewed() kit.Object {
 	case p.Entries == 0:
 		return kit.Notice(kit.Info, p.What, say.Join(" ", p.Notes...))
 	}
+	notes := append([]say.Text{say.T("Their bags and tokens stay, so every other proof holds.")}, p.Notes...)
 	return kit.Column(
-		kit.Notice(kit.Warn, say.T("This would go: %s", p.What), say.Join(" ", append(p.Notes, say.T("Their bags and tokens stay, so every other proof holds."))...)),
+		kit.Notice(kit.Warn, say.T("This would go: %s", p.What), say.Join(" ", notes...)),
 		r.namedEntries(),
 		kit.Field(say.T("Reason"), kit.Row(kit.Grow(kit.NewInput(&r.reason, say.Text{}).OnEnter(r.propose)),
 			kit.Primary(kit.IconTick, say.T("Propose"), r.propose).Enabled(!r.proposal.Busy)).Gap(8), say.T("An inspector will read this. Name no patient in it.")),

@@ -1,19 +1,21 @@
 package sqlite_test
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
-	"time"
+
+	"golang.org/x/sys/unix"
 
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
 	"tsdesk/internal/testkit"
 )
 
-// SQLite reads the environment once, and unlinks a temporary file as soon as it is open. So a second process does the
-// work, and the folder's date tells.
+// SQLite reads the environment once, and gives a temporary file no name. So a second process does the work, and the
+// kernel tells of any write in the folder.
 func TestAScrubWritesNothingInTheTemporaryFolder(t *testing.T) {
 	const variable = "TSDESK_TEST_SCRUB"
 	if path := os.Getenv(variable); path != "" {
@@ -22,14 +24,16 @@ func TestAScrubWritesNothingInTheTemporaryFolder(t *testing.T) {
 		testkit.Check(t, store.BufferEraser(buffer).Scrub(t.Context()), buffer.Close())
 		return
 	}
-	temporary, path, longAgo := t.TempDir(), filepath.Join(t.TempDir(), "St John's", "buffer.db"), time.Unix(1e9, 0)
-	testkit.Check(t, os.Chtimes(temporary, longAgo, longAgo))
+	temporary, path := t.TempDir(), filepath.Join(t.TempDir(), "St John's", "buffer.db")
+	watch := testkit.Need(unix.InotifyInit1(unix.IN_NONBLOCK | unix.IN_CLOEXEC))(t)
+	defer func() { testkit.Check(t, unix.Close(watch)) }()
+	testkit.Need(unix.InotifyAddWatch(watch, temporary, unix.IN_MODIFY))(t)
 	child := exec.CommandContext(t.Context(), os.Args[0], "-test.run="+t.Name())
-	child.Env = append(os.Environ(), variable+"="+path, "SQLITE_TMPDIR="+temporary, "TMPDIR="+temporary, "TMP="+temporary)
+	child.Env = append(os.Environ(), variable+"="+path, "SQLITE_TMPDIR="+temporary, "TMPDIR="+temporary)
 	if out, err := child.CombinedOutput(); err != nil || testkit.Need(os.Stat(path))(t).Size() < 12<<20 {
 		t.Fatalf("%v: %s", err, out)
 	}
-	if !testkit.Need(os.Stat(temporary))(t).ModTime().Equal(longAgo) {
-		t.Error("a file was made in the temporary folder")
+	if _, err := unix.Read(watch, make([]byte, 4096)); !errors.Is(err, unix.EAGAIN) {
+		t.Error("a file was written in the temporary folder")
 	}
 }
