@@ -24,6 +24,7 @@ var writers = []string{
 var needNotLast = map[string]string{
 	"ui/crash.go OpenFile":                            "the runtime appends to it as the program dies",
 	"core/sources/try.go CreateTemp":                  "a probe, removed at once",
+	"core/internal/upkeep/intake/room.go CreateTemp":  "a spool, whose key dies with the process",
 	"internal/ground/wary/folder.go OpenFile":         "a mark that has to outlive the process, not the machine",
 	"core/validate/databases.go CreateTemp":           "a probe, removed at once",
 	"core/internal/upkeep/intake/drop/drop.go Rename": "the sender's file, about to be removed; its bytes are in the buffer",
