@@ -21,7 +21,7 @@ type Identity struct {
 	Certificate *x509.Certificate
 }
 
-// Load reads a PKCS#12 or JKS key store. The alias picks the key, in any case of letters, as in Java. Without an
+// Load reads a PKCS#12, JKS or JCEKS key store. The alias picks the key, in any case of letters, as in Java. Without an
 // alias it is the only key, or else the one named DefaultAlias.
 func Load(path, password, alias string) (*Identity, error) {
 	identity, err := load(path, password, alias)
@@ -52,7 +52,7 @@ func choose(keys []keyfile.Key, alias string) (crypto.Signer, error) {
 		return nil, say.Errorf("it holds no private key; choose the .p12 file that was made for the hospital's eHealth certificate")
 	}
 	if len(keys) == 1 && (alias == "" || keys[0].Alias == "") {
-		return keys[0].Signer, nil
+		return keys[0].Signer, keys[0].Unusable
 	}
 	if alias == "" {
 		alias = DefaultAlias
@@ -60,7 +60,7 @@ func choose(keys []keyfile.Key, alias string) (crypto.Signer, error) {
 	var names []string
 	for _, key := range keys {
 		if strings.EqualFold(key.Alias, alias) {
-			return key.Signer, nil
+			return key.Signer, key.Unusable
 		}
 		names = append(names, strconv.Quote(key.Alias))
 	}

@@ -70,4 +70,10 @@ func TestKeyStoresOfOpenSSL(t *testing.T) {
 			t.Errorf("%q: %v", options, err)
 		}
 	}
+	for given, used := range map[string]string{"gehéim": "gehÃ©im", "🔑": "🔑"} { // the first as OpenSSL 1.0 took it
+		testkit.Run(t, "openssl", "pkcs12", "-export", "-legacy", "-in", path, "-inkey", path+".key", "-passout", "pass:"+used, "-out", path+".p12")
+		if _, err := credential.Load(path+".p12", given, ""); (err != nil) != (given == "🔑") || err != nil && !strings.Contains(err.Error(), "openssl pkcs12") {
+			t.Errorf("the password %q: %v", given, err)
+		}
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"crypto/x509"
 	"crypto/x509/pkix"
 	"encoding/asn1"
+	"errors"
 	"strings"
 
 	"tsdesk/core/internal/base/armour"
@@ -71,10 +72,13 @@ func certificateList(der []byte) (certificates []byte, ok bool) {
 	return certificates, message.Err() == nil && last.Tag == ber.Set && len(last.Body) == 0
 }
 
-// addCertificate skips one that has a certificate's form and that crypto/x509 still refuses, as it does one with a
-// negative serial number. Stores that were kept for years hold such, and the others in them are sound.
+// addCertificate skips one that has a certificate's form and still breaks a rule of X.509, as one with a
+// negative serial number does. Stores that were kept for years hold such, and the others in them are sound.
 func (c *Contents) addCertificate(der []byte) error {
 	cert, err := x509.ParseCertificate(der)
+	if err == nil && cert.SerialNumber.Sign() < 0 { // go.mod lets these through, for SQL Server's sake
+		err = errors.New("x509: negative serial number")
+	}
 	if err == nil {
 		c.Certificates = append(c.Certificates, cert)
 		return nil

@@ -9,6 +9,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
+	"unicode/utf8"
 
 	"tsdesk/core/internal/base/ber"
 	"tsdesk/internal/ground/say"
@@ -26,9 +28,11 @@ var errFormat = say.Errorf("it is not a JKS, PKCS#12, PEM or DER file, or it is 
 type Key struct {
 	Alias  string
 	Signer crypto.Signer
+	// Unusable says why there is no Signer. The rest of the file can be used all the same.
+	Unusable error
 }
 
-// Contents is what a file holds. Keys come only from JKS and PKCS#12.
+// Contents is what a file holds. Keys come only from JKS, JCEKS and PKCS#12.
 type Contents struct {
 	Certificates []*x509.Certificate
 	Keys         []Key
@@ -49,12 +53,34 @@ func Decode(data []byte, password string) (Contents, error) {
 	switch {
 	case len(data) == 0:
 		return Contents{}, say.Errorf("the file is empty")
-	case bytes.HasPrefix(data, jksMagic):
-		return decodeJKS(data, password)
+	case bytes.HasPrefix(data, jksMagic), bytes.HasPrefix(data, jceksMagic):
+		return withPassword(decodeJKS, data, password)
+	case bouncyCastle.Match(data[:min(len(data), 8)]):
+		return Contents{}, say.Errorf("this is a BKS or UBER file of Bouncy Castle; convert it with: keytool -importkeystore -srckeystore OLD -srcstoretype BKS (or UBER) -providerpath bcprov.jar -providerclass org.bouncycastle.jce.provider.BouncyCastleProvider -destkeystore NEW.p12")
 	case ber.NewReader(data).Enter(ber.Sequence).Optional(ber.Integer).Present():
-		return decodePKCS12(data, password)
+		return withPassword(decodePKCS12, data, password)
 	}
 	return decodeCertificates(data)
+}
+
+// bouncyCastle matches the version and the length of the salt with which those stores start.
+var bouncyCastle = regexp.MustCompile(`^\x00\x00\x00[\x01\x02]\x00\x00\x00\x14`)
+
+// withPassword also tries a password with each of its bytes taken for a letter. That is what OpenSSL before 1.1 made of
+// one with accents, and Java in a terminal of another encoding.
+func withPassword(decode func([]byte, string) (Contents, error), data []byte, password string) (Contents, error) {
+	c, err := decode(data, password)
+	if err == nil || utf8.RuneCountInString(password) == len(password) {
+		return c, err
+	}
+	var letters []rune
+	for _, b := range []byte(password) {
+		letters = append(letters, rune(b))
+	}
+	if c, again := decode(data, string(letters)); again == nil {
+		return c, nil
+	}
+	return c, err
 }
 
 func readLimited(path string) ([]byte, error) {

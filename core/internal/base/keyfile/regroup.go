@@ -11,11 +11,13 @@ import (
 	"encoding/asn1"
 	"errors"
 	"slices"
+	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"software.sslmate.com/src/go-pkcs12"
 
 	"tsdesk/core/internal/base/ber"
+	"tsdesk/internal/ground/say"
 )
 
 // go-pkcs12 reads only DER in a few layouts: it refuses a file of Bouncy Castle's, one with two keys beside a trusted
@@ -53,11 +55,19 @@ func regroup(data []byte, password string) (Contents, error) {
 	}
 	var c Contents
 	for _, p := range parts {
-		if err := c.addPart(p, password); err != nil {
+		err := c.addPart(p, password)
+		// The library keeps only the text. Now and then a wrong password gives sound padding, and fails a step later.
+		if p.isKey && err != nil && (strings.Contains(err.Error(), "decrypting") || strings.Contains(err.Error(), "unmarshaling decrypted")) {
+			c.Keys = append(c.Keys, Key{Alias: p.alias, Unusable: errOwnPassword(p.alias)})
+		} else if err != nil {
 			return Contents{}, err
 		}
 	}
 	return c, nil
+}
+
+func errOwnPassword(alias string) error {
+	return say.Errorf("the key %q has a password of its own; copy it to a file with one password: keytool -importkeystore -srckeystore OLD -srcalias %q -destkeystore NEW.p12 -destkeypass PASSWORD -deststorepass PASSWORD", alias, alias)
 }
 
 func cut(safe []byte) ([]part, error) {
@@ -118,9 +128,11 @@ func (c *Contents) addPart(p part, password string) error {
 	mac, badMAC := pbmac1(safe, password)
 	found, _, certs, err := pkcs12.DecodeChain(pfx(safe, mac), password)
 	if signer, ok := found.(crypto.Signer); ok && p.isKey {
-		c.Keys = append(c.Keys, Key{p.alias, signer})
+		c.Keys = append(c.Keys, Key{Alias: p.alias, Signer: signer})
 	}
-	c.Certificates = append(c.Certificates, certs...)
+	for _, cert := range certs {
+		err = errors.Join(err, c.addCertificate(cert.Raw))
+	}
 	return errors.Join(badKey, badCert, badMAC, err)
 }
 
