@@ -38,7 +38,12 @@ if [ ! -e "$drive/windows/system32/bcryptprimitives.dll" ]; then
 fi
 windows wineboot
 
+# Wine has NTLM only if it finds a working ntlm_auth.
+mkdir "$work/no-ntlm" && ln -s /bin/false "$work/no-ntlm/ntlm_auth"
+without_ntlm() { PATH=$work/no-ntlm:$PATH "$@"; }
+
 check 'the installer runs silently' windows "$setup" /S
+check 'tsdesk.exe starts on a system without NTLM' says "$version" without_ntlm tsdesk --version
 check 'Windows lists it' says "$version" windows reg query 'HKLM\Software\Microsoft\Windows\CurrentVersion\Uninstall\tsdesk' /v DisplayVersion
 check 'the Start menu has it' test -s "$drive/ProgramData/Microsoft/Windows/Start Menu/Programs/tsdesk.lnk"
 check 'tsdesk.exe is a console program' says 'Windows CUI' headers tsdesk.exe
