@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -34,7 +35,9 @@ var backupTopic = topic{
 		recipients := strings.Fields(strings.NewReplacer(",", " ", ";", " ", `"`, " ").Replace(strings.ToLower(r.text(KeyBackupRecipients))))
 		c.Backup = Backup{At: r.clock(KeyBackupAt, "04:30"), Recipients: strings.Join(recipients, " "),
 			FullDays: r.number(keyBackupFullDays, 30, 1, 3660), KeepMonths: r.number(keyBackupKeepMonths, 12, 1, 1200)}
-		if _, err := ParseRecipients(recipients); err != nil {
+		if _, err := ParseRecipients(recipients); errors.Is(err, errMixedRecipients) {
+			r.note(KeyBackupRecipients, say.Explain(err)) // an earlier release stored such settings, and stamping must go on
+		} else if err != nil {
 			r.fail(KeyBackupRecipients, say.Explain(err))
 		}
 		switch {
@@ -47,6 +50,8 @@ var backupTopic = topic{
 	},
 }
 
+var errMixedRecipients = say.Errorf("No backup can be made, because age does not encrypt to post-quantum keys (age1pq1…) and classic ones together. Keep the keys of one kind")
+
 // ParseRecipients reads age's public keys. Its errors quote none, since a secret key is easily given by mistake.
 func ParseRecipients(keys []string) ([]age.Recipient, error) {
 	if len(keys) == 0 {
@@ -58,6 +63,13 @@ func ParseRecipients(keys []string) ([]age.Recipient, error) {
 	recipients, err := age.ParseRecipients(strings.NewReader(strings.Join(keys, "\n")))
 	if err != nil || len(recipients) != len(keys) {
 		return nil, say.Errorf("A recipient is not a whole public key of age. Copy the one that age-keygen prints, which starts with age1")
+	}
+	postQuantum := func(r age.Recipient) bool {
+		_, is := r.(*age.HybridRecipient)
+		return is
+	}
+	if slices.ContainsFunc(recipients, func(r age.Recipient) bool { return postQuantum(r) != postQuantum(recipients[0]) }) {
+		return nil, errMixedRecipients
 	}
 	return recipients, nil
 }

@@ -5,8 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"os"
+	"strings"
 	"time"
 
+	"tsdesk/core/config"
 	"tsdesk/core/internal/upkeep/backup"
 	"tsdesk/core/review"
 	"tsdesk/internal/ground/say"
@@ -108,9 +110,14 @@ func (b Backups) note(ctx context.Context, trouble error) {
 	}
 }
 
-// addTo tells Today when the scheduled backups have stopped.
+// addTo tells Today when the scheduled backups have stopped, or none can be made.
 func (b Backups) addTo(ctx context.Context, facts *review.Facts) {
 	d := b.desk
+	if _, err := config.ParseRecipients(strings.Fields(d.Config.Backup.Recipients)); err != nil {
+		facts.Problems = append(facts.Problems, review.Problem{Kind: review.KindBackup, Severity: review.Warning, Who: review.IT,
+			What: say.T("The setting %s cannot be used.", config.KeyBackupRecipients), Do: say.Explain(err)})
+		return
+	}
 	if d.Config.Backup.Folder == "" {
 		return
 	}

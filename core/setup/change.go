@@ -3,6 +3,7 @@ package setup
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
@@ -47,6 +48,10 @@ func admit(dir string, changes []config.Setting) error {
 		if breaks := len(before) == 0 && i < len(after); breaks || slices.Contains(keys, p.Key) {
 			wrong = append(wrong, p.Text)
 		}
+	}
+	// Recipients that age does not take together load with a note, but are not saved anew.
+	if _, err := config.ParseRecipients(strings.Fields(c.Backup.Recipients)); err != nil && len(wrong) == 0 && slices.Contains(keys, config.KeyBackupRecipients) {
+		wrong = append(wrong, say.Join(": ", say.Verbatim(config.KeyBackupRecipients), say.Explain(err)))
 	}
 	if len(wrong) > 0 {
 		return fault.Usage(say.Errorf("Nothing was saved:\n  %s", say.Join("\n  ", wrong...)))
