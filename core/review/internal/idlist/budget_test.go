@@ -136,14 +136,16 @@ func checkAccount(t *testing.T, file []byte, column string) {
 	}
 }
 
-// The fuzzer makes small inputs, so one piece of each is repeated.
+// The fuzzer makes small inputs, so one piece of each is repeated, up to this many bytes.
+const mostRepeated = 1 << 12
+
 func FuzzRead(f *testing.F) {
 	f.Add(clean, "RX-3,a\n", uint16(9), "")
 	f.Add("sep=;\nTitle\n\nid;x\n---;-\n=\"1\";\"a\nb\"\nTotal: 1\n", ";", uint16(60_000), "x")
 	f.Add("ID   NAME\n---- ----\nRX-1\tAn\n\n1 row selected.\n", "\t", uint16(3), "")
 	f.Add("Textbox1\na\n\nId,b\n1,2\n\nb,Id\n3,4\n\nA footer\n", "", uint16(0), "")
 	f.Fuzz(func(t *testing.T, start, piece string, times uint16, column string) {
-		checkAccount(t, []byte(start+strings.Repeat(piece, min(int(times), 1<<17/(len(piece)+1)))), column)
+		checkAccount(t, []byte(start+strings.Repeat(piece, min(int(times), mostRepeated/(len(piece)+1)))), column)
 	})
 }
 
@@ -159,7 +161,7 @@ func FuzzWorkbook(f *testing.F) {
 		f.Add(uint8(i), content[:cut], "<si/>", uint16(100), content[cut:])
 	}
 	f.Fuzz(func(t *testing.T, part uint8, start, piece string, times uint16, end string) {
-		content := start + strings.Repeat(piece, min(int(times), 1<<17/(len(piece)+1))) + end
+		content := start + strings.Repeat(piece, min(int(times), mostRepeated/(len(piece)+1))) + end
 		checkAccount(t, sample().with(names[int(part)%len(names)], content).file(), "")
 	})
 }

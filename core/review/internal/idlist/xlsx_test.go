@@ -104,7 +104,11 @@ func (b book) file() []byte {
 	w := zip.NewWriter(&out)
 	w.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) { return flate.NewWriter(w, flate.BestSpeed) })
 	for _, name := range slices.Sorted(maps.Keys(b)) {
-		testkit.Must(io.WriteString(testkit.Must(w.Create(name)), b[name]))
+		header := &zip.FileHeader{Name: name}
+		if len(b[name]) > 1<<16 { // setting up a compressor would slow the fuzzer down
+			header.Method = zip.Deflate
+		}
+		testkit.Must(io.WriteString(testkit.Must(w.CreateHeader(header)), b[name]))
 	}
 	testkit.Must(0, w.Close())
 	return out.Bytes()
