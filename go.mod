@@ -2,6 +2,9 @@ module tsdesk
 
 go 1.26.0
 
+// About half of the certificates that SQL Server makes for itself have a negative serial number.
+godebug x509negativeserial=1
+
 require (
 	codeberg.org/go-fonts/dejavu v0.4.0
 	codeberg.org/go-pdf/fpdf v0.12.0

@@ -23,7 +23,7 @@ const (
 type Database struct {
 	Driver Driver
 	// Source is a file's path, or go-mssqldb's sqlserver:// URL with the password in it. The URL has no user for
-	// Windows' integrated security, and has tlsmin=1.0 only when the settings ask for that.
+	// Windows' integrated security, and has tlsmin=1.0 or tlssha1=true only when the settings ask for that.
 	Source   string
 	ReadOnly bool
 }
@@ -76,10 +76,16 @@ func (r *reader) database(name string) Database {
 		r.fail(prefix+"url", say.Explain(err))
 		return d
 	}
-	if least := r.choice(prefix+"tlsmin", "", "1.0", "1.1", "1.2", "1.3"); least != "" {
+	set := func(name, value string) {
 		query := u.Query()
-		query.Set("tlsmin", least)
+		query.Set(name, value)
 		u.RawQuery = query.Encode()
+	}
+	if least := r.choice(prefix+"tlsmin", "", "1.0", "1.1", "1.2", "1.3"); least != "" {
+		set("tlsmin", least)
+	}
+	if r.flag(prefix+"tlssha1", false) {
+		set("tlssha1", "true")
 	}
 	d.Source = u.String()
 	return d

@@ -54,16 +54,19 @@ const (
 	KeyBufferPassword       = "buffer.datasource.password"
 	keyBufferReadOnly       = "buffer.datasource.readonly"
 	KeyBufferTLS            = "buffer.datasource.tlsmin"
+	KeyBufferSHA1           = "buffer.datasource.tlssha1"
 	KeyArchiveURL           = "archive.datasource.url"
 	KeyArchiveUser          = "archive.datasource.username"
 	KeyArchivePassword      = "archive.datasource.password"
 	KeyArchiveReadOnly      = "archive.datasource.readonly"
 	KeyArchiveTLS           = "archive.datasource.tlsmin"
+	KeyArchiveSHA1          = "archive.datasource.tlssha1"
 	KeyAuditURL             = "audit.datasource.url"
 	KeyAuditUser            = "audit.datasource.username"
 	KeyAuditPassword        = "audit.datasource.password"
 	KeyAuditReadOnly        = "audit.datasource.readonly"
 	KeyAuditTLS             = "audit.datasource.tlsmin"
+	KeyAuditSHA1            = "audit.datasource.tlssha1"
 	KeyMailHost             = "java.mail.host"
 	KeyMailPort             = "java.mail.port"
 	KeyMailUser             = "java.mail.username"
@@ -105,9 +108,9 @@ var connectorKeys = []string{
 
 var applicationKeys = []string{
 	KeyHospital, keyZone, keyLanguage,
-	KeyBufferURL, KeyBufferUser, KeyBufferPassword, keyBufferReadOnly, KeyBufferTLS,
-	KeyArchiveURL, KeyArchiveUser, KeyArchivePassword, KeyArchiveReadOnly, KeyArchiveTLS,
-	KeyAuditURL, KeyAuditUser, KeyAuditPassword, KeyAuditReadOnly, KeyAuditTLS,
+	KeyBufferURL, KeyBufferUser, KeyBufferPassword, keyBufferReadOnly, KeyBufferTLS, KeyBufferSHA1,
+	KeyArchiveURL, KeyArchiveUser, KeyArchivePassword, KeyArchiveReadOnly, KeyArchiveTLS, KeyArchiveSHA1,
+	KeyAuditURL, KeyAuditUser, KeyAuditPassword, KeyAuditReadOnly, KeyAuditTLS, KeyAuditSHA1,
 	KeyMailHost, KeyMailPort, KeyMailUser, KeyMailPassword, KeyMailSecurity, keyMailCA,
 	KeyMailTokenURL, KeyMailClientID, KeyMailClientSecret, keyMailScope,
 	KeyMailFrom, KeyMailTo, keyMailSubject, KeyMailLimit, keyMailRepeat,

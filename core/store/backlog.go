@@ -1,8 +1,11 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
+	"errors"
+	"slices"
 	"time"
 
 	"tsdesk/core/internal/base/sqldb"
@@ -40,8 +43,23 @@ func (b *Buffer) Backlog(ctx context.Context) (backlog Backlog, err error) {
 
 // WaitingOfType gives the entries of one type that are still in the buffer, such as incidents and sign-offs.
 func (b *Buffer) WaitingOfType(ctx context.Context, entryType string, limit int) ([]Entry, error) {
-	return sqldb.All(ctx, b.db.Session(), scanEntry,
-		b.db.First(limit, selectEntries(b.db, stagingTable)+b.db.Past(sqldb.ReadLocked)+` WHERE Type = ? ORDER BY Id`), entryType)
+	ids, err := sqldb.Column[int64](ctx, b.db.Session(), b.db.First(limit, `SELECT Id FROM `+uncommitted(b.db)+` WHERE Type = ? ORDER BY Id`), entryType)
+	if err != nil {
+		return nil, err
+	}
+	var entries []Entry
+	keep := func(e Entry) error {
+		entries = append(entries, e)
+		return nil
+	}
+	err = b.eachStaged(ctx, ids, sqldb.SkipOrFail, keep)
+	// Today has to open while the hospital system keeps the table locked. It writes none of tsdesk's own entries.
+	if errors.Is(err, sqldb.ErrBusy) && IsOwn(entryType) {
+		entries = nil
+		err = b.eachStaged(ctx, ids, sqldb.ReadLocked, keep)
+	}
+	slices.SortFunc(entries, func(a, b Entry) int { return cmp.Compare(a.ID, b.ID) })
+	return entries, err
 }
 
 // StagedIDs gives the ids from first to last, both included, that are in the buffer or on their way into it, in order.

@@ -34,8 +34,16 @@ func (s Survey) EachWaiting(ctx context.Context, visit func(Entry) error) error 
 	if err != nil {
 		return err
 	}
-	return db.Session().Each(ctx, scan, selectEntries(db, stagingTable)+db.Past(sqldb.ReadLocked)+
-		` WHERE `+handedIn(db)+` AND COALESCE(`+db.Size("Content")+`, 0) <= ? ORDER BY Id`, MaxEntrySize)
+	var ids []int64
+	err = NumberingOf(s.Buffer).EachRow(ctx, func(r Row) {
+		if !r.Oversized && !IsOwn(r.Type) {
+			ids = append(ids, r.ID)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	return s.Buffer.eachStaged(ctx, ids, sqldb.SkipLocked, visit)
 }
 
 // HandedIn gives the ids of the hospital's entries in a bag, in order. Its summary tells them when they are a series.

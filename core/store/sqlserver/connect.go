@@ -87,6 +87,9 @@ func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
 	inner := mssql.NewConnectorConfig(c.config)
 	inner.SessionInitSQL = sessionSettings + strconv.FormatInt(patience.Milliseconds(), 10)
 	inner.Dialer = dialer{abandoned}
+	if c.config.Parameters[sha1Parameter] == "true" {
+		defer allowSHA1()()
+	}
 	conn, err := inner.Connect(limited)
 	if stop() && err == nil {
 		return &session{Conn: conn.(*mssql.Conn), outages: c.outages, since: c.outages.Load()}, nil

@@ -30,6 +30,7 @@ func (*dialect) Past(how sqldb.Passing) string {
 		sqldb.SkipLocked: " WITH (READPAST, ROWLOCK, READCOMMITTEDLOCK)",
 		sqldb.ReadLocked: " WITH (NOLOCK)",
 		sqldb.Claim:      " WITH (READPAST, ROWLOCK, UPDLOCK)",
+		sqldb.SkipOrFail: " WITH (READPAST, ROWLOCK, READCOMMITTEDLOCK, NOWAIT)",
 	}[how]
 }
 

@@ -11,15 +11,16 @@ import (
 
 	mssql "github.com/microsoft/go-mssqldb"
 
+	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/ground/say"
 )
 
 // SQL Server's error numbers, by what is to be done about them.
 var (
-	// A deadlock, rows that moved under a read without locks, and a database that is changing roles, recovering, or
+	// A deadlock, rows or large values that moved under a read without locks, and a database that is changing roles, recovering, or
 	// being shut down.
-	passing = []int32{1205, 601, 596, 921, 922, 927, 952, 954, 955, 976, 978, 982, 983, 3906, 4060, 6005, 40197, 40501, 40613}
+	passing = []int32{1205, 601, 605, 7105, 7886, 596, 921, 922, 927, 952, 954, 955, 976, 978, 982, 983, 3906, 4060, 6005, 40197, 40501, 40613}
 
 	refusedLogin = []int32{18452, 18456, 18470, 18486, 18487, 18488}
 	noDatabase   = []int32{4060, 4063, 4064}
@@ -73,6 +74,13 @@ type explained struct{ error }
 
 func (e explained) Unwrap() error { return e.error }
 
+// timedOut is a statement that gave up waiting for a lock.
+type timedOut struct{ explained }
+
+func (e timedOut) Unwrap() error { return e.explained }
+
+func (timedOut) Is(target error) bool { return errors.Is(sqldb.ErrBusy, target) }
+
 func (d *dialect) Explain(err error) error {
 	if errors.As(err, new(explained)) {
 		return err
@@ -93,7 +101,7 @@ func (d *dialect) Explain(err error) error {
 	case has(err, noRoom):
 		err = say.Errorf("the %s database or its log is full: %w; have the database administrator make room", d.part, err)
 	case has(err, lockTimeout):
-		err = d.errBusy()
+		return timedOut{explained{d.errBusy()}}
 	case broken(err):
 		err = say.Errorf("the connection to the %s database was lost: %w; try again when the server is back", d.part, err)
 	default:
@@ -106,13 +114,18 @@ func (d *dialect) errBusy() error {
 	return say.Errorf("another session keeps the %s database locked; if this lasts, have the database administrator look for a transaction that was left open", d.part)
 }
 
+// refusedHandshake is what comes of not offering SHA-1 to a server that needs it. Windows hangs up without an alert.
+var refusedHandshake = []string{"cannot read handshake packet", "tls: handshake failure", "invalid signature algorithm"}
+
 // explainLogin has to go by the text of TLS errors, as the driver keeps nothing else of them.
 func (d *dialect) explainLogin(err error) error {
 	text := err.Error()
 	switch {
 	case strings.Contains(text, "unsupported protocol version"), strings.Contains(text, "protocol version not supported"):
 		return fault.Usage(say.Errorf("the server of the %s database offers only an outdated TLS version, as SQL Server 2008 R2 does without its TLS 1.2 update (%w); install that update, or accept the weaker encryption with the setting %s.datasource.tlsmin=1.0", d.part, err, d.part))
-	case strings.Contains(text, "negative serial number"):
+	case slices.ContainsFunc(refusedHandshake, func(sign string) bool { return strings.Contains(text, sign) }):
+		return say.Errorf("the server of the %s database broke off the TLS handshake (%w); if it always does, it probably signs with SHA-1, as the certificate that SQL Server up to 2016 makes for itself requires; install a certificate with SHA-256 on it, or accept SHA-1 with the setting %s.datasource.tlssha1=true", d.part, err, d.part)
+	case strings.Contains(text, "negative serial number"): // in a program without this module's godebug line
 		return fault.Usage(say.Errorf("the server of the %s database made itself a certificate that breaks the standard (%w); install a certificate on it, or set the environment variable GODEBUG=x509negativeserial=1", d.part, err))
 	case strings.Contains(text, "x509:"):
 		return fault.Usage(say.Errorf("the certificate of the %s database's server is not trusted (%w); have this machine trust its issuer, or name its file with ;serverCertificate= in %s.datasource.url", d.part, err, d.part))

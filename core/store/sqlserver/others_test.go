@@ -99,6 +99,48 @@ func TestRunIsLoggedWhileTheWholeTableIsLocked(t *testing.T) {
 	}
 }
 
+func TestWaitingEntriesAreReadUnderALock(t *testing.T) {
+	t.Parallel()
+	server := tds.Start(t)
+	db := prepared(t, server.Instance)
+	h := hospital.New(t, morning, on(db.Account("tsdesk_signer"))...)
+	h.Prescribe(2)
+	buffer := testkit.Need(h.Buffer(t.Context()))(t)
+	db.Do(`INSERT INTO JOURNAL_STAGING (Content, Type) VALUES (@p1, @p2)`, []byte("own"), store.TypeIncident)
+	read := func() (ids []int64, err error) {
+		err = store.Survey{Buffer: buffer}.EachWaiting(t.Context(), func(e store.Entry) error { ids = append(ids, e.ID); return nil })
+		return ids, err
+	}
+	own := func() {
+		t.Helper()
+		if all := testkit.Need(buffer.WaitingOfType(t.Context(), store.TypeIncident, 1))(t); len(all) != 1 || string(all[0].Content) != "own" {
+			t.Errorf("own entries: %+v", all)
+		}
+	}
+	for _, r := range server.Record(func() {
+		if own(); !slices.Equal(testkit.Need(read())(t), []int64{1, 2}) {
+			t.Error("the waiting entries were not read")
+		}
+	}) {
+		if text := strings.ReplaceAll(r.Text, "DATALENGTH(Content)", ""); strings.Contains(text, "NOLOCK") && strings.Contains(text, "Content") {
+			t.Errorf("content is read without a lock: %s", r.Text)
+		}
+	}
+
+	// A row that a run has packed is waited for. It is never left out, since it would then be called missing.
+	h.Misbehave(sandbox.Down)
+	if _, err := h.TryRun(); err == nil {
+		t.Fatal("a run without the authority")
+	}
+	commit := server.HoldRows(db, "JOURNAL_STAGING", 2)
+	if ids, err := read(); err == nil || !strings.Contains(err.Error(), "locked") {
+		t.Errorf("with a packed row locked: %v, %v", ids, err)
+	}
+	commit()
+	defer server.HoldTable(db, "JOURNAL_STAGING")()
+	own()
+}
+
 func TestBagThatIsArchivedDuringAStatementIsNoFinding(t *testing.T) {
 	t.Parallel()
 	server := tds.Start(t)

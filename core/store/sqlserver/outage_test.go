@@ -112,6 +112,24 @@ func TestServerWithOnlyTLS10(t *testing.T) {
 	verified(t, h, 1)
 }
 
+// Every login to our server meets a negative serial number.
+func TestServerThatSignsWithSHA1(t *testing.T) {
+	server := tds.Start(t)
+	source := prepared(t, server.Instance).Account("tsdesk_signer") + "&encrypt=true&trustservercertificate=true"
+	server.SignOnlyWithSHA1()
+	refusedWithoutTheSetting := func() {
+		t.Helper()
+		h := hospital.New(t, morning, on(source)...)
+		refused(t, fails(h.Archive(t.Context())), fault.KindUnavailable, "SHA-1", "archive.datasource.tlssha1=true")
+	}
+	refusedWithoutTheSetting()
+	h := hospital.New(t, morning, append(on(source), "buffer.datasource.tlssha1=true", "archive.datasource.tlssha1=true", "audit.datasource.tlssha1=true")...)
+	h.Prescribe(1)
+	h.Run()
+	verified(t, h, 1)
+	refusedWithoutTheSetting() // the others' logins left nothing allowed
+}
+
 func TestLoginProblemsNameTheirCause(t *testing.T) {
 	t.Parallel()
 	source := prepared(t, tds.Start(t).Instance).Admin

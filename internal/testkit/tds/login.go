@@ -2,11 +2,14 @@ package tds
 
 import (
 	"bytes"
+	"crypto"
 	"crypto/rand"
 	"crypto/rsa"
+	"crypto/sha256"
 	"crypto/tls"
 	"crypto/x509"
 	"crypto/x509/pkix"
+	"encoding/asn1"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -85,14 +88,27 @@ func answerPrelogin(conn net.Conn) (encryption byte, err error) {
 	return encryption, err
 }
 
-// certificate is as small as the one that SQL Server 2008 R2 makes for itself.
+// certificate is as small as the one that SQL Server 2008 R2 makes for itself, and like many of those it has a negative
+// serial number.
 var certificate = sync.OnceValues(func() (tls.Certificate, error) {
 	key, err := rsa.GenerateKey(rand.Reader, 1024)
 	if err != nil {
 		return tls.Certificate{}, err
 	}
-	template := &x509.Certificate{SerialNumber: big.NewInt(1), Subject: pkix.Name{CommonName: "SSL_Self_Signed_Fallback"}, NotAfter: time.Now().Add(24 * time.Hour)}
+	template := &x509.Certificate{SerialNumber: big.NewInt(0x7f010203), Subject: pkix.Name{CommonName: "SSL_Self_Signed_Fallback"}, NotAfter: time.Now().Add(24 * time.Hour)}
 	der, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	// Go makes no such certificate, so the sign is changed afterwards, and the certificate signed again.
+	der = bytes.Replace(der, []byte{2, 4, 0x7f, 1, 2, 3}, []byte{2, 4, 0x8f, 1, 2, 3}, 1)
+	var parts struct{ Signed, Algorithm, Signature asn1.RawValue }
+	if _, err := asn1.Unmarshal(der, &parts); err != nil {
+		return tls.Certificate{}, err
+	}
+	digest := sha256.Sum256(parts.Signed.FullBytes)
+	signature, err := rsa.SignPKCS1v15(nil, key, crypto.SHA256, digest[:])
+	copy(der[len(der)-len(signature):], signature)
 	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}, err
 })
 
@@ -113,6 +129,15 @@ func (s *Server) handshake(conn net.Conn) (net.Conn, error) {
 			serverHello := slices.Concat([]byte{22, 3, 1, 0, 42, 2, 0, 0, 38, 3, 1}, make([]byte, 32), []byte{0, 0x00, 0x2f, 0})
 			_, err := wrapped.Write(serverHello)
 			return nil, errors.Join(err, errors.New("the client has no TLS 1.0"))
+		}
+	}
+	if s.onlySHA1.Load() {
+		config.Certificates[0].SupportedSignatureAlgorithms = []tls.SignatureScheme{tls.PKCS1WithSHA1}
+		config.GetConfigForClient = func(hello *tls.ClientHelloInfo) (*tls.Config, error) {
+			if slices.Contains(hello.SignatureSchemes, tls.PKCS1WithSHA1) {
+				return nil, nil
+			}
+			return nil, errors.Join(conn.Close(), errors.New("the client offers no SHA-1")) // Windows sends no alert
 		}
 	}
 	secured := tls.Server(wrapped, config)

@@ -43,6 +43,7 @@ type planned struct {
 type Server struct {
 	Instance
 	onlyTLS10 atomic.Bool
+	onlySHA1  atomic.Bool
 	engine    *engine.Engine
 
 	mu       sync.Mutex
@@ -91,6 +92,9 @@ func Start(t testing.TB) *Server {
 
 // OfferOnlyTLS10 makes later logins meet what SQL Server 2008 R2 offers as it comes.
 func (s *Server) OfferOnlyTLS10() { s.onlyTLS10.Store(true) }
+
+// SignOnlyWithSHA1 makes later logins meet a server with TLS 1.2 whose certificate is signed with SHA-1.
+func (s *Server) SignOnlyWithSHA1() { s.onlySHA1.Store(true) }
 
 // Inject makes the next request whose text contains a phrase go wrong. The test fails if there is none.
 func (s *Server) Inject(contains string, fault Fault) {

@@ -61,7 +61,8 @@ func databaseFields(f form) []kit.Object {
 		database(say.T("Archive database"), sqlserver.Archive, config.KeyArchiveURL, config.KeyArchiveUser, config.KeyArchivePassword),
 		database(say.T("Audit database"), sqlserver.Audit, config.KeyAuditURL, config.KeyAuditUser, config.KeyAuditPassword),
 		kit.Column(f.flag(say.T("This machine only reads the archive"), "true", config.KeyArchiveReadOnly),
-			f.flag(say.T("Allow TLS 1.0, for a server with nothing newer"), "1.0", config.KeyBufferTLS, config.KeyArchiveTLS, config.KeyAuditTLS)).Gap(0),
+			f.flag(say.T("Allow TLS 1.0, for a server with nothing newer"), "1.0", config.KeyBufferTLS, config.KeyArchiveTLS, config.KeyAuditTLS),
+			f.flag(say.T("Allow SHA-1, for a server that signs with nothing newer"), "true", config.KeyBufferSHA1, config.KeyArchiveSHA1, config.KeyAuditSHA1)).Gap(0),
 		kit.Rule(),
 		backupFields(f),
 	}

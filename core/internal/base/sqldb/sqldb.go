@@ -71,7 +71,11 @@ const (
 	SkipLocked Passing = iota // leave the row out
 	ReadLocked                // read it as it is now, committed or not
 	Claim                     // leave it out, and keep the others from being changed until the transaction ends
+	SkipOrFail                // leave it out, and fail at once with ErrBusy if more than rows is locked
 )
+
+// ErrBusy is a statement that gave up waiting for another session's lock.
+var ErrBusy = errors.New("a table is locked")
 
 // DB is an open database.
 type DB struct {
