@@ -137,3 +137,16 @@ func TestLeavingAnInspectionTakesThePINAndAllIsInTheTrail(t *testing.T) {
 	w.Sees("Start of an inspection, medicine morfine, 11/06/2026", "Wrong PIN in an inspection", "End of an inspection")
 	w.SeesNo(pin)
 }
+
+func TestASearchSaysWhatItCouldNotLookInside(t *testing.T) {
+	h := twoWards(t)
+	h.Put(bytes.Replace(prescribed(8, "Tramadol", "Stand", "00000097001"), []byte("<item>"),
+		[]byte(strings.Repeat("<heading>", 200)+strings.Repeat("</heading>", 200)+"<item>"), 1))
+	h.Run()
+	w := open(t, h)
+	w.find("tramadol")
+	w.Sees("Nothing was found", "1 entry was read only in part: entry 7.")
+	w.Shot("search-in-part")
+	w.find("7")
+	w.Sees("Read in part: ")
+}

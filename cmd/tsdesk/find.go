@@ -85,7 +85,7 @@ func findAll(ctx context.Context, c *cobra.Command, d *desk.Desk, q desk.Search,
 				fmt.Fprintln(c.ErrOrStderr(), unreadNote, remedy)
 			}
 			if len(inPart) > 0 {
-				fmt.Fprintln(c.ErrOrStderr(), "Note:", inPart.Text(), "tsdesk show entry ID --raw gives all of an entry.")
+				fmt.Fprintln(c.ErrOrStderr(), "Note:", inPart.Text(), "To see all of an entry, run tsdesk show entry ID --raw.")
 			}
 			if err := out.end(); err != nil || !found.Unindexed {
 				return err

@@ -97,7 +97,7 @@ func TestAnEntryOfDistinctWordsDoesNotStopTheService(t *testing.T) {
 		return c.count(`SELECT COUNT(*) FROM TSDESK_VOLUME`) > 0
 	})
 	c.wantUnder300MB()
-	if out := in.want(0, in.command("find", "--text", "w1fffff")); !strings.Contains(out, "could not look inside all of 1 entry") {
+	if out := in.want(0, in.command("find", "--text", "w1fffff")); !strings.Contains(out, "entry 1. The search could not look inside") {
 		t.Errorf("find: %s", out)
 	}
 	in.want(0, in.command("verify", "--all", "--thorough"))
@@ -162,7 +162,7 @@ func TestAnEntryThatKillsARunIsStampedUnread(t *testing.T) {
 	for range 2 {
 		s.want(0, s.command("verify", "--all", "--thorough"))
 		out := s.want(0, s.command("find", "--patient", "example1x"))
-		if !strings.Contains(out, "Example1x") || !strings.Contains(out, "could not look inside all of 1 entry") {
+		if !strings.Contains(out, "Example1x") || !strings.Contains(out, "entry 1. The search could not look inside") {
 			t.Errorf("find: %s", out)
 		}
 		s.want(0, s.command("reindex"))

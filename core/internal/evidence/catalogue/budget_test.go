@@ -75,7 +75,7 @@ func TestADossierSaysWhatItCouldNotLookInside(t *testing.T) {
 	files := testkit.Need(zip.NewReader(bytes.NewReader(file.Bytes()), int64(file.Len())))(t)
 	content := func(name string) []byte { return testkit.Need(io.ReadAll(testkit.Need(files.Open(name))(t)))(t) }
 	for _, text := range []string{string(content("dossier.json")), testkit.Run(t, "pdftotext", testkit.Write(t, "d.pdf", content("dossier.pdf")), "-")} {
-		if !strings.Contains(strings.Join(strings.Fields(text), " "), "could not look inside all of 1 entry") {
+		if !strings.Contains(strings.Join(strings.Fields(text), " "), "entry 1. The search could not look inside") {
 			t.Errorf("%.1500s", text)
 		}
 	}

@@ -31,6 +31,6 @@ func (entries InPart) Text() say.Text {
 	if len(entries) > mostNamed {
 		named = append(named, "…")
 	}
-	return say.N(len(entries), "The search could not look inside all of %d entry, which was read only in part and may match: entry %s.",
-		"The search could not look inside all of %d entries, which were read only in part and may match: entries %s.", strings.Join(named, ", "))
+	return say.N(len(entries), "%d entry was read only in part: entry %s. The search could not look inside the rest of it.",
+		"%d entries were read only in part: entries %s. The search could not look inside the rest of them.", strings.Join(named, ", "))
 }

@@ -87,7 +87,7 @@ type Holds []Hold
 // On gives a hold that covers an entry with some time of stamping.
 func (holds Holds) On(e store.Entry, stamped time.Time) (Hold, bool) {
 	var known []string // the names and numbers of its patients
-	read := false
+	read, partial := false, false // an entry that was read in part may be about anybody
 	for _, h := range holds {
 		if !h.Period().Contains(stamped) {
 			continue
@@ -97,9 +97,10 @@ func (holds Holds) On(e store.Entry, stamped time.Time) (Hold, bool) {
 			for _, p := range slices.Concat(summary.Patients, summary.Sealed.Patients) {
 				known = append(known, p.Name, p.ID, p.OtherID)
 			}
-			read = true
+			read, partial = true, summary.Partial
 		}
-		if len(h.Patient) == 0 || slices.ContainsFunc(h.digests(known...), func(d string) bool { return slices.Contains(h.Patient, d) }) {
+		if len(h.Patient) == 0 || partial ||
+			slices.ContainsFunc(h.digests(known...), func(d string) bool { return slices.Contains(h.Patient, d) }) {
 			return h, true
 		}
 	}
