@@ -68,8 +68,21 @@ const shortNumber = 4
 // longestFilter is the number of words that one filter may have.
 const longestFilter = 32
 
-// pageBytes is the size of the entries from which a page ends early, since their records keep their text.
-const pageBytes = 32 << 20
+// pageBytes is the weight of the records at which a page ends early.
+const pageBytes = 64 << 20
+
+// weightOf gives about the memory that a record in a list takes. The readers' budget is the most that it can be.
+func weightOf(view EntryView) int64 {
+	const most = 8 << 20
+	if view.Record.Partial {
+		return most
+	}
+	size := len(view.Content)
+	for _, file := range view.Record.Files {
+		size -= len(file.Content)
+	}
+	return int64(max(0, min(size, most)))
+}
 
 func (d *Desk) find(ctx context.Context, q Search) (Found, error) {
 	return d.findWithin(ctx, q, math.MaxInt64)
@@ -193,9 +206,7 @@ func (d *Desk) viewHits(ctx context.Context, archive *store.Archive, q Search, h
 				return err
 			}
 			view := d.view(e, h.Stamped, options)
-			if taken.Add(int64(len(e.Content))); view.Record.Partial {
-				taken.Add(store.MaxEntrySize) // it may have been packed
-			}
+			taken.Add(weightOf(view))
 			view.Content, view.Record.Files = nil, nil
 			leadWithMatch(q, view.Record.Medicines)
 			views[i] = cutDown(q, view)

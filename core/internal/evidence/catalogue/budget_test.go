@@ -101,3 +101,15 @@ func TestWordyEntriesLeaveRoomForTheRestOfTheirBagAndFillVolumes(t *testing.T) {
 		t.Errorf("a thorough verification found %q", got)
 	}
 }
+
+func TestAPageOfLargeRecordsEndsEarlyAndLosesNone(t *testing.T) {
+	t.Parallel()
+	h := hospital.New(t, morning)
+	want := h.Put(slices.Repeat([][]byte{bytes.Repeat([]byte("<a>"), 200)}, 20)...) // each is past a limit
+	h.Run()
+	if first := testkit.Need(h.Find(t.Context(), desk.Search{Type: store.TypeKMEHR}))(t); len(first.Entries) == len(want) {
+		t.Error("all are on one page")
+	}
+	slices.Reverse(want)
+	finds(t, h, desk.Search{Type: store.TypeKMEHR}, want...)
+}
