@@ -22,7 +22,7 @@ const glance = 5 * time.Second
 
 // heapLimit is the memory at which the collector works harder. Left alone it lets as much garbage lie as there is data.
 // SQLite and the program's own file take memory beside it.
-const heapLimit = 128 << 20
+const heapLimit = 96 << 20
 
 // Options say what the service works on.
 type Options struct {

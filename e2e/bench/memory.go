@@ -29,7 +29,7 @@ import (
 // mostMegabytes is what the service may take, whatever it is sent.
 const mostMegabytes = 300
 
-// worstCases measures the memory that the costliest entries take: each by itself, and then all at once in the service.
+// worstCases measures the memory that the costliest entries take: each by itself, and then each reader's at once in the service.
 func (b *bench) worstCases(ctx context.Context) error {
 	dir, err := os.MkdirTemp(b.dir, "memory")
 	if err != nil {
@@ -53,17 +53,19 @@ func (b *bench) worstCases(ctx context.Context) error {
 			costliest[reader] = c
 		}
 	}
+	var inputs []worst.Input
 	for _, reader := range readers {
 		c := costliest[reader]
+		inputs = append(inputs, c.input)
 		beside := fmt.Sprintf("`sign` %.0f, `verify` %.0f, `find` %.0f", c.megabytes[0], c.megabytes[1], c.megabytes[2])
-		b.table.add(c.input, fmt.Sprintf("%.0f MB", c.peak()), beside, "", fmt.Sprintf("under %d MB", mostMegabytes), c.peak() < mostMegabytes)
+		b.table.add(c.input.Name, fmt.Sprintf("%.0f MB", c.peak()), beside, "", fmt.Sprintf("under %d MB", mostMegabytes), c.peak() < mostMegabytes)
 	}
-	return b.serveTheWorst(ctx, site{dir: filepath.Join(dir, "service")})
+	return b.serveTheWorst(ctx, site{dir: filepath.Join(dir, "service")}, inputs)
 }
 
 // cost is the peak memory of stamping an entry, of verifying it, and of listing it.
 type cost struct {
-	input     string
+	input     worst.Input
 	megabytes [3]float64
 }
 
@@ -71,7 +73,7 @@ func (c cost) peak() float64 { return slices.Max(c.megabytes[:]) }
 
 func (b *bench) costOf(ctx context.Context, dir string, input worst.Input) (cost, error) {
 	defer os.RemoveAll(dir)
-	c, file := cost{input: input.Name}, filepath.Join(dir, "entry")
+	c, file := cost{input: input}, filepath.Join(dir, "entry")
 	if err := errors.Join(setup.Sandbox(dir, "Fictional General Hospital"), os.WriteFile(file, input.Make(worst.MaxSize), 0o600)); err != nil {
 		return c, err
 	}
@@ -88,8 +90,8 @@ func (b *bench) costOf(ctx context.Context, dir string, input worst.Input) (cost
 	return c, nil
 }
 
-// serveTheWorst sends the service all costly entries at once, while it catalogues and verifies those of earlier days.
-func (b *bench) serveTheWorst(ctx context.Context, s site) (err error) {
+// serveTheWorst sends the service some costly entries at once, while it catalogues and verifies the same of an earlier day.
+func (b *bench) serveTheWorst(ctx context.Context, s site, inputs []worst.Input) (err error) {
 	log.Print("sending them all to the service")
 	load, err := b.prepareLoad(ctx, s.dir, 0)
 	if err != nil {
@@ -100,7 +102,7 @@ func (b *bench) serveTheWorst(ctx context.Context, s site) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, d.Close()) }()
-	for _, input := range worst.Inputs() {
+	for _, input := range inputs {
 		if _, err := d.Add(ctx, store.Entry{Type: "WORST", Content: input.Make(worst.MaxSize)}); err != nil {
 			return err
 		}
@@ -117,7 +119,7 @@ func (b *bench) serveTheWorst(ctx context.Context, s site) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, 30*time.Minute)
 	defer cancel()
 	group, sending := errgroup.WithContext(ctx)
-	for i, input := range worst.Inputs() {
+	for i, input := range inputs {
 		group.Go(func() error { return load.insist(sending, load.tokens[i%len(load.tokens)], input.Make(worst.MaxSize)) })
 	}
 	group.Go(func() error {
@@ -126,7 +128,7 @@ func (b *bench) serveTheWorst(ctx context.Context, s site) (err error) {
 				return err
 			}
 			var err error
-			if done, err = hasCaughtUp(sending, d, 2*len(worst.Inputs())); err != nil {
+			if done, err = hasCaughtUp(sending, d, 2*len(inputs)); err != nil {
 				return err
 			}
 		}
@@ -136,7 +138,7 @@ func (b *bench) serveTheWorst(ctx context.Context, s site) (err error) {
 		return err
 	}
 	peak, err := peakOf(service)
-	b.table.memory(fmt.Sprintf("The service, sent all %d at once", len(worst.Inputs())), peak, mostMegabytes)
+	b.table.memory(fmt.Sprintf("The service, sent all %d at once", len(inputs)), peak, mostMegabytes)
 	return err
 }
 

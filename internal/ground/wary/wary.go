@@ -10,6 +10,7 @@ package wary
 
 import (
 	"crypto/sha256"
+	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -27,6 +28,9 @@ const (
 
 // large is the size in bytes from which an entry is read alone. A reader may need a hundred times as much.
 const large = 128 << 10
+
+// huge is the size from which a reading takes much longer than a collection.
+const huge = 4 << 20
 
 var (
 	alone sync.Mutex
@@ -95,6 +99,9 @@ func Begin(content []byte, depth Depth) *Reading {
 	if len(content) >= large || len(deaths) > 0 {
 		r.Alone()
 	}
+	if len(content) >= huge {
+		runtime.GC() // so that the reading takes the place of the garbage, and does not come on top of it
+	}
 	if r.folder != nil {
 		r.slot = r.folder.put(r.mark)
 	}
@@ -107,6 +114,13 @@ func (r *Reading) Alone() {
 		alone.Lock()
 		r.isAlone = true
 	}
+}
+
+// Apart does other work on a large entry while none is being read. The work must not wait for anything.
+func Apart(work func()) {
+	alone.Lock()
+	defer alone.Unlock()
+	work()
 }
 
 // End says that the program has survived the reading.
