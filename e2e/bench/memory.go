@@ -12,9 +12,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -172,15 +170,4 @@ func hasCaughtUp(ctx context.Context, d *desk.Desk, entries int) (bool, error) {
 		uncatalogued -= v.Entries
 	}
 	return rolled != "" && totals.Entries-totals.Own >= entries && uncatalogued == 0, errors.Join(noteErr, totalsErr, err)
-}
-
-// peakOf gives the highest resident memory of a running program, in megabytes.
-func peakOf(program *exec.Cmd) (float64, error) {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", program.Process.Pid))
-	peak := regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)
-	if peak == nil {
-		return 0, errors.Join(errors.New("the service did not keep running"), err)
-	}
-	kilobytes, err := strconv.ParseFloat(string(peak[1]), 64)
-	return kilobytes * 1024 / 1e6, err
 }
