@@ -63,7 +63,7 @@ func (h head) locate(asked string, oneOfSeveral bool) (place, error) {
 		if header == "" && !slices.ContainsFunc(rows, func(r row) bool { return r.cell(column) != "" }) {
 			continue
 		}
-		used, ranks[column] = append(used, column), rank(header)
+		used, ranks[column] = append(used, column), headerRank(header)
 		if names = append(names, header); header == "" {
 			names[len(names)-1] = strconv.Itoa(column + 1)
 		}
@@ -79,6 +79,11 @@ func (h head) locate(asked string, oneOfSeveral bool) (place, error) {
 		if ids && ranks[column] >= 0 {
 			shaped = append(shaped, column)
 		}
+	}
+	if len(used) == 0 && slices.ContainsFunc(h, func(r row) bool { return noRows.MatchString(r.text()) }) {
+		return place{name: "1", names: []string{"1"}, first: p.first}, nil
+	} else if len(used) == 0 {
+		return p, errEmpty()
 	}
 	best := slices.Max(append(ranks, 0))
 	p.holdsIDs = len(shaped) > 0 && len(rows) > 1
@@ -139,7 +144,7 @@ func (h head) findHeader(asked string) (p place) {
 	for i, r := range top {
 		words := !slices.ContainsFunc(r.cells, isData)
 		switch {
-		case isRule(r), h.inBoxes(i) && i+2 < len(h), !hasID(r.cells) && readsAsFraming(r, width) && (p.header != nil || toolText.MatchString(r.text())):
+		case isRule(r), h.inBoxes(i) && (i+2 < len(h) || !h.inBoxes(len(h)-1)), !hasID(r.cells) && readsAsFraming(r, width) && (p.header != nil || toolText.MatchString(r.text())):
 		case words && i+1 < len(h) && isRule(h[i+1]) && r.width() >= width:
 			p.header, p.first = r.cells, i+1
 		case words && slices.ContainsFunc(r.cells, func(cell string) bool { return rank(cell) > 0 }) && (r.width() > (row{cells: p.header}).width() || len(p.header) == 1):
@@ -173,7 +178,7 @@ func (h head) namedHeader() int {
 			continue
 		}
 		for column, cell := range r.cells {
-			if rank(cell) > 0 && looksLikeID(h[next].cell(column)) {
+			if under := h[next].cell(column); headerRank(cell) > 0 && looksLikeID(under) && unnumbered(under) != unnumbered(cell) {
 				return i
 			}
 		}
@@ -254,6 +259,16 @@ var (
 	}
 	otherSubject = regexp.MustCompile(`patient|insz|niss|ssin|rijksregister|riziv|inami|nihii|prescriber|prescripteur|voorschrijver|arts|medecin|cnk|atc|dat[eu]|quantit|aantal`)
 )
+
+// headerRank also knows a name to which Reporting Services has added a number, because two text boxes had it.
+func headerRank(cell string) int {
+	if r := rank(unnumbered(cell)); r != 0 && boxLike.MatchString(cell) && rank(cell) == 0 {
+		return r
+	}
+	return rank(cell)
+}
+
+func unnumbered(cell string) string { return strings.TrimRight(cell, "0123456789") }
 
 func rank(cell string) int {
 	if len(cell) > 60 {

@@ -34,6 +34,9 @@ func readText(file []byte) (table, error) {
 		return table{read: func(visit func(row) error) error { return eachFixed(text, visit) }}, nil
 	}
 	separator := separatorOf(text)
+	if isSpaced(text, separator) {
+		return table{read: func(visit func(row) error) error { return eachSpaced(text, visit) }}, nil
+	}
 	if m := separatorLine.FindStringSubmatch(text); m != nil {
 		separator = []rune(m[1])[0]
 	}
@@ -125,6 +128,9 @@ func separatorOf(text string) rune {
 			}
 			if len(cells) == 2 && (isTotal(cells, 0) || toolText.MatchString(cells[0]+" ")) {
 				widths[2]++ // a label and its value under a list of one column
+			}
+			if len(cells) > 1 && rank(cells[0]) > 0 {
+				widths[len(cells)]++ // a header, perhaps of a list without lines
 			}
 			widths[len(cells)]++
 			lines++

@@ -100,3 +100,34 @@ func eachFixed(text string, visit func(row) error) error {
 	}
 	return nil
 }
+
+var gap = regexp.MustCompile(`  +`)
+
+// isSpaced recognises columns without an underline, as those tools print them without their headings.
+func isSpaced(text string, separator rune) bool {
+	spaced, others := 0, 0
+	for line := range strings.Lines(text[:min(len(text), 1<<14)]) {
+		switch line = strings.TrimSpace(line); {
+		case strings.ContainsRune(line, separator):
+			others += 2
+		case strings.Contains(line, "  "):
+			spaced++
+		case line != "":
+			others++
+		}
+	}
+	return spaced > others
+}
+
+func eachSpaced(text string, visit func(row) error) error {
+	number := 0
+	for line := range strings.Lines(text) {
+		if number++; len(line) > maxPiece {
+			return errLongLine(number)
+		}
+		if err := visit(row{line: number, cells: gap.Split(strings.TrimSpace(line), -1)}); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -13,6 +13,8 @@ func anyOf(patterns ...string) *regexp.Regexp {
 
 const pageNumber = `(page|pagina|blad|bladzijde|blz\.?|pag\.?|p\.) ?:? ?[1-9]\d{0,2}`
 
+const things = `(rows|records|results|orders|prescriptions|voorschriften|regels|rijen|ordonnances|lignes|enregistrements)`
+
 const pageCount = ` ?(of|van|de|sur|/) ?\d+`
 
 var (
@@ -23,6 +25,8 @@ var (
 		`\(\d+ (rows?|lignes?|rij(en)?)\b.*\)$`,
 		`(\d+|no|geen|aucune) (rows?|records?|lignes?|rij(en)?|enregistrements?|regels?)(\(\pL+\))?`+
 			`( (zijn|is|were))? (selected|returned|affected|fetched|found|exported|in set|geselecteerd|gevonden|s[eé]lectionn|trouv)`,
+		`\d+ `+things+`\.?$`,
+		`©|copyright `,
 		`er zijn geen rijen geselecteerd`,
 		`(completion time|voltooiingstijd|heure de (fin|r[eé]alisation)|elapsed|verstreken|[eé]coul[eé]|total execution time) ?:`,
 		`SQL>`,
@@ -42,7 +46,10 @@ var (
 	// total captures the words after the first, and the colon or number that ends the label.
 	total = regexp.MustCompile(`(?i)^(?:grand |sub|sous-|eind|algemeen )?(?:total|totaal|aantal|count|nombre|number of)` +
 		`( [\pL' ]+?)? ?([:=,;] ?\d*[\pL ]*| \d+[\pL ]*)?$`)
-	counted = anyOf(` (g[eé]n[eé]ral|aantal|count|number|(de |d')?(rows|records|orders|prescriptions|voorschriften|ordonnances|lignes))\b`)
+	counted = anyOf(` (g[eé]n[eé]ral|aantal|count|number|(de |d')?` + things + `)\b`)
+	sum     = anyOf(`[\d.,\- ]+` + things + `?$`)
+	// noRows is all that SQL*Plus prints for a day without entries.
+	noRows = anyOf(`no rows selected`, `(er zijn )?geen rijen geselecteerd`, `aucune ligne s`)
 )
 
 // isRule reports whether a row is an underline, or the edge of a box.
@@ -77,7 +84,7 @@ func hasID(cells []string) bool {
 // isTotal tells "Totaal cardiologie; 12" from a line for "Totaal parenterale voeding" that lacks its id.
 func isTotal(cells []string, width int) bool {
 	m := total.FindStringSubmatch(cells[0])
-	isSum := func(cell string) bool { return cell == uncalculated || strings.Trim(cell, "0123456789.,- ") == "" }
+	isSum := func(cell string) bool { return cell == uncalculated || sum.MatchString(cell) }
 	if m == nil || slices.ContainsFunc(cells[1:], func(cell string) bool { return !isSum(cell) }) {
 		return false
 	}

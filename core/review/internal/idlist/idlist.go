@@ -41,7 +41,7 @@ func Read(file []byte, column string) (List, error) {
 	}
 	var aside []table
 	several := len(slices.DeleteFunc(slices.Clone(tables), func(t table) bool { return t.hidden })) > 1
-	refusal := say.Errorf("The list is empty. For a day without prescriptions, export the header alone.")
+	refusal := errEmpty()
 	for _, t := range tables {
 		if t.hidden {
 			aside = append(aside, t)
@@ -73,6 +73,10 @@ func Read(file []byte, column string) (List, error) {
 	}
 	s.list.dropDecimals()
 	return s.list, nil
+}
+
+func errEmpty() error {
+	return say.Errorf("The list is empty. For a day without prescriptions, export the header alone.")
 }
 
 var wholeDecimal = regexp.MustCompile(`^([1-9]\d{0,14})[.,]0+$`)

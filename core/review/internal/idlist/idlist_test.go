@@ -46,6 +46,11 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"Markdown":                  {"| id | ward |\n|:---|---:|\n| RX-1 | a |\n| RX-2 | b |\n", ""},
 		"SSRS, no names":            {"Textbox1,Textbox2\nDaglijst,04/05/2026\n\nTextbox5,Textbox6\nRX-1,An\nRX-2,Jo\n\nTextbox9\nAZ Fictief\n", ""},
 		"SSRS, two tables":          {"txtTitle1\nDaglijst\n\nMessageId,Ward\nRX-1,a\n\nName,MessageId\nJo,RX-2\n", ""},
+		"SQL*Plus, with titles":     {"Mon May 04      page 1\n  Daglijst\n\nID    NAME\n----- ----\nRX-1  An\n\nMon May 04      page 2\n  Daglijst\n\nID    NAME\n----- ----\nRX-2  Jo\n", ""},
+		"SQL*Plus, with its banner": {"Connected to:\nMESSAGE_ID\n----------\nRX-1\nRX-2\n----------\n   2\nSQL> Disconnected\nVersion 19.3.0.0.0\n", ""},
+		"SSRS, named boxes":         {"ReportTitle,ExecutionTime\nDaglijst,5/4/2026 10:15:00 AM\n\nMessageId1,Patient1\nRX-1,A\nRX-2,A\n\nTotalRows\n2\n", ""},
+		"no underline":              {"Van den Berg   RX-1\nAn             RX-2\n", ""},
+		"a notice":                  {"id;name\nRX-1;An\nRX-2;Jo\nTotaal;2 voorschriften\nDit document bevat medische gegevens van patiënten;\n© 2026 AZ Fictief\n", ""},
 		"groups":                    {"id;name;dose\nAfdeling: Cardiologie\nRX-1;An;1\nTotaal cardiologie: 1\nAfdeling:;Geriatrie\nRX-2;Jo;1\n", ""},
 		"a footer in its own words": {"id;name\nRX-1;An\nRX-2;Jo\n\nAZ Fictief, apotheek\nNiet verspreiden zonder toestemming\n", ""},
 		"empty first column":        {";id\n;RX-1\n;RX-2\n", ""},
@@ -91,6 +96,9 @@ func TestNoLineIsPassedOver(t *testing.T) {
 		"ward;id\nA;4400\nTotal;4401\nTotal;2\n":               {"id", []string{"4400", "4401"}, nil},
 		"drug;id;n\nA;RX-1;1\nTotaal parenterale voeding;;1\n": {"id", []string{"RX-1"}, []int{3}},
 		"id;name\nRX-1;An\n\n;Van den Berg\n":                  {"id", []string{"RX-1"}, []int{4}},
+		"\nno rows selected\n":                                 {Column: "1"},
+		"Textbox1\nDaglijst\n\nMessageId,Patient\n":            {Column: "MessageId"},
+		"ORDER1\nORDER2\n":                                     {"1", []string{"ORDER1", "ORDER2"}, nil},
 		"id\n12E45\n":                                          {"id", []string{"12E45"}, nil},
 	} {
 		list, err := Read([]byte(file), "")

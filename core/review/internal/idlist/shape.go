@@ -10,8 +10,9 @@ var (
 	moment = regexp.MustCompile(`^(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})|\d\d?:\d\d|` +
 		`\d\d?[- ](?i:jan|f[eé][bv]|m[aä]a?r|mrt|a[pv]r|m[ae][iy]|ju[nli]|aug|ao[uû]|sep|o[ck]t|nov|d[eé]c)\pL*\.?[- ]\d{2,4})($|[ T:])`)
 	hash = regexp.MustCompile(`^(?i:(sha-?256[:=]|0x)?[0-9a-f]{64}|[a-z0-9+/]{43}=)$`)
-	// boxName is what Reporting Services and other tools call a column that nobody named.
-	boxName = regexp.MustCompile(`^(?i:(textbox|tekstvak|zonedetexte)\d*|(column|kolom|colonne|field|veld|champ|expr)_?\d{1,4})$`)
+	// boxName is what Reporting Services and other tools call a column that nobody named, or a report's designer its title.
+	boxName = regexp.MustCompile(`^(?i:(textbox|tekstvak|zonedetexte)\d*|(column|kolom|colonne|field|veld|champ|expr)_?\d{1,4})$|` +
+		`^(txt|lbl|Report|Total|Page|Execution|Footer|Header|Title)\p{Lu}\p{Ll}\pL*\d{0,2}$`)
 	// boxLike may be the name that a report's designer gave a text box, such as txtTitle2.
 	boxLike = regexp.MustCompile(`^\pL[\pL_]{3,}\d{1,2}$`)
 	// spacedID is an id that was typed with spaces, or has a remark after it.

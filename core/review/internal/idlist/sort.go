@@ -37,15 +37,17 @@ type listSheet struct {
 	columns      int  // that have a header
 	wordy        bool // some ids are like words or sentences, so that a footer cannot be told from them by its looks
 
+	titles   map[string]bool // their words, since a report repeats them on each page
 	previous row
-	footer   []row // those since an empty line, which are a footer if no row of the list follows
+	lastID   int   // the line
+	footer   []row // those since the last id, which are a footer if no row of the list follows
 }
 
 func (s *sorter) sortList(t table, top head, p place) error {
 	if s.list.Column == "" {
 		s.list.Column, s.list.Columns = p.name, p.names
 	}
-	l := listSheet{sorter: s, place: p, sheet: t.sheet, headerColumn: p.column, columns: len(p.header), width: top[p.first:].usualWidth()}
+	l := listSheet{sorter: s, place: p, sheet: t.sheet, titles: map[string]bool{}, headerColumn: p.column, columns: len(p.header), width: top[p.first:].usualWidth()}
 	l.learn(top[p.first:])
 	index := 0
 	err := t.each(func(r row) error {
@@ -77,6 +79,7 @@ func (l *listSheet) learn(rows head) {
 			if looksLikeID(cell) && !isCount(cell, r.line) && !isDay(cell) {
 				labelled = append(labelled, cell)
 			}
+		case len(ids) > 0 && cell == strconv.Itoa(len(ids)) && len(ids[len(ids)-1]) > len(cell)+1: // their number
 		case looksLikeID(cell):
 			ids = append(ids, cell)
 			l.listed[strings.Clone(cell)] = true
@@ -118,9 +121,15 @@ func (l *listSheet) sortTitle(r row, last bool) error {
 	case looksLikeID(first) && len(first) > 4 && !isDay(first) && !l.listed[first] && !boxLike.MatchString(first):
 		l.list.leaveUnchecked(l.sheet, r, strayID)
 	default:
+		l.titles[wordsOf(r)] = true
 		l.passOver(r)
 	}
 	return nil
+}
+
+// wordsOf gives a row's letters.
+func wordsOf(r row) string {
+	return strings.Join(strings.FieldsFunc(r.text(), func(r rune) bool { return !unicode.IsLetter(r) }), " ")
 }
 
 // sortRow is for a row under the header.
@@ -137,7 +146,7 @@ func (l *listSheet) sortRow(r row) error {
 		l.list.frame(l.sheet, r)
 		return nil
 	case (l.shapes.fit(id) || len(id) > 6 && looksLikeID(id)) && !l.isLabelled(r, id):
-	case isRule(r), isBoxNames(r), l.isFramed(r, id), afterBoxes && !l.shapes.fit(id):
+	case isRule(r), isBoxNames(r), l.isFramed(r, id), afterBoxes && !l.shapes.fit(id), l.repeatsTitle(r, id):
 		l.passOver(r)
 		return nil
 	case l.mayBeFooter(r, id):
@@ -174,6 +183,11 @@ func isCount(cell string, most int) bool {
 	return err == nil && n <= most && (cell == "0" || cell[0] != '0')
 }
 
+func (l *listSheet) repeatsTitle(r row, id string) bool {
+	words := wordsOf(r)
+	return l.header != nil && words != "" && l.titles[words] && !looksLikeID(id) && (id != "" || r.width() == 1)
+}
+
 // isLabelled reports whether a number is the count or the date that a footer's first cell announces.
 func (l *listSheet) isLabelled(r row, id string) bool {
 	if id == r.cells[0] || !isCount(id, l.rows) && !isDay(id) {
@@ -192,15 +206,20 @@ func (l *listSheet) isFramed(r row, id string) bool {
 	return dated || readsAsFraming(r, l.width)
 }
 
-// mayBeFooter reports whether a row is a remark that an empty line sets off from the list.
+// mayBeFooter reports whether a row is the bare number of ids, a long sentence, or a remark that is set off from the list.
 func (l *listSheet) mayBeFooter(r row, id string) bool {
-	setOff := len(l.footer) > 0 || r.line > l.previous.line+1
-	if !setOff || l.wordy || len(l.footer) == mostFooter || looksLikeID(id) || r.width() >= max(l.width, 2) {
+	if l.wordy || len(l.footer) == mostFooter || r.width() >= max(l.width, 2) {
 		return false
 	}
-	text := r.text()
+	if r.width() == 1 && id == strconv.Itoa(len(l.list.IDs)) {
+		return true
+	}
+	setOff, sentence := r.line > l.lastID+1, r.width() == 1 && len(strings.Fields(r.text())) > 5
+	if !setOff && !sentence || looksLikeID(id) {
+		return false
+	}
 	if id == "" {
-		return strings.Contains(r.filled()[0], ": ") || strings.HasSuffix(r.filled()[0], ":") || r.width() == 1 && len(strings.Fields(text)) > 4
+		return strings.Contains(r.filled()[0], ": ") || strings.HasSuffix(r.filled()[0], ":") || sentence
 	}
 	return (hasSpace(id) || strings.HasSuffix(id, ":")) && !l.shapes.fit(strings.ReplaceAll(id, " ", "")) && !spacedID.MatchString(id)
 }
@@ -245,6 +264,7 @@ func isDay(text string) bool {
 
 // take is for a row that stands for an entry.
 func (l *listSheet) take(r row, id string) error {
+	l.lastID = r.line
 	switch {
 	case id == uncalculated:
 		l.list.leaveUnchecked(l.sheet, r, noValue)
