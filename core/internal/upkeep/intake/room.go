@@ -83,8 +83,17 @@ func (r *Room) Write(piece []byte) (int, error) {
 func (r *Room) Fill(from io.Reader) error {
 	piece := pieces.Get().(*[pieceSize]byte)
 	defer pieces.Put(piece)
-	if _, err := io.CopyBuffer(r, from, piece[:]); r.err == nil {
-		return err
+	for r.err == nil {
+		into := r.memory[len(r.memory):cap(r.memory)] // Write then has nothing to copy
+		if r.spool != nil || len(into) < len(piece) {
+			into = piece[:]
+		}
+		n, err := from.Read(into)
+		if _, _ = r.Write(into[:n]); err == io.EOF { //nolint:errorlint // a reader gives it bare
+			break
+		} else if err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -94,10 +103,10 @@ func (r *Room) grow() bool {
 	if r.size <= max(cap(r.memory), HeadSize) {
 		return true
 	}
-	capacity := max(r.size, 2*cap(r.memory))
-	if capacity > maxInMemory {
+	if r.size > maxInMemory {
 		return false
 	}
+	capacity := min(max(r.size, 4*cap(r.memory)), maxInMemory)
 	more := int64(capacity - r.counted)
 	if r.limits.arriving.Add(more) > maxArriving {
 		r.limits.arriving.Add(-more)

@@ -70,8 +70,8 @@ func (f *framer) startsFrame(p part) bool {
 func (f *framer) upToEndBlock() []byte {
 	for n := 1; ; n++ {
 		b := f.peek(max(n, min(f.in.Buffered(), lookahead)), 0)
-		if before, _, found := bytes.Cut(b, []byte{endBlock}); found || len(b) < n || len(b) == lookahead {
-			return before
+		if ahead, _, found := bytes.Cut(b, []byte{endBlock}); found || len(b) < n || len(b) == lookahead {
+			return ahead
 		}
 		n = len(b)
 	}

@@ -65,11 +65,7 @@ func (f *framer) plain() (int, error) {
 	if _, err := f.in.Peek(1); err != nil {
 		return 0, err
 	}
-	b := f.buffered()
-	if i := bytes.IndexAny(b, "\x0b\x1c"); i >= 0 {
-		return i, nil
-	}
-	return len(b), nil
+	return before(f.buffered(), startBlock, endBlock), nil
 }
 
 func (f *framer) buffered() []byte {

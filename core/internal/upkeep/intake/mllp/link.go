@@ -221,17 +221,19 @@ func (l *link) take(ctx context.Context, h header, f frame) (source intake.Sourc
 	}
 	defer release()
 	content = f.blocks.trim(content)
-	r, err := l.store(ctx, source.Name, h, content)
+	holds := contentsOf(content)
+	r, err := l.store(ctx, source.Name, h, content, holds)
 	if err != nil {
 		return source, nil, err
 	}
-	r.always = source.AnswerAlways
+	if r.always = source.AnswerAlways; h.fields != nil && !holds.batch {
+		content = content[:min(len(content), intake.HeadSize)] // the rest has no header
+	}
 	return source, answer(content, f.blocks, r, l.gate.Site.Now()), nil
 }
 
-func (l *link) store(ctx context.Context, source string, h header, content []byte) (r reply, err error) {
+func (l *link) store(ctx context.Context, source string, h header, content []byte, holds contents) (r reply, err error) {
 	d := intake.Delivery{Source: source, Type: entryType, Content: content, Number: intake.NoNumber}
-	holds := contentsOf(content)
 	if !holds.segments {
 		d.Type = intake.TypeOf(content)
 	}

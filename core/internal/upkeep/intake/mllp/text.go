@@ -69,10 +69,8 @@ func (w width) encode(text []byte) (b []byte) {
 // lineEnd gives where the first line of b ends, and where the next starts.
 func (w width) lineEnd(b []byte) (end, next int) {
 	if w == narrow {
-		if i := bytes.IndexAny(b, "\r\n"); i >= 0 {
-			return i, i + 1
-		}
-		return len(b), len(b)
+		end = before(b, '\r', '\n')
+		return end, min(end+1, len(b))
 	}
 	for i := 0; i+2 <= len(b); i += 2 {
 		if unit := w.unit(b[i:]); unit == '\r' || unit == '\n' {
@@ -80,6 +78,19 @@ func (w width) lineEnd(b []byte) (end, next int) {
 		}
 	}
 	return len(b), len(b)
+}
+
+// before gives how many bytes come before the first that is one or the other. It is several times as fast as
+// bytes.IndexAny, and does not look far for a byte that never comes.
+func before(b []byte, one, other byte) (n int) {
+	for part := range slices.Chunk(b, 512) {
+		text, _, foundOne := bytes.Cut(part, []byte{one})
+		text, _, foundOther := bytes.Cut(text, []byte{other})
+		if n += len(text); foundOne || foundOther {
+			break
+		}
+	}
+	return n
 }
 
 // maxLine is how much of a line is looked at: enough for a header segment.
