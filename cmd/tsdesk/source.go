@@ -41,7 +41,7 @@ func (f *sourceFlags) addTo(c *cobra.Command) *cobra.Command {
 	c.Flags().StringArrayVar(&f.addresses, "address", nil, "admit MLLP from this address or `CIDR` range (repeatable)")
 	c.Flags().StringVar(&f.certificate, "certificate", "", "admit the client certificate in this `file` (PEM or DER)")
 	c.Flags().StringVar(&f.silence, "silence", "", "warn when nothing has come for this `time`, such as 90m, 12h or 3d")
-	c.Flags().BoolVar(&f.answerAlways, "answer-always", false, "acknowledge every MLLP message, whatever its MSH-15 and MSH-16 ask; for an interface engine")
+	c.Flags().BoolVar(&f.answerAlways, "answer-always", false, "acknowledge every MLLP message, whatever its MSH-15 and MSH-16 ask")
 	return c
 }
 
@@ -68,8 +68,8 @@ func (f *sourceFlags) over(c *cobra.Command, s sources.Settings) (_ sources.Sett
 	return s, err
 }
 
-const proposeAnswerAlways = `An interface engine such as Mirth waits for an answer over MLLP, also when the message asks for none. If this is one:
-  tsdesk source change %s --answer-always
+const proposeAnswerAlways = `An interface engine such as Mirth waits for an answer over MLLP, also when the message asks for none.
+If this is one, run: tsdesk source change %s --answer-always
 `
 
 func sourceAddCommand(a *app) *cobra.Command {

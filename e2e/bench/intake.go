@@ -64,7 +64,8 @@ func (b *bench) takeInLargest(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	service := exec.CommandContext(ctx, b.server, "service", "run", "--config", dir, "--set", "intake.http="+load.address, "--set", "sign.interval=1h")
+	service := exec.CommandContext(ctx, b.server, "service", "run", "--config", dir,
+		"--set", "intake.http="+load.address, "--set", "sign.interval=1h")
 	stop, err := background(service)
 	if err != nil {
 		return err

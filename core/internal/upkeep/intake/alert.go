@@ -80,8 +80,8 @@ func Excused(ctx context.Context, s sqldb.Session, source string) (Millis, error
 
 // addToCount adds to the standing alert of a kind that is a count.
 func addToCount(ctx context.Context, tx sqldb.Session, source string, kind Kind, n int64, now Millis) error {
-	changed, err := tx.Exec(ctx, `UPDATE TSDESK_SOURCE_ALERT SET LastNumber = LastNumber + ? WHERE SourceName = ? AND Kind = ? AND Cleared = 0`,
-		n, source, kind)
+	changed, err := tx.Exec(ctx, `UPDATE TSDESK_SOURCE_ALERT SET LastNumber = LastNumber + ?
+		WHERE SourceName = ? AND Kind = ? AND Cleared = 0`, n, source, kind)
 	if err != nil || changed > 0 {
 		return err
 	}
@@ -132,7 +132,8 @@ func (c Clearing) clearCount(ctx context.Context, tx sqldb.Session, kind Kind, s
 	if err != nil || seen == 0 || count == 0 || standing[0].Noticed > c.Seen { // the last: somebody else has cleared it
 		return err
 	}
-	if _, err := tx.Exec(ctx, `DELETE FROM TSDESK_SOURCE_ALERT WHERE SourceName = ? AND Kind = ? AND Cleared = 0`, c.Source, kind); err != nil {
+	_, err = tx.Exec(ctx, `DELETE FROM TSDESK_SOURCE_ALERT WHERE SourceName = ? AND Kind = ? AND Cleared = 0`, c.Source, kind)
+	if err != nil {
 		return err
 	}
 	cleared := standing[0]

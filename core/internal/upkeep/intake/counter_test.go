@@ -168,7 +168,9 @@ func TestTheNumbersOfABatchAreCountedAgainAfterARestart(t *testing.T) {
 func TestRefusalsAreCountedAndCleared(t *testing.T) {
 	onBoth(t, func(t *testing.T, s *site) {
 		ctx, wards := t.Context(), intake.Sender{Source: "wards"}
-		_, _, _ = s.gate.Refuse(ctx, wards, intake.ErrTooFast), s.gate.Refuse(ctx, wards, intake.ErrEmpty), s.gate.Lose(ctx, wards, intake.ErrBusy)
+		_ = s.gate.Refuse(ctx, wards, intake.ErrTooFast)
+		_ = s.gate.Refuse(ctx, wards, intake.ErrEmpty)
+		_ = s.gate.Lose(ctx, wards, intake.ErrBusy)
 		s.gate.NoteRefusals(ctx)
 		if got := s.status(); got.Refused != 2 || got.Lost != 1 || got.Deferred != 1 || strings.Count(s.today(), "\n") != 2 {
 			t.Errorf("%+v; Today says %q", got, s.today())

@@ -44,7 +44,8 @@ func (g *Gate) refuse(ctx context.Context, from Sender, kind Kind, cause error) 
 	topic, now := [4]string{from.Way, from.Source, r.Code, string(kind)}, time.Now()
 	if last, known := g.complaints.Load(topic); !known || now.Sub(last.(time.Time)) > time.Minute {
 		g.complaints.Store(topic, now)
-		g.log.Warn("intake refused", "way", from.Way, "source", from.Source, "from", from.From, "code", r.Code, "outcome", kind, "cause", cause)
+		g.log.Warn("intake refused", "way", from.Way, "source", from.Source, "from", from.From,
+			"code", r.Code, "outcome", kind, "cause", cause)
 	}
 	if from.Source == "" {
 		return r

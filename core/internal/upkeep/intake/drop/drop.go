@@ -144,11 +144,7 @@ func (f *Folder) take(ctx context.Context, files []sighting, sources intake.Sour
 	for _, s := range files {
 		size += int(min(s.info.Size(), store.MaxEntrySize))
 	}
-	release, err := f.gate.Limits.Hold(ctx, intake.FolderSource, size)
-	if err != nil {
-		return nil // the service is stopping
-	}
-	defer release()
+	intake.Tidy(size)
 	var taken []int
 	var deliveries []intake.Delivery
 	for i, s := range files {
@@ -157,7 +153,13 @@ func (f *Folder) take(ctx context.Context, files []sighting, sources intake.Sour
 			taken, deliveries = append(taken, i), append(deliveries, d)
 		}
 	}
-	for k, answer := range f.gate.Take(ctx, deliveries...) {
+	release, err := f.gate.Limits.Hold(ctx, intake.FolderSource, size) // not while files are read: a share may hang
+	if err != nil {
+		return nil // the service is stopping
+	}
+	answers := f.gate.Take(ctx, deliveries...)
+	release()
+	for k, answer := range answers {
 		i := taken[k]
 		if stays[i] = answer.Err; answer.Err == nil {
 			intake.Tidy(len(deliveries[k].Content))

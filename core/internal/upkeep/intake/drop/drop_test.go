@@ -165,7 +165,8 @@ func TestAnyFileThatStaysTooLongIsReported(t *testing.T) {
 	s.put(".snapshot/hourly/a.xml", []byte("a"))
 	for _, name := range []string{"~x", "x~", "x.temp", "x.PARTIAL", "x.tmp", ".x", "lab/x.part", ".staging/deep/x.xml", "~lab/x.xml"} {
 		path := s.put(name, hospital.Prescription(1))
-		if early, late := s.wait(settle), s.wait(drop.Overdue*settle); early != "" || !strings.Contains(late, "folder: 1. One has a temporary") {
+		early, late := s.wait(settle), s.wait(drop.Overdue*settle)
+		if early != "" || !strings.Contains(late, "folder: 1. One has a temporary") {
 			t.Errorf("%s: %q, then %q", name, early, late)
 		}
 		if testkit.Check(t, os.Remove(path)); s.wait(0) != "" {

@@ -51,7 +51,9 @@ func isCutShort(content []byte) bool {
 
 func endsWithinJSON(text string) bool {
 	// Unmarshal checks the syntax first, in place. With a zero byte at the end, that is where whatever is open fails.
-	syntax, failed := errors.AsType[*json.SyntaxError](json.Unmarshal(append(append(make([]byte, 0, len(text)+1), text...), 0), new(struct{})))
+	ended := make([]byte, len(text)+1)
+	copy(ended, text)
+	syntax, failed := errors.AsType[*json.SyntaxError](json.Unmarshal(ended, new(struct{})))
 	return failed && syntax.Offset > int64(len(text)) && !strings.Contains(syntax.Error(), "after top-level value")
 }
 

@@ -53,7 +53,8 @@ func unchanged(a, b fs.FileInfo) bool { return a.Size() == b.Size() && a.ModTime
 // isTemporary reports whether a name is one that programs give to a file that they are still writing.
 func isTemporary(name string) bool {
 	name = strings.ToLower(name)
-	return strings.HasPrefix(name, ".") && !strings.HasPrefix(name, asidePrefix) || strings.HasPrefix(name, "~") || strings.HasSuffix(name, "~") ||
+	return strings.HasPrefix(name, ".") && !strings.HasPrefix(name, asidePrefix) ||
+		strings.HasPrefix(name, "~") || strings.HasSuffix(name, "~") ||
 		slices.Contains([]string{".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload"}, filepath.Ext(name))
 }
 

@@ -19,7 +19,8 @@ const (
 // FuzzAnswer shows that whatever comes in, the answer is one frame of whole segments.
 func FuzzAnswer(f *testing.F) {
 	for _, seed := range []string{
-		order, "", "MSH|", "MSH#*!?$#a#b#c#d###X*Y#id#P#2.3#0##AL#NE", "MSH|^~\\&|||||||||||||||\x1c|\x1c", batchHeaders + order + order, le(order), xmlOrder,
+		order, "", "MSH|", "MSH#*!?$#a#b#c#d###X*Y#id#P#2.3#0##AL#NE", "MSH|^~\\&|||||||||||||||\x1c|\x1c",
+		batchHeaders + order + order, le(order), xmlOrder,
 	} {
 		f.Add([]byte(seed))
 	}
@@ -29,7 +30,8 @@ func FuzzAnswer(f *testing.F) {
 			ack := answer(message, narrow, r, time.Time{})
 			inner := ack[1 : len(ack)-2]
 			text := widthOf(inner).decode(inner)
-			if bytes.ContainsAny(text, "\x0b\x1c\n") || !isHeader(trimPadding(text)) || !bytes.Contains(text, []byte("\rMSA")) || text[len(text)-1] != '\r' {
+			if bytes.ContainsAny(text, "\x0b\x1c\n") || !isHeader(trimPadding(text)) ||
+				!bytes.Contains(text, []byte("\rMSA")) || text[len(text)-1] != '\r' {
 				t.Fatalf("%q", ack)
 			}
 		}
@@ -75,7 +77,8 @@ func TestASenderThatReadsUTF16IsAnsweredInIt(t *testing.T) {
 		{le(order), littleEndian, le("\x0bMSH|"), le("MSA|AA|m1\r\x1c\r")},
 		{be(order), bigEndian, be("\x0bMSH|"), be("MSA|AA|m1\r\x1c\r")},
 	} {
-		if got := string(answer([]byte(c.message), c.blocks, reply{}, time.Time{})); !strings.HasPrefix(got, c.start) || !strings.HasSuffix(got, c.end) {
+		got := string(answer([]byte(c.message), c.blocks, reply{}, time.Time{}))
+		if !strings.HasPrefix(got, c.start) || !strings.HasSuffix(got, c.end) {
 			t.Errorf("%q: %q", c.message, got)
 		}
 	}

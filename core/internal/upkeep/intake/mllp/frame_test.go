@@ -87,19 +87,43 @@ func TestTheHabitsOfSenders(t *testing.T) {
 		"1C alone":                       {"\x0b" + order + "\x1c\x0b" + bare + "\x1c\x0b" + bare + "\x1c", []string{order, bare, bare}},
 		"1C and a line feed":             {"\x0b" + bare + "\x1c\nsent" + good, []string{bare, order}},
 		"1C and a zero":                  {"\x0b" + order + "\x1c\x00" + good, []string{order, order}},
-		"broken off":                     {good[:70] + good + good[:3] + good[:20] + good[:2] + good + good[:9], []string{broken, order, broken, broken, broken, order, broken}},
-		"no end":                         {"\x0b" + order + plainFrame("text"), []string{broken, "text"}},
-		"broken off before XML":          {good[:70] + plainFrame("<a/>"), []string{broken, "<a/>"}},
-		"broken off before UTF-16":       {good[:70] + plainFrame(le(byteOrderMark+order)), []string{broken, le(byteOrderMark + order)}},
-		"UTF-16 broken off":              {"\x0b" + le(order)[:71] + good + "\x0b" + be(order)[:70] + plainFrame(be(order)), []string{broken, order, broken, be(order)}},
-		"no start":                       {order + "\x1c\r" + good + order + good + order[70:] + "\x1c\r" + le(order), []string{stray, order, stray, order, stray, stray}},
-		"blocks in pasted text":          {plainFrame(pasted), []string{pasted}},
-		"blocks in a binary file":        {plainFrame(pdf), []string{pdf}},
-		"little-endian":                  {plainFrame(le(awkward)) + plainFrame(le(byteOrderMark+bare)), []string{le(awkward), le(byteOrderMark + bare)}},
-		"big-endian":                     {plainFrame(be(awkward)) + plainFrame(be(byteOrderMark+bare)), []string{be(awkward), be(byteOrderMark + bare)}},
-		"UTF-16 and 1C alone":            {"\x0b" + le(order) + "\x1c\x0b" + be(bare) + "\x1c" + good, []string{le(order), be(bare), order}},
-		"little-endian blocks":           {le(byteOrderMark + plainFrame(awkward) + "\r\n" + plainFrame(bare)), []string{le(awkward), le(bare)}},
-		"big-endian blocks":              {be(byteOrderMark + plainFrame(awkward) + "\r\n" + plainFrame(bare)), []string{be(awkward), be(bare)}},
+		"broken off": {
+			good[:70] + good + good[:3] + good[:20] + good[:2] + good + good[:9],
+			[]string{broken, order, broken, broken, broken, order, broken},
+		},
+		"no end":                   {"\x0b" + order + plainFrame("text"), []string{broken, "text"}},
+		"broken off before XML":    {good[:70] + plainFrame("<a/>"), []string{broken, "<a/>"}},
+		"broken off before UTF-16": {good[:70] + plainFrame(le(byteOrderMark+order)), []string{broken, le(byteOrderMark + order)}},
+		"UTF-16 broken off": {
+			"\x0b" + le(order)[:71] + good + "\x0b" + be(order)[:70] + plainFrame(be(order)),
+			[]string{broken, order, broken, be(order)},
+		},
+		"no start": {
+			order + "\x1c\r" + good + order + good + order[70:] + "\x1c\r" + le(order),
+			[]string{stray, order, stray, order, stray, stray},
+		},
+		"blocks in pasted text":   {plainFrame(pasted), []string{pasted}},
+		"blocks in a binary file": {plainFrame(pdf), []string{pdf}},
+		"little-endian": {
+			plainFrame(le(awkward)) + plainFrame(le(byteOrderMark+bare)),
+			[]string{le(awkward), le(byteOrderMark + bare)},
+		},
+		"big-endian": {
+			plainFrame(be(awkward)) + plainFrame(be(byteOrderMark+bare)),
+			[]string{be(awkward), be(byteOrderMark + bare)},
+		},
+		"UTF-16 and 1C alone": {
+			"\x0b" + le(order) + "\x1c\x0b" + be(bare) + "\x1c" + good,
+			[]string{le(order), be(bare), order},
+		},
+		"little-endian blocks": {
+			le(byteOrderMark + plainFrame(awkward) + "\r\n" + plainFrame(bare)),
+			[]string{le(awkward), le(bare)},
+		},
+		"big-endian blocks": {
+			be(byteOrderMark + plainFrame(awkward) + "\r\n" + plainFrame(bare)),
+			[]string{be(awkward), be(bare)},
+		},
 	} {
 		for _, cut := range []func(string) io.Reader{whole, byteWise} {
 			if got := frames(cut(c.stream)); !slices.Equal(got, c.want) {
@@ -126,7 +150,8 @@ func TestAPauseAnywhereChangesNoMessage(t *testing.T) {
 // before keeps a good frame from being read.
 func FuzzFramer(f *testing.F) {
 	for _, seed := range []string{
-		plainFrame(order), "\r\n\x00\x0ba\x1c\r\n\x0b\x1c\r", "\x0ba\x1cb\x0bc\x1c\x1c\r", plainFrame(strings.Repeat("x", 9000)), order, "\x0ba\x1c",
+		plainFrame(order), "\r\n\x00\x0ba\x1c\r\n\x0b\x1c\r", "\x0ba\x1cb\x0bc\x1c\x1c\r", plainFrame(strings.Repeat("x", 9000)),
+		order, "\x0ba\x1c",
 		le(plainFrame(awkward)), be(plainFrame(awkward)), plainFrame(le(awkward)), "\x0b%PDF\x0b\x1c", "\x0b<a>\x0b{\"",
 	} {
 		f.Add(seed)
@@ -136,7 +161,8 @@ func FuzzFramer(f *testing.F) {
 
 func TestAnyMixOfBlocksAndMarks(t *testing.T) {
 	dice := rand.New(rand.NewPCG(1, 0))
-	parts := []string{"\x0b", "\x0b", "\x1c", "\x1c", "\r", "\n", "\x00", "\xff\xfe", "\xfe\xff", "M", "x", "<a", "MSH|^~\\&|", le("MSH|^~"), be("a\r")}
+	parts := []string{"\x0b", "\x0b", "\x1c", "\x1c", "\r", "\n", "\x00", "\xff\xfe", "\xfe\xff",
+		"M", "x", "<a", "MSH|^~\\&|", le("MSH|^~"), be("a\r")}
 	for range 5000 {
 		var stream string
 		for range dice.IntN(14) {

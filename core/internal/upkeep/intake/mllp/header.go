@@ -40,7 +40,8 @@ func readHeader(line []byte) (h header, ok bool) {
 	}
 	separator := string(line[3:4])
 	fields := append([]string{string(line[:3]), separator}, strings.SplitN(string(line[4:]), separator, 20)...)
-	if marks := fields[2]; len(marks) < 2 || len(marks) > 5 || strings.ContainsFunc(marks, func(r rune) bool { return r > '~' || !isDelimiter(byte(r)) }) {
+	isNoMark := func(r rune) bool { return r > '~' || !isDelimiter(byte(r)) }
+	if marks := fields[2]; len(marks) < 2 || len(marks) > 5 || strings.ContainsFunc(marks, isNoMark) {
 		if separator != "|" {
 			return h, false
 		}

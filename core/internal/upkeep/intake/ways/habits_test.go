@@ -111,7 +111,8 @@ func TestABrokenFrameIsCountedAndTheNextIsTaken(t *testing.T) {
 	}
 	breakOff("1")
 	seen := s.status("wards")
-	if p := seen.Problems(); !slices.Equal(s.waiting(), []string{message("1", "")}) || seen.Refused != 1 || len(p) != 1 || p[0].Severity != review.Warning {
+	p := seen.Problems()
+	if !slices.Equal(s.waiting(), []string{message("1", "")}) || seen.Refused != 1 || len(p) != 1 || p[0].Severity != review.Warning {
 		t.Fatalf("%q, %+v", s.waiting(), seen)
 	}
 	breakOff("2")
@@ -148,7 +149,8 @@ func TestWhatSurroundsAMessageDoesNotKeepItOut(t *testing.T) {
 func TestEachNumberInABatchCounts(t *testing.T) {
 	s := start(t)
 	l := s.dial()
-	batch := "FHS|^~\\&|EPD||||||||F1\rBHS|^~\\&|EPD||||||||B1\r" + message("b", "2") + message("c", "3") + message("e", "5") + "BTS|3\rFTS|1\r"
+	batch := "FHS|^~\\&|EPD||||||||F1\rBHS|^~\\&|EPD||||||||B1\r" +
+		message("b", "2") + message("c", "3") + message("e", "5") + "BTS|3\rFTS|1\r"
 	l.exchange(message("a", "1"))
 	for range 2 {
 		l.send(batch)

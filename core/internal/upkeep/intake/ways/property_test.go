@@ -150,7 +150,8 @@ func TestEveryWholeMessageIsStoredOnceOrRefusedAndCounted(t *testing.T) {
 			names := []string{"lab", "mirth", "theatre"}
 			for _, source := range names {
 				token := testkit.Must(s.Sources().Add(t.Context(), source, s.status("wards").Settings))
-				plans = append(plans, planMLLP(dice, source, source+"1"), planMLLP(dice, source, source+"2"), planHTTP(dice, source, token, source))
+				plans = append(plans, planMLLP(dice, source, source+"1"), planMLLP(dice, source, source+"2"),
+					planHTTP(dice, source, token, source))
 			}
 			var senders sync.WaitGroup
 			var want []string
@@ -168,7 +169,9 @@ func TestEveryWholeMessageIsStoredOnceOrRefusedAndCounted(t *testing.T) {
 				})
 				want = append(want, p.stored...)
 				sum := counts[p.source]
-				counts[p.source] = sources.Status{Today: sum.Today + len(p.stored), Refused: sum.Refused + p.refused, Deferred: sum.Deferred + p.deferred}
+				counts[p.source] = sources.Status{
+					Today: sum.Today + len(p.stored), Refused: sum.Refused + p.refused, Deferred: sum.Deferred + p.deferred,
+				}
 			}
 			senders.Wait()
 			for source, want := range counts {
