@@ -89,7 +89,7 @@ func (r *Room) Fill(from io.Reader) error {
 			into = piece[:]
 		}
 		n, err := from.Read(into)
-		if _, _ = r.Write(into[:n]); err == io.EOF { //nolint:errorlint // a reader gives it bare
+		if _, _ = r.Write(into[:n]); err == io.EOF {
 			break
 		} else if err != nil {
 			return err
