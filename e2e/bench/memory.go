@@ -28,12 +28,12 @@ import (
 const mostMegabytes = 300
 
 // worstCases measures the memory that the costliest entries take: each by itself, and then each reader's at once in the service.
-func (b *bench) worstCases(ctx context.Context) error {
+func (b *bench) worstCases(ctx context.Context) (err error) {
 	dir, err := os.MkdirTemp(b.dir, "memory")
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(dir)
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 	b.table.title("The costliest entry for each reader")
 	var readers []string
 	costliest := map[string]cost{}
@@ -56,7 +56,8 @@ func (b *bench) worstCases(ctx context.Context) error {
 		c := costliest[reader]
 		inputs = append(inputs, c.input)
 		beside := fmt.Sprintf("`sign` %.0f, `verify` %.0f, `find` %.0f", c.megabytes[0], c.megabytes[1], c.megabytes[2])
-		b.table.add(c.input.Name, fmt.Sprintf("%.0f MB", c.peak()), beside, "", fmt.Sprintf("under %d MB", mostMegabytes), c.peak() < mostMegabytes)
+		target := fmt.Sprintf("under %d MB", mostMegabytes)
+		b.table.add(c.input.Name, fmt.Sprintf("%.0f MB", c.peak()), beside, "", target, c.peak() < mostMegabytes)
 	}
 	return b.serveTheWorst(ctx, site{dir: filepath.Join(dir, "service")}, inputs)
 }
@@ -69,10 +70,13 @@ type cost struct {
 
 func (c cost) peak() float64 { return slices.Max(c.megabytes[:]) }
 
-func (b *bench) costOf(ctx context.Context, dir string, input worst.Input) (cost, error) {
-	defer os.RemoveAll(dir)
+func (b *bench) costOf(ctx context.Context, dir string, input worst.Input) (_ cost, err error) {
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 	c, file := cost{input: input}, filepath.Join(dir, "entry")
-	if err := errors.Join(setup.Sandbox(dir, "Fictional General Hospital"), os.WriteFile(file, input.Make(worst.MaxSize), 0o600)); err != nil {
+	if err := setup.Sandbox(dir, "Fictional General Hospital"); err != nil {
+		return c, err
+	}
+	if err := os.WriteFile(file, input.Make(worst.MaxSize), 0o600); err != nil {
 		return c, err
 	}
 	if _, err := measure(ctx, b.server, "add", "--type", "WORST", file, "--config", dir); err != nil {
@@ -108,7 +112,8 @@ func (b *bench) serveTheWorst(ctx context.Context, s site, inputs []worst.Input)
 	if _, err := d.Sign(ctx, nil); err != nil {
 		return err
 	}
-	service := exec.CommandContext(ctx, b.server, "service", "run", "--config", s.dir, "--set", "intake.http="+load.address, "--set", "sign.interval=2s")
+	service := exec.CommandContext(ctx, b.server, "service", "run", "--config", s.dir,
+		"--set", "intake.http="+load.address, "--set", "sign.interval=2s")
 	stop, err := background(service)
 	if err != nil {
 		return err
@@ -142,8 +147,9 @@ func (b *bench) serveTheWorst(ctx context.Context, s site, inputs []worst.Input)
 
 // insist hands in an entry until it is taken.
 func (l intakeLoad) insist(ctx context.Context, token string, content []byte) error {
+	url := "http://" + l.address + "/v1/entries?type=WORST"
 	for ; ctx.Err() == nil; time.Sleep(time.Second) {
-		request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://"+l.address+"/v1/entries?type=WORST", bytes.NewReader(content))
+		request, err := http.NewRequestWithContext(ctx, http.MethodPost, url, bytes.NewReader(content))
 		if err != nil {
 			return err
 		}

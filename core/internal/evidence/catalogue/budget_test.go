@@ -37,7 +37,8 @@ func inPart(t *testing.T, h *hospital.Hospital, q desk.Search, want ...int64) {
 func TestASearchNamesWhatItCouldNotLookInside(t *testing.T) {
 	t.Parallel()
 	h := hospital.New(t, morning)
-	h.Put(wordy(1, 51_000), prescription(2, medication("Fictamol")), prescription(3, "<text>"+strings.Repeat("one word ", 40_000)+"last3x</text>"))
+	repetitive := prescription(3, "<text>"+strings.Repeat("one word ", 40_000)+"last3x</text>")
+	h.Put(wordy(1, 51_000), prescription(2, medication("Fictamol")), repetitive)
 	h.Run()
 	for range 2 { // from the bytes, and from the catalogue
 		finds(t, h, desk.Search{Words: "first1x"}, 1)
@@ -68,13 +69,15 @@ func TestADossierSaysWhatItCouldNotLookInside(t *testing.T) {
 	h.Put(wordy(1, 51_000), prescription(2, medication("Fictamol")))
 	h.Run()
 	var file bytes.Buffer
-	made := testkit.Need(h.ExportDossier(t.Context(), &file, desk.DossierRequest{Search: desk.Search{Medicine: "fictamol"}, Language: say.English}))(t)
+	request := desk.DossierRequest{Search: desk.Search{Medicine: "fictamol"}, Language: say.English}
+	made := testkit.Need(h.ExportDossier(t.Context(), &file, request))(t)
 	if made.Result() != verify.NotChecked || made.Total() != 1 {
 		t.Errorf("%d entries, %s", made.Total(), made.Result())
 	}
 	files := testkit.Need(zip.NewReader(bytes.NewReader(file.Bytes()), int64(file.Len())))(t)
 	content := func(name string) []byte { return testkit.Need(io.ReadAll(testkit.Need(files.Open(name))(t)))(t) }
-	for _, text := range []string{string(content("dossier.json")), testkit.Run(t, "pdftotext", testkit.Write(t, "d.pdf", content("dossier.pdf")), "-")} {
+	printed := testkit.Run(t, "pdftotext", testkit.Write(t, "d.pdf", content("dossier.pdf")), "-")
+	for _, text := range []string{string(content("dossier.json")), printed} {
 		if !strings.Contains(strings.Join(strings.Fields(text), " "), "entry 1. The search could not look inside") {
 			t.Errorf("%.1500s", text)
 		}

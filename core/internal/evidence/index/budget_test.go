@@ -60,7 +60,8 @@ func TestAnEntryThatOnlyMetAPowerCutIsFoundAllTheSame(t *testing.T) {
 	withAndWithoutSeal(t, func(t *testing.T, h *hospital.Hospital) {
 		h.Prescribe(2)
 		afterDeaths(t, hospital.Prescription(1), "1", func() { h.Run() })
-		if sealed := testkit.Need(testkit.Need(h.Archive(t.Context()))(t).Find(t.Context(), store.Query{Patient: "example1x"}))(t); len(sealed) > 0 {
+		archive := testkit.Need(h.Archive(t.Context()))(t)
+		if sealed := testkit.Need(archive.Find(t.Context(), store.Query{Patient: "example1x"}))(t); len(sealed) > 0 {
 			t.Error("the run read the entry")
 		}
 		for range 2 {
