@@ -17,7 +17,7 @@ func inspectCommand(*app) *cobra.Command {
 	c := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "Read a health record, and check its own signature",
-		Long: `Shows what a KMEHR, HL7 v2, FHIR, CDA, AORTA or audit record or a PDF says, also inside an envelope, with a note
+		Long: `Shows what a KMEHR, HL7 v2 or v3, FHIR, CDA, AORTA or audit record or a PDF says, also inside an envelope, with a note
 for each broken rule. Values that it does not put in words are listed under "Not interpreted". It needs no settings,
 and says nothing about timestamps.
 

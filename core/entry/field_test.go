@@ -71,6 +71,7 @@ func TestAFilledForm(t *testing.T) {
 		{"/V(Anna", "/X(Anna", "patient: Anna Verzonnen\n"},
 		{"/AP<</N 8", "/XX<</N 8", "patient: Anna Verzonnen\n"},
 		{"/V(Formulierol 20", "/V(Formulierol 40", "Formulierol 40 mg, 1 per dag [Formulierol 20 mg, 1 per dag]"},
+		{"/BaseFont/Helvetica/Encoding/WinAnsiEncoding", "/Encoding<</Differences[86/f_l]>>           ", "floorschrift"},
 		{"Verzonnen)/F 4", "Verzonnen)/F 2", "Geneesmiddel:\nmedicine:"},
 		{"/FT/Tx/T(patient)/V(Anna Verzonnen)", "/FT/Btn/T(dringend)/V/Yes /AS/Yes  ", "dringend: [x] Yes"},
 		{"/FT/Tx/T(patient)/V(Anna Verzonnen)", "/FT/Btn/T(dringend)/V/Off /AS/Off  ", "Geneesmiddel:\nmedicine:"},
@@ -173,6 +174,7 @@ func TestTimesInFHIR(t *testing.T) {
 	request := field("fhir-offset.json")
 	for repeat, want := range map[string]string{
 		`"when": ["ACM", "PCV"], "offset": 30`:              ", 30 minutes before breakfast and 30 minutes after the evening meal",
+		`"when": ["AC"], "offset": 30.0`:                    ", 30.0 minutes before a meal",
 		`"when": ["HS"], "offset": 30`:                      ", 30 minutes before bedtime",
 		`"when": ["WAKE"], "offset": 30`:                    ", 30 minutes later than: on waking",
 		`"when": ["ACM"], "offset": 0`:                      " before breakfast",

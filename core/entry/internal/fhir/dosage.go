@@ -190,7 +190,7 @@ func Timing(e *etree.Element, technical *record.Technicalities) (words say.Text,
 
 // hasOffset reports whether the doses are due some minutes from their events.
 func hasOffset(repeat *node) bool {
-	minutes, err := strconv.ParseUint(repeat.raw("offset"), 10, 32)
+	minutes, err := strconv.ParseFloat(repeat.raw("offset"), 64)
 	return err == nil && minutes > 0
 }
 

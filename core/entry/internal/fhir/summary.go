@@ -28,7 +28,11 @@ type item struct{ concept, reference, target *node }
 // itemOf reads a choice such as medication[x]. R5 wraps the same two choices in one element.
 func (d *document) itemOf(n *node, name string) item {
 	i := item{reference: cmp.Or(n.first(name+"Reference"), n.first(name, "reference"))}
-	if target := d.follow(i.reference); target != nil && !d.isSpent() {
+	target := d.followByRule(i.reference)
+	if byID := d.follow(i.reference); byID != nil && (byID.resource == "Medication" || byID.resource == "Substance") {
+		target = byID
+	}
+	if target != nil && !d.isSpent() {
 		i.target = target
 		target.walk(func(n *node) { d.repeated += nodeWeight + len(n.value) })
 	}

@@ -41,7 +41,7 @@ func (Format) Recognise(in *record.Input) bool {
 }
 
 // separatorsPerPart is how many of a message's separators cost as much as one element of XML. Most values are empty.
-const separatorsPerPart = 3
+const separatorsPerPart = 2
 
 // Prepare implements record.Preparer.
 func (Format) Prepare(in *record.Input, budget *record.Budget) {

@@ -33,15 +33,33 @@ func (m Mended) Recognise(in *record.Input) bool {
 		return false
 	}
 	*in = trial
-	in.Text, in.Tree = mend(in.Text), written[2] // it may have been decoded anew
+	in.Tree = strings.Clone(written[2])
+	in.Text = mend(in.Text) // it may have been decoded anew
 	return true
 }
 
 func mend(text string) string {
-	if allDoubled := !strings.Contains(strings.ReplaceAll(text, `\\`, ""), `\`); allDoubled {
+	if allDoubled := 2*strings.Count(text, `\\`) == strings.Count(text, `\`); allDoubled {
 		text = strings.ReplaceAll(text, `\\`, `\`)
 	}
-	return header.ReplaceAllString(text, "${1}"+usualMarks+"|")
+	var mended strings.Builder
+	mended.Grow(len(text) + len(usualMarks))
+	for rest := text; rest != ""; {
+		end := len(rest)
+		if at := strings.IndexAny(rest, "\r\n"); at >= 0 {
+			end = at + 1
+		}
+		line := rest[:end]
+		if start := strings.TrimLeft(line, "\x0b \t"); strings.HasPrefix(start[min(len(start), len("MSH")):], "|^") {
+			if found := header.FindStringSubmatchIndex(line[:min(len(line), len(line)-len(start)+20)]); found != nil {
+				mended.WriteString(line[:found[3]] + usualMarks)
+				line = line[found[5]:]
+			}
+		}
+		mended.WriteString(line)
+		rest = rest[end:]
+	}
+	return mended.String()
 }
 
 // Read implements record.Format.

@@ -2,8 +2,10 @@ package pdf
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"math"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -154,7 +156,7 @@ func (w *writer) show(raw string) {
 	} else if gap > em/6 || gap < -em {
 		w.WriteString(" ")
 	}
-	w.WriteString(w.font.Decode(raw))
+	w.WriteString(w.font.text(raw))
 	width, count := w.font.measure(raw)
 	w.x += width/1000*em + float64(count)*w.spacing*w.scale
 	w.endX, w.endY = w.x, w.lineY
@@ -166,6 +168,8 @@ type font struct {
 	wide   bool // two bytes to a character
 	widths map[int]float64
 	usual  float64
+	// joined has the characters that stand for several letters, such as f_l, which the library does not know.
+	joined map[byte]string
 }
 
 func fontOf(v pdf.Value) *font {
@@ -174,6 +178,7 @@ func fontOf(v pdf.Value) *font {
 	for i, width := range simple.Widths() {
 		f.widths[simple.FirstChar()+i] = width
 	}
+	f.joined = joinedLetters(v.Key("Encoding").Key("Differences"))
 	descendant := v.Key("DescendantFonts").Index(0)
 	if usual := descendant.Key("DW").Float64(); usual > 0 {
 		f.usual = usual
@@ -192,6 +197,36 @@ func fontOf(v pdf.Value) *font {
 		}
 	}
 	return f
+}
+
+// joinedLetters reads a list in which a number gives the code of the name after it, and further names count on.
+func joinedLetters(differences pdf.Value) map[byte]string {
+	joined, code := map[byte]string{}, byte(0)
+	for i := range differences.Len() {
+		item := differences.Index(i)
+		if item.Kind() == pdf.Integer {
+			code = byte(item.Int64())
+			continue
+		}
+		if joinedName.MatchString(item.Name()) {
+			joined[code] = strings.ReplaceAll(item.Name(), "_", "")
+		}
+		code++
+	}
+	return joined
+}
+
+var joinedName = regexp.MustCompile(`^[A-Za-z](_[A-Za-z])+$`)
+
+func (f *font) text(raw string) string {
+	if len(f.joined) == 0 {
+		return f.Decode(raw)
+	}
+	var text strings.Builder
+	for i := range len(raw) {
+		text.WriteString(cmp.Or(f.joined[raw[i]], f.Decode(raw[i:i+1])))
+	}
+	return text.String()
 }
 
 func (f *font) measure(raw string) (width float64, count int) {

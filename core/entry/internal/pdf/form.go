@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io"
 	"math"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -113,6 +114,9 @@ func ticked(widget, stored pdf.Value) string {
 	}
 	if n, err := strconv.Atoi(state); err == nil { // the states may only count the options
 		state = cmp.Or(textOf(inherited(widget, "Opt").Index(n)), state)
+	}
+	if unescaped, err := url.PathUnescape(strings.ReplaceAll(state, "#", "%")); err == nil { // some programs escape it twice
+		state = unescaped
 	}
 	return "[x] " + safexml.DecodeAs([]byte(state), "").Text
 }

@@ -135,7 +135,7 @@ func Attr(e *etree.Element, name string) string {
 
 // Base64 decodes text that may have white space anywhere in it.
 func Base64(text string) ([]byte, error) {
-	isForeign := func(r rune) bool { return r < '+' && !unicode.IsSpace(r) || r == '<' || r == '|' }
+	isForeign := func(r rune) bool { return (r < '+' || r > 'z') && !unicode.IsSpace(r) || r == '<' }
 	if at := strings.IndexFunc(text, isForeign); at >= 0 { // spares a large text that is plainly none two copies
 		return nil, base64.CorruptInputError(at)
 	}
