@@ -200,6 +200,12 @@ func TestAnHL7DosageThatIsNotUnderstoodSaysSo(t *testing.T) {
 	}
 }
 
+func TestAKMEHRDosageThatIsNotUnderstoodSaysSo(t *testing.T) {
+	known := sample("cases", "kmehr-regimen.xml")
+	want := Read(known).Medicines[0].Dosage.String() + notUnderstood + " (regimen)"
+	hasDosage(t, Change(t, known, "<regimen>", "<regimen><cycleday>3</cycleday>"), want)
+}
+
 func TestAReferenceByIDNeedsOneResource(t *testing.T) {
 	if got := labels(Read(Change(t, field("fhir-hash-reference.json"), `"r1"`, `"m1"`))); got[0] != "#m1" {
 		t.Errorf("of two resources with the id, %q was taken", got)

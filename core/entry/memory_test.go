@@ -67,7 +67,8 @@ func TestTheWorstEntriesStayWithinTheBudget(t *testing.T) {
 func TestARecordThatIsCutShortClaimsNothingOfItsRest(t *testing.T) {
 	order := field("hl7-attending-as-author.hl7") + "\rORC|NW\rRXE||2^Tweede|5||mg" + strings.Repeat("|", 400_000) + "\rORC|DC|9001"
 	r, s := Read(order), entry.Summarise([]byte(order))
-	if want := []string{"Verzinnofen 200 mg (read in part)", "Tweede (read in part)"}; !slices.Equal(labels(r), want) || !r.Medicines[1].Dosage.IsZero() {
+	want := []string{"Verzinnofen 200 mg (the unread rest may change it)", "Tweede (the unread rest may change it)"}
+	if !slices.Equal(labels(r), want) || !r.Medicines[1].Dosage.IsZero() {
 		t.Error(Shown(r))
 	}
 	if !r.Partial || !s.Partial || !r.Signature.Unread || names(s.Authors) != "Eva Echt (99)" {
@@ -89,7 +90,8 @@ func FuzzMemory(f *testing.F) {
 	f.Fuzz(func(t *testing.T, content []byte, at uint16, length uint8, times uint16) {
 		start := min(int(at), len(content))
 		piece := content[start:min(start+int(length), len(content))]
-		content = slices.Concat(content[:start], bytes.Repeat(piece, min(16*int(times), worst.MaxSize/16/max(1, len(piece)))), content[start:])
+		repeats := min(16*int(times), 1<<20/max(1, len(piece)))
+		content = slices.Concat(content[:start], bytes.Repeat(piece, repeats), content[start:])
 		var r entry.Record
 		if peak := peakHeap(func() { r = entry.WithText(entry.Read(content, entry.Options{})) }); peak > capMemory {
 			t.Errorf("%d bytes took %d MiB", len(content), peak>>20)

@@ -131,10 +131,10 @@ func fit(r *Record) {
 func distrust(r *Record) {
 	r.Partial = true
 	r.Signature = Signature{Status: None, Revocation: NotChecked, Unread: true,
-		Reason: say.T("The entry was read in part, so no signature in it was checked.")}
+		Reason: say.T("The entry was read only in part.")}
 	r.Notes = slices.DeleteFunc(r.Notes, func(n Note) bool { return n.Level == Problem })
 	for i := range r.Medicines {
-		r.Medicines[i].Warning = say.Join(", ", r.Medicines[i].Warning, say.T("read in part"))
+		r.Medicines[i].Warning = say.Join(", ", r.Medicines[i].Warning, say.T("the unread rest may change it"))
 	}
 	if last := len(r.Medicines) - 1; last >= 0 {
 		m := &r.Medicines[last]

@@ -35,6 +35,7 @@ func Inputs() []Input {
 		{"hl7-observation", filled(order+"OBX|1|XCN|1||", same("a~"), "\r")},
 		{"hl7-segments", counted(header, 9_900, same("ORC|NW|1\rRXE|1^BID|1^Verzonnine|1||mg"+strings.Repeat("|a^b", 400)+"\r"), "")},
 		{"hl7-values", filled(order+"ZZZ", same("|a"), "\r")},
+		{"hl7-one-order", counted(header+"ORC|NW||||||"+strings.Repeat("^BID~", 400)+"\r", 19_000, same("RXE||1\r"), "")},
 		{"hl7-patients", counted(header, 19_000, func(i int) string { return "PID|1||1||" + longName(i) + "\r" }, "")},
 		{"hl7-mended", filled(strings.Replace(order, `\`, `\\`, 1)+"NTE|1||", same("\x80 "), "\r")},
 		{"hl7xml-fields", counted(v2xml, 160_000, same("<NTE><NTE.3>a</NTE.3></NTE>"), "</RDE_O11>")},

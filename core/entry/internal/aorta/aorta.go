@@ -106,7 +106,7 @@ func show(r *record.Record, t token) {
 			fields.Add(say.Verbatim(path), text)
 		}
 		for child := range e.ChildElementsSeq() {
-			visit(child, path+" / "+child.Tag)
+			visit(child, record.PathEnd(path+" / "+child.Tag))
 		}
 	}
 	for part := range t.ChildElementsSeq() {
@@ -114,7 +114,7 @@ func show(r *record.Record, t token) {
 			continue
 		}
 		for e := range part.ChildElementsSeq() {
-			visit(e, e.Tag)
+			visit(e, record.PathEnd(e.Tag))
 		}
 	}
 	patient := t.person("patient")

@@ -27,7 +27,7 @@ func productOf(material *etree.Element) (p record.Product) {
 	for _, e := range safexml.Descendants(material, func(*etree.Element) bool { return true }) {
 		switch {
 		case e.Tag == "name":
-			p.AddName(safexml.AllText(e))
+			p.AddName(startOf(e))
 		case e.Tag == "originalText" && e.Parent().Tag == "code":
 			p.AddName(safexml.Text(e))
 		case e.Tag == "code", e.Tag == "translation" && e.Parent().Tag == "code":
@@ -139,7 +139,8 @@ func (r *reader) product(material *etree.Element, f *record.Fields) string {
 		if !slices.Contains([]string{"ingredient", "activeIngredient", "otherIngredient"}, ingredient.Tag) {
 			continue
 		}
-		substance, code := r.named(firstChild(ingredient, "ingredient", "ingredientSubstance", "activeIngredientMaterialKind", "ingredientMaterialKind"))
+		kind := firstChild(ingredient, "ingredient", "ingredientSubstance", "activeIngredientMaterialKind", "ingredientMaterialKind")
+		substance, code := r.named(kind)
 		line := say.Join(" ", say.Verbatim(substance), r.ratio(safexml.Child(ingredient, "quantity")))
 		if !line.IsZero() {
 			ingredients = append(ingredients, line.String())

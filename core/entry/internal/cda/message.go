@@ -56,7 +56,8 @@ type placedAct struct{ act, patient *etree.Element }
 func actsIn(root *etree.Element) (found []placedAct) {
 	var visit func(e, patient *etree.Element)
 	visit = func(e, patient *etree.Element) {
-		patient = cmp.Or(safexml.Child(e, "recordTarget", "patientRole"), firstChild(safexml.Child(e, "subject"), "Patient", "patient"), patient)
+		subject := firstChild(safexml.Child(e, "subject"), "Patient", "patient")
+		patient = cmp.Or(safexml.Child(e, "recordTarget", "patientRole"), subject, patient)
 		switch {
 		case isMessageAct(e), (e.Tag == "substanceAdministration" || e.Tag == "supply") && material(e) != nil:
 			found = append(found, placedAct{e, patient})
@@ -79,13 +80,13 @@ func (r *reader) authorOf(act *etree.Element) record.Person {
 // Summarise implements record.Format.
 func (Message) Summarise(in *record.Input) (s record.Summary) {
 	r := newReader(in.Root)
-	var last *etree.Element
+	seen := map[*etree.Element]bool{}
 	if !isMessageAct(in.Root) {
 		addIDs(&s, record.MessageID, in.Root)
 	}
 	for _, placed := range actsIn(in.Root) {
-		if placed.patient != last {
-			s.Patients, last = append(s.Patients, r.patientIn(placed.patient)), placed.patient
+		if !seen[placed.patient] {
+			s.Patients, seen[placed.patient] = append(s.Patients, r.patientIn(placed.patient)), true
 		}
 		s.Authors = append(s.Authors, r.authorOf(placed.act))
 		summariseAct(&s, placed.act)
@@ -98,10 +99,12 @@ func (Message) Read(in *record.Input, options record.Options) record.Record {
 	root, r := in.Root, newReader(in.Root)
 	r.Title = say.T("HL7 v3 message about medication")
 	made := safexml.Child(root, "creationTime")
-	var last *etree.Element
+	patients := map[*etree.Element]record.Person{}
 	for _, placed := range actsIn(root) {
-		if placed.patient != last {
-			r.patient, last = r.patientIn(placed.patient), placed.patient
+		var known bool
+		if r.patient, known = patients[placed.patient]; !known {
+			r.patient = r.patientIn(placed.patient)
+			patients[placed.patient] = r.patient
 			r.aboutPatient(placed.patient)
 		}
 		r.author = r.authorOf(placed.act)

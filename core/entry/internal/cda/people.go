@@ -71,23 +71,23 @@ func (r *reader) person(role, player *etree.Element) record.Person {
 // name gives the given names and then the surname, with its prefixes. A part may come twice, as the name at birth
 // and as the one in use.
 func (r *reader) name(e *etree.Element) string {
-	var given, family []string
-	prefix, previous := "", ""
+	var given, prefix, family []string
+	previous := ""
 	for part := range e.NotNil().ChildElementsSeq() {
 		switch {
 		case part.Tag == "given":
 			given = append(given, r.shown.Text(part))
 		case part.Tag == "prefix" && !isTitle(part, previous):
-			prefix = record.Words(prefix, r.shown.Text(part))
+			prefix = append(prefix, r.shown.Text(part))
 		case part.Tag == "family":
-			whole, last := record.Words(prefix, r.shown.Text(part)), len(family)-1
+			whole, last := record.Words(append(prefix, r.shown.Text(part))...), len(family)-1
 			switch {
-			case last >= 0 && strings.HasSuffix(" "+whole, " "+family[last]):
+			case last >= 0 && endsInWords(whole, family[last]):
 				family[last] = whole
-			case last < 0 || !strings.HasSuffix(family[last], " "+whole):
+			case last < 0 || !endsInWords(family[last], whole):
 				family = append(family, whole)
 			}
-			prefix = ""
+			prefix = nil
 		case part.Tag == "delimiter":
 			r.technical.Add("delimiter", r.shown.Text(part))
 		default:
@@ -96,7 +96,12 @@ func (r *reader) name(e *etree.Element) string {
 		r.technical.Add("qualifier", r.shown.Attr(part, "qualifier"))
 		previous = part.Tag
 	}
-	return record.Words(slices.Concat([]string{r.shown.Text(e)}, slices.Compact(given), []string{prefix}, family)...)
+	return record.Words(slices.Concat([]string{r.shown.Text(e)}, slices.Compact(given), prefix, family)...)
+}
+
+func endsInWords(name, end string) bool {
+	before, ends := strings.CutSuffix(name, end)
+	return ends && (before == "" || strings.HasSuffix(before, " "))
 }
 
 // isTitle tells "Dr" from "van den", which is marked as part of the surname or follows a given name.

@@ -184,7 +184,7 @@ func (r *reader) text(e *etree.Element) string {
 	// The narrative is shown whole in its section, and any number of entries may point at it.
 	there, known := r.quoted[target]
 	if !known {
-		there = record.Shorten(safexml.AllText(target), record.MaxShown)
+		there = startOf(target)
 		r.quoted[target] = there
 	}
 	own := r.shown.Text(e)
@@ -192,6 +192,11 @@ func (r *reader) text(e *etree.Element) string {
 		return there
 	}
 	return record.Words(own, there)
+}
+
+// startOf gives the first words in e. They are a copy, since a hundred elements around one long text would each keep it.
+func startOf(e *etree.Element) string {
+	return strings.Clone(record.Shorten(safexml.AllText(e), record.MaxShown))
 }
 
 func narrativeByID(root *etree.Element) map[string]*etree.Element {

@@ -45,7 +45,8 @@ func (r *reader) dosages(resource *node, m *record.Medicine, f *record.Fields) {
 }
 
 func (r *reader) dosageDetails(d *node) (f record.Fields) {
-	f.AddText(say.T("Route of administration"), r.concept(d.first("route"), codes.SNOMEDRoute, codes.HL7Route, codes.EDQMRoute, codes.KMEHRRoute))
+	route := r.concept(d.first("route"), codes.SNOMEDRoute, codes.HL7Route, codes.EDQMRoute, codes.KMEHRRoute)
+	f.AddText(say.T("Route of administration"), route)
 	f.AddText(say.T("Site of administration"), r.concept(d.first("site")))
 	f.AddText(say.T("Method"), r.concept(d.first("method")))
 	f.AddText(say.T("Instructions for the patient"), shown(d.first("patientInstruction")))

@@ -112,9 +112,9 @@ func (n *node) owner() *node {
 // path names an element for people, as in "Patient.name.family".
 func (n *node) path() string {
 	if n.resource != "" || n.parent == nil {
-		return n.resource
+		return record.Shorten(n.resource, 60)
 	}
-	return n.parent.path() + "." + n.name
+	return record.PathEnd(n.parent.path() + "." + record.Shorten(n.name, 60))
 }
 
 func (n *node) add(name, value string) *node {

@@ -40,33 +40,6 @@ func (Format) Recognise(in *record.Input) bool {
 	return true
 }
 
-// separatorsPerPart is how many of a message's separators cost as much as one element of XML. Most values are empty.
-const separatorsPerPart = 2
-
-// Prepare implements record.Preparer.
-func (Format) Prepare(in *record.Input, budget *record.Budget) {
-	var separates [256]bool
-	most, count, start := budget.Left()*separatorsPerPart, 0, true
-	for i := range len(in.Text) {
-		c := in.Text[i]
-		if start && c > ' ' {
-			if d, ok := delimitersOf(in.Text[i:]); ok {
-				for _, mark := range []string{d.field, d.component, d.repetition, d.escape, d.subcomponent} {
-					separates[mark[0]] = true
-				}
-			}
-			start = false
-		}
-		if start = start || c == '\r' || c == '\n'; separates[c] || c == '\r' || c == '\n' {
-			if count++; count > most {
-				in.Text, in.Cut = strings.Clone(in.Text[:i]), true
-				break
-			}
-		}
-	}
-	budget.Spend(count / separatorsPerPart)
-}
-
 // People implements record.Sealed.
 func (Format) People(in *record.Input) (patients, authors []record.Person) {
 	for _, m := range split(in.Text) {

@@ -1,6 +1,8 @@
 package kmehr
 
 import (
+	"slices"
+
 	"github.com/beevik/etree"
 
 	"tsdesk/core/entry/internal/codes"
@@ -24,6 +26,17 @@ func (r *reader) dosage(item *etree.Element) say.Text {
 		lines = append(lines, say.T("Frequency: %s", repeat))
 	}
 	return say.Join("\n", lines...)
+}
+
+// notUnderstood names what is left unshown of a dosage.
+func (r *reader) notUnderstood(item *etree.Element) (parts []string) {
+	for e := range item.ChildElementsSeq() {
+		isDosage := slices.Contains([]string{"posology", "regimen", "dayperiod", "frequency"}, e.Tag)
+		if isDosage && len(r.shown.Unshown(e, r.isTechnical)) > 0 {
+			parts = append(parts, e.Tag)
+		}
+	}
+	return parts
 }
 
 func (r *reader) posology(e *etree.Element) say.Text {

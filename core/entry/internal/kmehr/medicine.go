@@ -194,6 +194,7 @@ func (r *reader) medicine(m medicine) record.Medicine {
 	f.Add(say.T("Attachment"), r.attachments(item))
 
 	read := record.Medicine{Name: m.name, Dosage: r.dosage(item), Details: f, Product: productOf(item)}
+	read.Doubt(r.notUnderstood(item))
 	// A trial, since a preparation is not shown when the item names a product too.
 	if recipe := (&reader{shown: record.Marks{}}).preparation(m.compound()); recipe.String() == m.name {
 		read.Recipe = recipe
