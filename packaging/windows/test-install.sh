@@ -24,6 +24,7 @@ windows() {
 tsdesk() { windows 'C:\Program Files\tsdesk\tsdesk.exe' "$@"; }
 adds() { date +%s%N >"$drive/entry.txt" && tsdesk add 'C:\entry.txt' "$@"; }
 second() { tsdesk "$@" --config 'C:\ProgramData\tsdesk\campus north'; }
+without_ntlm() { WINEDLLOVERRIDES="$WINEDLLOVERRIDES;msv1_0=" "$@"; }
 services() { tsdesk service list | tr -s ' \r\n' ' '; }
 headers() { x86_64-w64-mingw32-objdump -p "$programs/$1"; }
 resources() { x86_64-w64-mingw32-windres -J coff -O rc "$programs/$1" | grep -Eao 'GLFW_ICON|FileVersion", "[0-9.]*|^1 24' | sort | xargs -d '\n'; }
@@ -37,10 +38,6 @@ if [ ! -e "$drive/windows/system32/bcryptprimitives.dll" ]; then
 	x86_64-w64-mingw32-gcc -shared -o "$drive/windows/system32/bcryptprimitives.dll" packaging/windows/testdata/processprng.c
 fi
 windows wineboot
-
-# Wine has NTLM only if it finds a working ntlm_auth.
-mkdir "$work/no-ntlm" && ln -s /bin/false "$work/no-ntlm/ntlm_auth"
-without_ntlm() { PATH=$work/no-ntlm:$PATH "$@"; }
 
 check 'the installer runs silently' windows "$setup" /S
 check 'tsdesk.exe starts on a system without NTLM' says "$version" without_ntlm tsdesk --version

@@ -79,7 +79,7 @@ type timedOut struct{ explained }
 
 func (e timedOut) Unwrap() error { return e.explained }
 
-func (timedOut) Is(target error) bool { return errors.Is(sqldb.ErrBusy, target) }
+func (timedOut) Is(target error) bool { return target == sqldb.ErrBusy }
 
 func (d *dialect) Explain(err error) error {
 	if errors.As(err, new(explained)) {

@@ -24,10 +24,14 @@ func startOwnNTLM() (login, error) {
 
 func (n *ownNTLM) next(challenge []byte) ([]byte, error) {
 	token := make([]byte, n.maxToken)
-	in, out := make([]sspi.SecBuffer, 1), make([]sspi.SecBuffer, 1)
-	in[0].Set(sspi.SECBUFFER_TOKEN, challenge)
+	var in *sspi.SecBufferDesc // the first call takes none
+	if len(challenge) > 0 {
+		in = sspi.NewSecBufferDesc(make([]sspi.SecBuffer, 1))
+		in.Buffers.Set(sspi.SECBUFFER_TOKEN, challenge)
+	}
+	out := make([]sspi.SecBuffer, 1)
 	out[0].Set(sspi.SECBUFFER_TOKEN, token)
-	status := n.context.Update(nil, sspi.NewSecBufferDesc(out), sspi.NewSecBufferDesc(in))
+	status := n.context.Update(nil, sspi.NewSecBufferDesc(out), in)
 	if status == sspi.SEC_I_COMPLETE_NEEDED || status == sspi.SEC_I_COMPLETE_AND_CONTINUE {
 		status = sspi.CompleteAuthToken(n.context.Handle, sspi.NewSecBufferDesc(out))
 	}
