@@ -8,7 +8,7 @@ TEST_PACKAGES := openssl xmlsec1 libxml2-utils libbcpkix-java default-jdk-headle
 LINTER := bin/golangci-lint-v2.15.0
 APIDIFF := bin/apidiff-v0.0.0-20261121134650-e1094eeca1b5
 # The commits that were released. A program written against any of them has to keep working.
-RELEASES := 0e78826
+RELEASES := 0e78826 6dfdcf0
 
 .PHONY: demo build server test lint api clean
 

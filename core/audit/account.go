@@ -5,7 +5,6 @@ import (
 	"os/exec"
 	"os/user"
 	"runtime"
-	"strings"
 
 	"tsdesk/core/internal/base/account"
 )
@@ -24,11 +23,4 @@ func KnownAccount(ctx context.Context, name string) bool {
 }
 
 // SameAccount reports whether two names are one account. A name without a Windows domain stands for it in any domain.
-func SameAccount(a, b string) bool {
-	if a == "" || b == "" || a == account.Unproven || b == account.Unproven {
-		return false
-	}
-	return strings.EqualFold(a, b) || strings.EqualFold(a, withoutDomain(b)) || strings.EqualFold(withoutDomain(a), b)
-}
-
-func withoutDomain(name string) string { return name[strings.LastIndexByte(name, '\\')+1:] }
+func SameAccount(a, b string) bool { return account.Same(a, b) }

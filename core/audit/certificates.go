@@ -55,26 +55,26 @@ func (t *Trail) isHospital(ctx context.Context, c certificate) bool {
 
 // signers gives the hospital's certificates as the trail knows them, and the current one.
 func (t *Trail) signers(ctx context.Context, s sqldb.Session) ([]certificate, error) {
-	l, err := t.lockedLedger(ctx, s)
+	l, err := t.lockedRegister(ctx, s)
 	return append(l.signers, l.current), err
 }
 
-// lockedLedger is readLedger for a caller that does not hold t.writing.
-func (t *Trail) lockedLedger(ctx context.Context, s sqldb.Session) (ledger, error) {
+// lockedRegister is readRegister for a caller that does not hold t.writing.
+func (t *Trail) lockedRegister(ctx context.Context, s sqldb.Session) (register, error) {
 	if err := t.writing.Acquire(ctx, 1); err != nil {
-		return ledger{}, err
+		return register{}, err
 	}
 	defer t.writing.Release(1)
 	if err := t.loadIdentity(); err != nil {
-		return ledger{}, err
+		return register{}, err
 	}
-	return t.readLedger(ctx, s)
+	return t.readRegister(ctx, s)
 }
 
 // sortSigners tells the hospital's certificates from strangers'. Each certificate signs a custody record before it
 // signs anything else, so the hospital's are the current one, those that the trail held before that, and those that
 // one of these vouches for.
-func (l *ledger) sortSigners(records []Record) {
+func (l *register) sortSigners(records []Record) {
 	for _, r := range records {
 		if !slices.Contains(l.signers, r.signer) && !slices.Contains(l.signers, l.current) {
 			l.signers = append(l.signers, r.signer)

@@ -38,7 +38,7 @@ func (t *Trail) Custody(ctx context.Context) Custody {
 		return Custody{Trouble: say.Explain(t.unwritable(err))}
 	}
 	defer t.writing.Release(1)
-	l, err := t.currentLedger(ctx)
+	l, err := t.currentRegister(ctx)
 	named := t.custodians()
 	custody := Custody{Named: !slices.Contains(named[:], ""), Trouble: say.Explain(t.unwritable(err))}
 	for _, c := range l.open {
@@ -49,15 +49,15 @@ func (t *Trail) Custody(ctx context.Context) Custody {
 	return custody
 }
 
-func (t *Trail) currentLedger(ctx context.Context) (ledger, error) {
+func (t *Trail) currentRegister(ctx context.Context) (register, error) {
 	if err := t.watch(ctx, byHand); err != nil {
-		return ledger{}, err
+		return register{}, err
 	}
 	db, err := t.storage.open(ctx)
 	if err != nil {
-		return ledger{}, err
+		return register{}, err
 	}
-	return t.readLedger(ctx, db.Session())
+	return t.readRegister(ctx, db.Session())
 }
 
 func (c change) next() say.Text {
@@ -83,7 +83,7 @@ func (c change) next() say.Text {
 func (t *Trail) Acknowledge(ctx context.Context, id int64) error {
 	var refusal error
 	err := t.write(ctx, func(tx sqldb.Session) ([]draft, error) {
-		l, err := t.readLedger(ctx, tx)
+		l, err := t.readRegister(ctx, tx)
 		if err != nil {
 			return nil, err
 		}
@@ -99,7 +99,7 @@ func (t *Trail) Acknowledge(ctx context.Context, id int64) error {
 }
 
 // acknowledgement gives the note that acknowledges a change, or why this account cannot.
-func (t *Trail) acknowledgement(l ledger, id int64) (*note, error) {
+func (t *Trail) acknowledgement(l register, id int64) (*note, error) {
 	i := slices.IndexFunc(l.open, func(c change) bool { return c.ID == id })
 	if i < 0 {
 		return nil, fault.Usage(say.Errorf("No change with number %d waits for an acknowledgement. tsdesk audit custody lists those that do.", id))
@@ -115,6 +115,9 @@ func (t *Trail) acknowledgement(l ledger, id int64) (*note, error) {
 	}
 	if err := l.custodiansAgreed(); err != nil {
 		return nil, err
+	}
+	if !officesOf(l.custodians(), nil).Decide(c.author, account) {
+		return nil, fault.Failed(say.Errorf("A custodian has changed since this was proposed. Withdraw it, and propose it again."))
 	}
 	return c.agreement(l.custodians()), nil
 }

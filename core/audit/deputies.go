@@ -29,7 +29,7 @@ func (t *Trail) Office(ctx context.Context) Office {
 	}
 	defer t.writing.Release(1)
 	account := t.options.Account
-	l, err := t.currentLedger(ctx)
+	l, err := t.currentRegister(ctx)
 	office := officeOf(account, t.custodians(), deputiesOf(t.config))
 	if err != nil {
 		// Without the trail, which Today reports, an override would go unrecorded. So the files have to agree.

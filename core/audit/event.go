@@ -39,6 +39,7 @@ const (
 	Withdrawal      Kind = "withdrawal"
 	Submission      Kind = "submission"
 	Receipt         Kind = "receipt"
+	keptRecord      Kind = "ledger" // holds a copy of a record of the ledger
 )
 
 // Label names the kind for people.
@@ -72,6 +73,7 @@ var codings = map[Kind]coding{
 	CustodyChange:   {"110113", "Security Alert", "U", say.T("Change in custody")},
 	Acknowledgement: {"110113", "Security Alert", "E", say.T("Change acknowledged")},
 	Withdrawal:      {"110113", "Security Alert", "E", say.T("Proposal withdrawn")},
+	keptRecord:      {"110100", "Application Activity", "C", say.T("Own record kept")},
 	Submission:      {label: say.T("Sent to the authority")},
 	Receipt:         {label: say.T("Reply of the authority")},
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"tsdesk/core/entry"
+	"tsdesk/core/internal/base/account"
 	"tsdesk/core/internal/base/search"
 	"tsdesk/core/store"
 	"tsdesk/internal/ground/say"
@@ -115,7 +116,7 @@ func (f Filter) where(wanted search.Wanted) (string, []any) {
 func termsOf(r Record) []string {
 	var terms []string
 	if r.Account != "" {
-		terms = append(terms, accountTerm(r.Account), accountTerm(withoutDomain(r.Account)))
+		terms = append(terms, accountTerm(r.Account), accountTerm(account.WithoutDomain(r.Account)))
 	}
 	for _, id := range r.Entries {
 		terms = append(terms, entryTerm(id))

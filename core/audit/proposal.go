@@ -21,7 +21,7 @@ type Proposal struct {
 func (t *Trail) Propose(ctx context.Context, p Proposal, what say.Text) (id int64, err error) {
 	var refusal error
 	err = t.write(ctx, func(tx sqldb.Session) ([]draft, error) {
-		l, err := t.readLedger(ctx, tx)
+		l, err := t.readRegister(ctx, tx)
 		if err != nil {
 			return nil, err
 		}
@@ -38,7 +38,7 @@ func (t *Trail) Propose(ctx context.Context, p Proposal, what say.Text) (id int6
 	return id, refusal
 }
 
-func (t *Trail) mayPropose(l ledger, p Proposal) error {
+func (t *Trail) mayPropose(l register, p Proposal) error {
 	named, account := t.custodians(), t.options.Account
 	if slices.Contains(named[:], "") {
 		return fault.Usage(say.Errorf("This takes two custodians. Have IT name the accounts of the head pharmacist and the IT steward in Set-up first."))
@@ -55,7 +55,7 @@ func (t *Trail) mayPropose(l ledger, p Proposal) error {
 }
 
 // custodiansAgreed refuses while a change of custodian waits, or one person could name an accomplice and go ahead.
-func (l *ledger) custodiansAgreed() error {
+func (l *register) custodiansAgreed() error {
 	for _, c := range l.open {
 		for role, was := range c.note.Custodians {
 			if c.note.State != nil && was != "" && !SameAccount(was, c.note.State.Custodians[role]) {
@@ -70,7 +70,7 @@ func (l *ledger) custodiansAgreed() error {
 func (t *Trail) Withdraw(ctx context.Context, id int64) error {
 	var refusal error
 	err := t.write(ctx, func(tx sqldb.Session) ([]draft, error) {
-		l, err := t.readLedger(ctx, tx)
+		l, err := t.readRegister(ctx, tx)
 		e := Event{Kind: Withdrawal, Detail: say.T("Record %d", id)}
 		switch i := slices.IndexFunc(l.open, func(c change) bool { return c.ID == id && c.note.Proposal != nil }); {
 		case i < 0:

@@ -2,29 +2,16 @@ package audit
 
 import (
 	"context"
-	"encoding/xml"
 	"errors"
 	"math"
 	"time"
 
 	"tsdesk/core/bag"
+	"tsdesk/core/internal/base/credential"
 	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/store"
 )
-
-// headEntry is the content of a store.TypeAudit entry.
-type headEntry struct {
-	XMLName xml.Name `xml:"urn:tsdesk:audit:1 AuditHead"`
-	Record  string   `xml:"record,attr"`
-}
-
-func parseHead(content []byte) (bag.Link, bool) {
-	var h headEntry
-	if len(content) > 1024 || xml.Unmarshal(content, &h) != nil {
-		return bag.Link{}, false
-	}
-	return bag.ParseLink(h.Record)
-}
 
 // patience is how long records of access wait for a bag that is made anyway.
 const patience = time.Hour
@@ -41,8 +28,8 @@ func (t *Trail) BeforeRun(ctx context.Context, buffer *store.Buffer, archive *st
 		return err
 	}
 	// What tsdesk does by itself never asks for a bag, or no night would be quiet. The first record only opens the trail.
-	oldest, err := sqldb.Value[int64](ctx, db.Session(), db.First(1, `SELECT Happened FROM TSDESK_AUDIT WHERE Id > ? AND Kind NOT IN (?, ?, ?, ?) ORDER BY Id`),
-		max(stamped.ID, 1), string(Submission), string(Receipt), string(Verification), string(TrailCheck))
+	oldest, err := sqldb.Value[int64](ctx, db.Session(), db.First(1, `SELECT Happened FROM TSDESK_AUDIT WHERE Id > ? AND Kind NOT IN (?, ?, ?, ?, ?) ORDER BY Id`),
+		max(stamped.ID, 1), string(Submission), string(Receipt), string(Verification), string(TrailCheck), string(keptRecord))
 	if err != nil || oldest == 0 || t.options.Now().Sub(time.UnixMilli(oldest)).Abs() < patience {
 		return err
 	}
@@ -55,21 +42,30 @@ func (t *Trail) BeforeRun(ctx context.Context, buffer *store.Buffer, archive *st
 	if waiting, err := buffer.WaitingOfType(ctx, store.TypeAudit, 1); err != nil || len(waiting) > 0 {
 		return err
 	}
-	return t.AddHead(ctx, buffer)
+	return t.addHead(ctx, buffer, archive)
 }
 
 // AddHead puts an entry in the buffer that names the trail's newest record.
 func (t *Trail) AddHead(ctx context.Context, buffer *store.Buffer) error {
-	if err := t.write(ctx, nil); err != nil {
-		return err
-	}
-	last, err := t.Head(ctx)
+	return t.addHead(ctx, buffer, nil)
+}
+
+func (t *Trail) addHead(ctx context.Context, buffer *store.Buffer, archive *store.Archive) error {
+	options := ledger.Options{Now: t.options.Now, Person: ledger.Person{Account: t.options.Account}}
+	var last bag.Link
+	err := t.write(ctx, func(tx sqldb.Session) (_ []draft, err error) {
+		identity := t.identity
+		options.Identity = func() (*credential.Identity, error) { return identity, nil }
+		options.Owner = store.Owner{ClientID: t.config.ClientID, Environment: string(t.config.Environment)}
+		last, err = head(ctx, tx)
+		return nil, err
+	})
 	if err != nil {
 		return err
 	}
-	content, err := xml.Marshal(headEntry{Record: last.String()})
+	e, err := ledger.New(options).HeadEntry(ctx, archive, last)
 	if err == nil {
-		_, err = buffer.Add(ctx, store.Entry{Type: store.TypeAudit, Content: content})
+		_, err = buffer.Add(ctx, e)
 	}
 	return err
 }
@@ -97,16 +93,9 @@ func lastStamped(ctx context.Context, archive *store.Archive) (link bag.Link, er
 	if b, err := bag.Parse(last.Content); err == nil && b.Seal != nil && b.Seal.Trail.ID != 0 {
 		return b.Seal.Trail, nil
 	}
-	hits, err := archive.Find(ctx, store.Query{Type: store.TypeAudit, Limit: 1})
-	if len(hits) == 0 {
+	state, err := ledger.Of(archive).Read(ctx, ledger.Stores{Archive: archive})
+	if err != nil {
 		return link, err
 	}
-	e, err := archive.Entry(ctx, hits[0].ID)
-	if errors.Is(err, store.ErrNotFound) {
-		return link, nil
-	}
-	if named, ok := parseHead(e.Content); ok {
-		link = named
-	}
-	return link, err
+	return state.TrailHead, nil
 }

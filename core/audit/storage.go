@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 	_ "embed"
+	"errors"
+	"io/fs"
 	"os"
 
 	"golang.org/x/sync/semaphore"
@@ -132,4 +134,13 @@ func storedTerms(ctx context.Context, s sqldb.Session, first, last int64) (map[i
 		terms[id] = append(terms[id], term)
 		return err
 	}, `SELECT RecordId, Term FROM TSDESK_AUDIT_TERM WHERE RecordId >= ? AND RecordId <= ?`, first, last)
+}
+
+// absent reports whether the trail is a file that is not there.
+func (s *storage) absent() bool {
+	if s.where.Driver != config.SQLite {
+		return false
+	}
+	_, err := os.Stat(s.where.Source)
+	return errors.Is(err, fs.ErrNotExist)
 }

@@ -22,6 +22,7 @@ import (
 	"tsdesk/core/internal/base/credential"
 	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/core/internal/base/xmlsig"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/ground/say"
 )
@@ -39,6 +40,7 @@ type Options struct {
 
 // Trail is the audit trail of one settings folder. It is safe for concurrent use.
 type Trail struct {
+	ledgerPort
 	options   Options
 	host      string
 	owner     string // the client and environment that it was opened for
@@ -52,6 +54,7 @@ type Trail struct {
 	config   *config.Config
 	identity *credential.Identity
 	watched  watched
+	checked  map[bag.Hash]Record // see readOnce
 }
 
 // Open gives the trail that the settings name. The database and the key store are opened when first needed, and
@@ -68,6 +71,7 @@ func Open(cfg *config.Config, options Options) *Trail {
 	}
 	t := &Trail{options: options, config: cfg, storage: storage{where: cfg.Audit, opening: semaphore.NewWeighted(1), mayCreate: options.MayCreate}, writing: semaphore.NewWeighted(1)}
 	t.owner, t.usedFile = clientOf(cfg), usedFileIn(cfg.Dir)
+	t.ledgerPort, t.checked = ledger.PortTo(keeper{t}), map[bag.Hash]Record{}
 	t.host, _ = os.Hostname() // a record without it is still worth having
 	t.watched.settings = digestFiles(cfg.Files)
 	return t

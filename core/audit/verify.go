@@ -50,7 +50,7 @@ func (t *Trail) Verify(ctx context.Context, archive *store.Archive, checker *tok
 	if len(signs) == 0 {
 		return report, nil
 	}
-	return report, t.alert(ctx, say.T("The audit trail failed its verification. %s", report.Findings[0].Text), func(ledger) []string { return signs })
+	return report, t.alert(ctx, say.T("The audit trail failed its verification. %s", report.Findings[0].Text), func(register) []string { return signs })
 }
 
 type verifier struct {
@@ -74,7 +74,7 @@ func (t *Trail) verify(ctx context.Context, v *verifier) error {
 }
 
 func (t *Trail) verifyIn(ctx context.Context, trail sqldb.Session, v *verifier) error {
-	l, err := t.lockedLedger(ctx, trail)
+	l, err := t.lockedRegister(ctx, trail)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/internal/evidence/judge"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/store"
 )
 
@@ -43,12 +44,19 @@ func (v *verifier) checkStamps(ctx context.Context) error {
 }
 
 func (v *verifier) checkHeadEntries(ctx context.Context, period store.Period) error {
+	state, err := ledger.Of(v.archive).Read(ctx, ledger.Stores{Archive: v.archive})
+	if err != nil {
+		return err
+	}
 	for query := (store.Query{Type: store.TypeAudit, Period: period, Limit: page}); ; {
 		hits, err := v.archive.Find(ctx, query)
 		if len(hits) == 0 {
 			return err
 		}
 		for _, hit := range hits {
+			if state.Strangers.All.Has(hit.ID) {
+				continue
+			}
 			if err := v.checkHeadEntry(ctx, hit); err != nil {
 				return err
 			}
@@ -68,8 +76,11 @@ func (v *verifier) checkHeadEntry(ctx context.Context, hit store.Hit) error {
 	}
 	if !judge.Bag(stored, v.checker).Proves(e) {
 		v.found(BadToken, hit.Bag, hit.Bag)
-	} else if link, ok := parseHead(e.Content); ok {
-		return v.checkStamp(ctx, stored, link)
+		return nil
+	}
+	r, ok := ledger.Decode(e)
+	if named, isHead := r.Body.(*ledger.TrailHead); ok && isHead {
+		return v.checkStamp(ctx, stored, named.Link())
 	}
 	return nil
 }

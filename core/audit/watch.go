@@ -51,7 +51,7 @@ func (t *Trail) watch(ctx context.Context, from origin) error {
 	t.noteUsed()
 	now := t.readState()
 	decide := func(s sqldb.Session) ([]draft, error) {
-		l, err := t.readLedger(ctx, s)
+		l, err := t.readRegister(ctx, s)
 		if e, differs := t.difference(l, now, from); differs && err == nil {
 			return []draft{t.message(e)}, nil
 		}
@@ -82,8 +82,8 @@ func (t *Trail) reload() {
 	}
 }
 
-// difference gives the event that takes the ledger to a state.
-func (t *Trail) difference(l ledger, now state, from origin) (e Event, differs bool) {
+// difference gives the event that takes the register to a state.
+func (t *Trail) difference(l register, now state, from origin) (e Event, differs bool) {
 	e = Event{Kind: Settings, note: &note{State: &now, ByHand: bool(from)}}
 	old, here := l.places[now.Place]
 	if l.latest == nil {
@@ -150,7 +150,7 @@ func (t *Trail) holds(ctx context.Context, last bag.Link) (held bool, err error)
 	}
 	what := say.T("The audit trail lacks record %d as that was stamped. It was cut or replaced, or another machine signs with a trail of its own.", last.ID)
 	// In that last case every new bag is a new sign, and one alert at a time is enough.
-	return false, t.alert(ctx, what, func(l ledger) []string {
+	return false, t.alert(ctx, what, func(l register) []string {
 		if slices.ContainsFunc(l.open, func(c change) bool { return len(c.note.Signs) > 0 }) {
 			return nil
 		}
@@ -159,9 +159,9 @@ func (t *Trail) holds(ctx context.Context, last bag.Link) (held bool, err error)
 }
 
 // alert puts damage to the trail before the custodians, unless every one of its signs was put to them before.
-func (t *Trail) alert(ctx context.Context, what say.Text, signsIn func(ledger) []string) error {
+func (t *Trail) alert(ctx context.Context, what say.Text, signsIn func(register) []string) error {
 	return t.write(ctx, func(tx sqldb.Session) ([]draft, error) {
-		l, err := t.readLedger(ctx, tx)
+		l, err := t.readRegister(ctx, tx)
 		if signs := without(signsIn(l), l.signs); err == nil && len(signs) > 0 {
 			return []draft{t.message(Event{Kind: CustodyChange, Detail: what, note: &note{ByHand: true, Signs: signs, Custodians: t.custodians()}})}, nil
 		}

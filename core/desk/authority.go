@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"tsdesk/core/internal/evidence/judge"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/evidence/revocation"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
@@ -109,7 +110,8 @@ func (s AuthoritySigners) folder() *revocation.Folder {
 func (s AuthoritySigners) atHand(ctx context.Context) (*revocation.Folder, error) {
 	folder := s.folder()
 	if archive, err := s.desk.Archive(ctx); err == nil {
-		return folder, folder.AddRecords(ctx, archive)
+		buffer, _ := s.desk.Buffer(ctx) // the archive's records are read without one too
+		return folder, folder.AddRecords(ctx, ledger.Stores{Buffer: buffer, Archive: archive})
 	}
 	return folder, nil
 }

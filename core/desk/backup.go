@@ -79,7 +79,8 @@ func (b Backups) verifyFull(ctx context.Context, r *BackupMade, progress func(sa
 	}
 	settings.Buffer, settings.Archive = file(backup.BufferFile), file(backup.ArchiveFile)
 	// It has no trail, so that what it does leaves no record and no history.
-	copied := &Desk{Config: &settings, options: d.options}
+	copied := &Desk{Config: &settings, options: d.options, ledger: d.ledger.ForCopy()}
+	defer copied.ledger.Close()
 	defer func() { err = errors.Join(err, copied.buffer.close(), copied.archive.close()) }()
 	v, err := copied.verifier(ctx, true)
 	if err != nil {
@@ -121,7 +122,7 @@ func (b Backups) verifyIncrement(ctx context.Context, r *BackupMade, progress fu
 }
 
 func (b Backups) verifyOffline(ctx context.Context, v *verify.Verifier, site *continuity.Site, p store.Period, progress func(say.Text)) (verify.Report, error) {
-	if _, err := b.desk.inform(ctx, v, site); err != nil {
+	if _, err := b.desk.inform(ctx, v, site, p); err != nil {
 		return verify.Report{}, err
 	}
 	return v.Verify(ctx, verify.Request{Period: p, Offline: true, Progress: func(p verify.Progress) {

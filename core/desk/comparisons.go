@@ -75,6 +75,7 @@ func (c Comparisons) Keep(ctx context.Context, r review.Reconciliation) (review.
 	if err != nil {
 		return r, err
 	}
+	source.Capacity = c.desk.capacity(ctx)
 	return source.Record(ctx, c.desk.account(), r)
 }
 

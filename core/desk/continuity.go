@@ -5,7 +5,9 @@ import (
 	"errors"
 	"time"
 
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/upkeep/continuity"
+	"tsdesk/core/internal/upkeep/decided"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
@@ -26,17 +28,21 @@ func (d *Desk) history(buffer *store.Buffer, archive *store.Archive, settlements
 		Known: &review.Known{Settlements: settlements}}
 }
 
-// known gives a review what the stores' marks and the custodians' decisions say.
+// known gives a review what the stores' marks and the ledger say.
 func (d *Desk) known(ctx context.Context, buffer *store.Buffer, archive *store.Archive) (*review.Known, error) {
-	state, err := d.site(buffer, archive).Look(ctx)
+	marks, err := d.site(buffer, archive).Look(ctx)
 	if err != nil {
 		return nil, unreadable(err)
 	}
-	k := &review.Known{Since: state.Since(), Witnessed: state.Witnessed()}
-	if k.Findings, err = state.Unmended(ctx); err == nil {
-		k.Settlements, _, err = d.settlements(ctx, archive)
+	state, err := d.ledger.Read(ctx, ledger.Stores{Buffer: buffer, Archive: archive})
+	if err != nil {
+		return nil, unreadable(err)
 	}
-	return k, unreadable(err)
+	unmended, err := marks.Unmended(ctx)
+	return &review.Known{
+		Since: marks.Since(), Witnessed: marks.Witnessed(),
+		Settlements: decided.Settlements(state), Findings: append(unmended, decided.Gaps(state)...),
+	}, unreadable(err)
 }
 
 // witness gives what a run needs to ask the authority for stamps that the archive lacks. That question comes with every

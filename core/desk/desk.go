@@ -11,6 +11,7 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
+	"tsdesk/core/internal/evidence/ledger"
 )
 
 // Options are all optional.
@@ -30,6 +31,8 @@ type Desk struct {
 	buffer, archive database
 	link            link
 	trail           *audit.Trail
+	ledger          *ledger.Ledger
+	erasing         bool // the last run verified the archive for a disposal, and ran out of time; guarded by signing
 	signing         sync.Mutex
 	creating        sync.Mutex
 }
@@ -41,11 +44,13 @@ func Open(_ context.Context, c *config.Config, options Options) (*Desk, error) {
 	}
 	d := &Desk{Config: c, options: options}
 	d.trail = d.openTrail()
+	d.ledger = d.openLedger()
 	return d, nil
 }
 
 // Close closes whatever was opened.
 func (d *Desk) Close() error {
+	d.ledger.Close()
 	return errors.Join(d.trail.Close(), d.link.close(), d.buffer.close(), d.archive.close())
 }
 

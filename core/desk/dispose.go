@@ -3,22 +3,14 @@ package desk
 import (
 	"context"
 	"encoding/json"
-	"slices"
 	"time"
 
 	"tsdesk/core/audit"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/upkeep/disposal"
-	"tsdesk/core/review"
 	"tsdesk/core/store"
-	"tsdesk/core/verify"
 	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/ground/say"
-)
-
-const (
-	topicDispose = "dispose"
-	// disposalBudget is how long one sign run goes on removing entries. The next does the rest.
-	disposalBudget = time.Minute
 )
 
 // Retention is how entries leave the archive: one custodian proposes it here, the other acknowledges that with
@@ -93,15 +85,17 @@ func (r Retention) planner(ctx context.Context) (p disposal.Planner, err error) 
 	if err := store.ArchiveEraser(p.Archive).Able(ctx); err != nil {
 		return p, err
 	}
-	decisions, _, err := d.decisions(ctx, p.Archive)
+	state, err := d.ledger.Read(ctx, ledger.Stores{Buffer: buffer, Archive: p.Archive})
 	if err != nil {
 		return p, unreadable(err)
 	}
-	for _, one := range disposalsIn(decisions) {
-		p.Earlier = append(p.Earlier, one.order)
+	for _, one := range state.InForce() {
+		if one.Order != nil {
+			p.Earlier = append(p.Earlier, *one.Order)
+		}
 	}
-	p.Holds, err = holdsInForce(ctx, buffer, p.Archive, decisions)
-	return p, unreadable(err)
+	p.Holds = state.Holds()
+	return p, nil
 }
 
 func (r Retention) previewOf(plan disposal.Plan) Preview {
@@ -141,103 +135,6 @@ func (r Retention) Propose(ctx context.Context, p Preview, reason string) (audit
 	if err != nil {
 		return audit.Pending{}, err
 	}
-	return r.desk.propose(ctx, audit.Proposal{Topic: topicDispose, Body: body},
+	return r.desk.propose(ctx, audit.Proposal{Topic: ledger.TopicDispose, Body: body},
 		say.T("Proposal to remove content from the archive for good: %s Reason: “%s”", p.What, p.order.Reason))
-}
-
-// orderInForce is a disposal with the decision that makes it so.
-type orderInForce struct {
-	verify.Disposal
-	order disposal.Order
-}
-
-func disposalsIn(decisions []stampedDecision) (all []orderInForce) {
-	for _, one := range decisions {
-		var o disposal.Order
-		if one.Topic == topicDispose && json.Unmarshal(one.Body, &o) == nil {
-			covers := func(bag, entry int64) bool { return o.Entries.Has(entry) && o.Bags.Has(bag) }
-			all = append(all, orderInForce{verify.Disposal{Decision: one.withReason(o.Reason), Covers: covers, TypeOf: o.TypeOf}, o})
-		}
-	}
-	return all
-}
-
-// disposed is the disposals that are in force.
-type disposed []orderInForce
-
-func (d *Desk) disposed(ctx context.Context, archive *store.Archive) (disposed, error) {
-	decisions, _, err := d.decisions(ctx, archive)
-	return disposalsIn(decisions), err
-}
-
-// agreedDisposals gives the orders that are in force, and those of the audit trail: a recovery may be about to get
-// their decisions back.
-func (d *Desk) agreedDisposals(ctx context.Context, archive *store.Archive) (orders []disposal.Order, err error) {
-	decisions, _, err := d.decisions(ctx, archive)
-	agreed, _ := d.trail.Decisions(ctx) // without them, the next sign run removes what came back
-	for _, one := range agreed {
-		decisions = append(decisions, stampedDecision{Decision: one})
-	}
-	for _, one := range disposalsIn(decisions) {
-		orders = append(orders, one.order)
-	}
-	return orders, err
-}
-
-// of gives the disposal that covers an entry, or nil.
-func (all disposed) of(id int64) *orderInForce {
-	if i := slices.IndexFunc(all, func(o orderInForce) bool { return o.order.Entries.Has(id) }); i >= 0 {
-		return &all[i]
-	}
-	return nil
-}
-
-func (all disposed) has(id int64) bool { return all.of(id) != nil }
-
-// inBuffer reports whether an entry of an older buffer is one that was disposed of since.
-func (all disposed) inBuffer(e store.Entry) bool {
-	return slices.ContainsFunc(all, func(o orderInForce) bool { return o.order.Covers(e) })
-}
-
-func (d *Desk) carrier(ctx context.Context, buffer *store.Buffer, archive *store.Archive) (c disposal.Carrier, err error) {
-	c = disposal.Carrier{Config: d.Config, Archive: archive, Buffer: buffer, Now: d.Now, Orders: map[int64]disposal.Order{}}
-	decisions, _, err := d.decisions(ctx, archive)
-	for _, one := range disposalsIn(decisions) {
-		c.Orders[one.Entry] = one.order
-	}
-	if err == nil && len(c.Orders) > 0 {
-		c.Holds, err = holdsInForce(ctx, buffer, archive, decisions)
-	}
-	return c, err
-}
-
-// carryOutDisposals removes what the custodians have decided on, and gives how many entries that were. What fails is
-// shown on Today, and keeps nothing from being stamped.
-func (d *Desk) carryOutDisposals(ctx context.Context, buffer *store.Buffer, archive *store.Archive) int {
-	c, err := d.carrier(ctx, buffer, archive)
-	if err != nil || len(c.Orders) == 0 {
-		return 0
-	}
-	removed, err := c.Run(ctx, disposalBudget)
-	if removed > 0 || err != nil {
-		d.recordAnyway(ctx, audit.Event{Kind: audit.Repair, Detail: say.N(removed, "%d entry was disposed of.", "%d entries were disposed of."), Err: err})
-	}
-	return removed
-}
-
-// addPendingDisposal tells Today of a disposal that has not been carried out in full.
-func (d *Desk) addPendingDisposal(ctx context.Context, source review.Source, facts *review.Facts) {
-	c, err := d.carrier(ctx, source.Buffer, source.Archive)
-	if err != nil || len(c.Orders) == 0 {
-		return
-	}
-	p := review.Problem{Kind: "disposal", Severity: review.Notice, Who: review.IT,
-		What: say.T("A disposal has been decided on, and has not been carried out in full."), Do: say.T("Nothing to do. The next sign runs finish it.")}
-	pending, trouble, _ := c.Pending(ctx) // an archive that fails is reported by the rest of Today
-	if !trouble.IsZero() {
-		p.Severity, p.Do = review.Warning, say.Join(" ", say.T("Remove the cause, and a later sign run finishes it. The cause:"), trouble)
-	}
-	if pending {
-		facts.Problems = append(facts.Problems, p)
-	}
 }

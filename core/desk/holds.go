@@ -11,20 +11,11 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/entry"
 	"tsdesk/core/internal/base/search"
-	"tsdesk/core/internal/evidence/held"
-	"tsdesk/core/internal/upkeep/disposal"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/store"
 	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/ground/say"
 )
-
-const topicRelease = "release"
-
-// releaseBody is the body of a proposal to release a hold, which every later release has to read.
-type releaseBody struct {
-	Hold   string `json:"hold"`
-	Reason string `json:"reason"`
-}
 
 // LegalHold keeps entries from being disposed of.
 type LegalHold struct {
@@ -35,49 +26,24 @@ type LegalHold struct {
 	What           say.Text     // what it covers
 }
 
-func (d *Desk) legalHold(h disposal.Hold) LegalHold {
-	l := LegalHold{ID: h.ID, By: h.By, Reason: h.Reason, When: h.When.In(d.Config.Zone), Period: h.Period(), OnPatient: len(h.Patient) > 0, What: say.T("All entries")}
-	if l.OnPatient {
-		l.What = say.T("One patient's entries")
-	}
-	l.What = say.Join(", ", l.What, d.during(l.Period))
-	return l
-}
-
-// holdsInForce gives the holds that no decision has released. One that still waits for its stamp counts.
-func holdsInForce(ctx context.Context, buffer *store.Buffer, archive *store.Archive, decisions []stampedDecision) (holds disposal.Holds, err error) {
-	released := map[string]bool{}
-	for _, one := range decisions {
-		var body releaseBody
-		if one.Topic == topicRelease && json.Unmarshal(one.Body, &body) == nil {
-			released[body.Hold] = true
-		}
-	}
-	entries, err := held.Anywhere(ctx, buffer, archive, store.TypeHold)
-	seen := map[string]bool{}
-	for _, e := range entries {
-		if h, ok := disposal.ParseHold(e.Content); ok && !released[h.ID] && !seen[string(e.Content)] {
-			seen[string(e.Content)], holds = true, append(holds, h)
-		}
-	}
-	return holds, err
+func (d *Desk) legalHold(h ledger.Hold) LegalHold {
+	zone := d.Config.Zone
+	return LegalHold{ID: h.ID, By: h.By, Reason: h.Reason, When: h.When.In(zone), Period: h.Period(), OnPatient: len(h.Patient) > 0, What: h.Covering(zone)}
 }
 
 // Holds gives the legal holds that are in force, oldest first.
 func (r Retention) Holds(ctx context.Context) (all []LegalHold, err error) {
-	source, err := r.desk.reviewSource(ctx)
+	if _, err := r.desk.reviewSource(ctx); err != nil {
+		return nil, err
+	}
+	state, err := r.desk.state(ctx)
 	if err != nil {
 		return nil, err
 	}
-	decisions, _, err := r.desk.decisions(ctx, source.Archive)
-	if err != nil {
-		return nil, unreadable(err)
-	}
-	holds, err := holdsInForce(ctx, source.Buffer, source.Archive, decisions)
-	for _, h := range holds {
+	for _, h := range state.Holds() {
 		all = append(all, r.desk.legalHold(h))
 	}
-	return all, unreadable(err)
+	return all, nil
 }
 
 // Hold places a legal hold on a period, on the patient whose whole name or number is given, or on both at once. Anyone
@@ -99,16 +65,18 @@ func (r Retention) Hold(ctx context.Context, patient string, p store.Period, rea
 	for _, one := range people {
 		known = append(known, patient, one.Name, one.ID, one.OtherID)
 	}
-	h := disposal.NewHold(d.account(), d.Now(), reason, p, known...)
-	e, err := h.Entry()
+	h := ledger.NewHold(d.account(), d.Now(), reason, p, known...)
+	createErr := d.CreateStores(ctx)
+	stores, err := d.stores(ctx)
 	if err != nil {
-		return LegalHold{}, err
+		return LegalHold{}, cmp.Or(createErr, err)
 	}
+	_ = d.mend(ctx, d.site(stores.Buffer, stores.Archive)) // or else the next run does
 	placed := d.legalHold(h)
 	if err := d.Record(ctx, audit.Event{Kind: audit.Repair, Patients: people, Detail: say.T("Legal hold %s: %s. Reason: “%s”", h.ID, placed.What, reason)}); err != nil {
 		return LegalHold{}, err
 	}
-	_, err = d.Add(ctx, e)
+	_, err = d.ledger.Append(ctx, stores, &h)
 	return placed, err
 }
 
@@ -147,18 +115,10 @@ func (r Retention) Release(ctx context.Context, id, reason string) (audit.Pendin
 		return audit.Pending{}, fault.Usage(say.Errorf("No legal hold %.40q is in force. tsdesk hold list shows those that are.", id))
 	}
 	h := holds[i]
-	body, err := json.Marshal(releaseBody{h.ID, reason})
+	body, err := json.Marshal(ledger.Release{Hold: h.ID, Reason: reason})
 	if err != nil {
 		return audit.Pending{}, err
 	}
-	return r.desk.propose(ctx, audit.Proposal{Topic: topicRelease, Body: body},
+	return r.desk.propose(ctx, audit.Proposal{Topic: ledger.TopicRelease, Body: body},
 		say.T("Proposal to release legal hold %s (%s: “%s”). Reason: “%s”", h.ID, h.What, h.Reason, reason))
-}
-
-// holdRecord gives a store.TypeHold entry as people read it.
-func (d *Desk) holdRecord(content []byte) (entry.Record, bool) {
-	h, ok := disposal.ParseHold(content)
-	l := d.legalHold(h)
-	return entry.Record{Format: "hold", Title: say.T("Legal hold %s", l.ID), Time: l.When, Signature: entry.Signature{Status: entry.None},
-		Sections: []entry.Section{{Title: l.What, Text: l.Reason, Fields: []entry.Field{{Label: say.T("Placed by"), Value: say.Verbatim(l.By)}}}}}, ok
 }

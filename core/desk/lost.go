@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"tsdesk/core/entry"
-	"tsdesk/core/internal/evidence/loss"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/upkeep/continuity"
+	"tsdesk/core/internal/upkeep/decided"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/ground/fault"
@@ -25,12 +25,12 @@ func (d *Desk) accepted(settlements []verify.Settlement, about func(verify.Key) 
 
 // acceptedFor says whether the custodians have settled a finding about an entry, or about its whole bag.
 func (d *Desk) acceptedFor(ctx context.Context, e store.Entry) (say.Text, error) {
-	archive, err := d.Archive(ctx)
+	state, err := d.state(ctx)
 	if err != nil {
 		return say.Text{}, err
 	}
-	settlements, _, err := d.settlements(ctx, archive)
-	return d.accepted(settlements, func(k verify.Key) bool { return k.Entry == e.ID || k.Entry == 0 && k.Bag != 0 && k.Bag == e.Bag }), err
+	about := func(k verify.Key) bool { return k.Entry == e.ID || k.Entry == 0 && k.Bag != 0 && k.Bag == e.Bag }
+	return d.accepted(decided.Settlements(state), about), nil
 }
 
 // explainLoss turns "not in the archive" into a proof that fails, for an entry that is known to have existed.
@@ -39,7 +39,11 @@ func (d *Desk) explainLoss(ctx context.Context, id int64, absence error) error {
 	if err != nil {
 		return absence
 	}
-	settlements, _, _ := d.settlements(ctx, source.Archive) // without them it is only not called accepted
+	recorded, err := d.state(ctx)
+	if err != nil {
+		return absence
+	}
+	settlements := source.Known.Settlements
 	about := func(k verify.Key) bool { return k.Entry == id }
 	standing, _ := d.history(source.Buffer, source.Archive, nil).Standing(ctx)
 	lost := !d.accepted(settlements, about).IsZero()
@@ -47,8 +51,8 @@ func (d *Desk) explainLoss(ctx context.Context, id int64, absence error) error {
 		lost = lost || f.Entry == id
 	}
 	if state, err := d.site(source.Buffer, source.Archive).Look(ctx); err == nil && !lost {
-		losses, _ := state.Losses(ctx)
-		if i := slices.IndexFunc(losses, func(l loss.Loss) bool { return l.Entries.Has(id) }); i >= 0 {
+		losses, _ := state.Losses(ctx, recorded)
+		if i := slices.IndexFunc(losses, func(l ledger.Loss) bool { return l.Entries.Has(id) }); i >= 0 {
 			lost, about = true, func(k verify.Key) bool { return k == continuity.KeyOf(losses[i]) }
 		}
 	}
@@ -56,11 +60,4 @@ func (d *Desk) explainLoss(ctx context.Context, id int64, absence error) error {
 		return absence
 	}
 	return fault.Failed(say.Errorf("%s", say.Join(" ", say.T("Entry %d is not proven: it existed, and is lost.", id), d.accepted(settlements, about))))
-}
-
-// lossRecord gives a store.TypeLoss entry as people read it.
-func (d *Desk) lossRecord(content []byte) (entry.Record, bool) {
-	l, ok := loss.Parse(content)
-	return entry.Record{Format: "loss", Title: say.T("Record of a loss"), Time: l.Found.In(d.Config.Zone), Signature: entry.Signature{Status: entry.None},
-		Sections: []entry.Section{{Title: say.T("What went wrong"), Fields: []entry.Field{{Label: say.T("Cause"), Value: l.Text(l.Entries, d.Config.Zone)}}}}}, ok
 }

@@ -221,7 +221,10 @@ func (j *journey) verifyCopy(ctx context.Context, buffer *store.Buffer, p *move.
 			return verify.Report{}, err
 		}
 		v.Archive = archive
-		if _, err := j.inform(ctx, v, j.site(buffer, archive)); err != nil {
+		copied := j.ledger.ForCopy()
+		defer copied.Close()
+		copied.Serve(archive)
+		if _, err := j.inform(ctx, v, j.site(buffer, archive), store.Period{}); err != nil {
 			return verify.Report{}, err
 		}
 		return v.Verify(ctx, verify.Request{Offline: true, Progress: func(p verify.Progress) {

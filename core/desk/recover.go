@@ -10,9 +10,9 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/config"
 	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/evidence/loss"
 	"tsdesk/core/internal/upkeep/continuity"
-	"tsdesk/core/internal/upkeep/disposal"
 	"tsdesk/core/recovery"
 	"tsdesk/core/store"
 	"tsdesk/core/store/sqlite"
@@ -96,27 +96,25 @@ func (d *Desk) openRestored(ctx context.Context, address string) (*sqldb.DB, err
 }
 
 // beforeRecovery first mends a store that was lost or replaced by an older copy, so that the recovery's own
-// verification can clear the findings of that. It then tells r which entries were disposed of, and which were lost with
-// a buffer.
+// verification can clear the findings of that. It queues the trail's copies of the records that the archive lacks, and
+// tells r which entries were erased, and which were lost with a buffer.
 func (d *Desk) beforeRecovery(ctx context.Context, site *continuity.Site, r *recovery.Recoverer) error {
 	if err := r.Archive.CheckOwner(ctx, d.owner(), true); err != nil {
 		return err
 	}
-	agreed, err := d.agreedDisposals(ctx, r.Archive)
+	if err := d.mend(ctx, site); err != nil && !errors.Is(err, store.ErrLocked) && !errors.Is(err, ledger.ErrNoKey) {
+		return unreadable(err)
+	}
+	recorded, err := d.ledger.Requeue(ctx, ledger.Stores{Buffer: r.Buffer, Archive: r.Archive})
 	if err != nil {
 		return unreadable(err)
 	}
-	if err := d.mend(ctx, site); err != nil && !errors.Is(err, store.ErrLocked) {
-		return unreadable(err)
-	}
-	r.Disposed = func(id int64) bool {
-		return slices.ContainsFunc(agreed, func(o disposal.Order) bool { return o.Entries.Has(id) })
-	}
-	state, err := site.Look(ctx)
+	r.Disposed = recorded.Erased
+	marks, err := site.Look(ctx)
 	if err != nil {
 		return unreadable(err)
 	}
-	losses, err := state.Losses(ctx)
+	losses, err := marks.Losses(ctx, recorded)
 	for i := 0; err == nil && i < len(losses); i++ {
 		var lost loss.IDs
 		lost, err = losses[i].Outstanding(ctx, r.Archive, r.Checker, r.Disposed)
@@ -140,9 +138,9 @@ func (d *Desk) afterRecovery(ctx context.Context, site *continuity.Site, result 
 		}
 	}
 	// The decision to dispose of an entry may have come back only after the entry did.
-	carrier, err := d.carrier(ctx, site.Buffer, site.Archive)
+	state, err := d.state(ctx)
 	if err == nil {
-		err = carrier.Again(ctx)
+		err = d.carrier(ledger.Stores{Buffer: site.Buffer, Archive: site.Archive}, state).Again(ctx)
 	}
 	return unreadable(errors.Join(err, site.Recovered(ctx, listed)))
 }

@@ -7,6 +7,7 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/internal/evidence/renewed"
+	"tsdesk/core/internal/upkeep/decided"
 	"tsdesk/core/renew"
 	"tsdesk/core/review"
 	"tsdesk/core/token"
@@ -54,20 +55,22 @@ func (d *Desk) Renew(ctx context.Context, request renew.Request) (report renew.R
 	return report, cmp.Or(err, d.recordRenewal(context.WithoutCancel(ctx), report, err))
 }
 
-// excuse tells a renewal what the custodians have disposed of or accepted as lost, so that it is not owed for ever.
+// excuse tells a renewal what was erased or accepted as lost, so that it is not owed for ever.
 func (d *Desk) excuse(ctx context.Context, r *renew.Renewer) error {
-	settlements, _, err := d.settlements(ctx, r.Archive)
-	disposals, disposalErr := d.disposed(ctx, r.Archive)
+	state, err := d.state(ctx)
+	if err != nil {
+		return err
+	}
 	lost := map[[2]int64]bool{}
 	r.Settled = map[int64]bool{}
-	for _, s := range settlements {
+	for _, s := range decided.Settlements(state) {
 		for _, key := range s.Covers {
 			r.Settled[key.Bag] = r.Settled[key.Bag] || key.Entry == 0
 			lost[[2]int64{key.Bag, key.Entry}] = true
 		}
 	}
-	r.Gone = func(bag, entry int64) bool { return lost[[2]int64{bag, entry}] || disposals.has(entry) }
-	return cmp.Or(err, disposalErr)
+	r.Gone = func(bag, entry int64) bool { return lost[[2]int64{bag, entry}] || state.Erased(entry) }
+	return nil
 }
 
 func (d *Desk) recordRenewal(ctx context.Context, r renew.Report, err error) error {

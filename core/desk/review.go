@@ -97,9 +97,13 @@ func (d *Desk) toSignOff(ctx context.Context) (source review.Source, today revie
 	return source, today, err
 }
 
-// capacity gives the right in which the account that is at work reviews.
+// capacity gives the right in which the account that is at work reviews. Both the trail and the ledger have to grant it.
 func (d *Desk) capacity(ctx context.Context) review.Capacity {
-	switch d.trail.Office(ctx) {
+	office := d.trail.Office(ctx)
+	if state, err := d.catchUp(ctx, false); err == nil && !state.Offices.MayReview(d.account()) { // with an error nothing is recorded
+		office = audit.NoOffice
+	}
+	switch office {
 	case audit.Custodian:
 		return review.AsCustodian
 	case audit.Deputy:

@@ -5,11 +5,12 @@ import (
 	"encoding/json"
 	"slices"
 	"strings"
-	"time"
 	"unicode"
 	"unicode/utf8"
 
 	"tsdesk/core/audit"
+	"tsdesk/core/internal/evidence/ledger"
+	"tsdesk/core/internal/upkeep/decided"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
@@ -20,19 +21,8 @@ import (
 // MaxReason is the length in characters of the longest reason for a decision.
 const MaxReason = 500
 
-const (
-	topicSettle = "settle"
-	// maxSettled bounds the findings in one proposal, as a report bounds those that it lists.
-	maxSettled = 10_000
-)
-
-// settlementBody is the body of a proposal to settle, which every later release has to read.
-type settlementBody struct {
-	Reason string       `json:"reason"`
-	What   say.Text     `json:"what"`
-	Covers []verify.Key `json:"covers"`
-	Period store.Period `json:"period,omitzero"`
-}
+// maxSettled bounds the findings in one proposal, as a report bounds those that it lists.
+const maxSettled = 10_000
 
 // Settling is how the custodians accept findings as lost for good: one proposes it here, the other acknowledges that
 // with Desk.Acknowledge, and the next sign run stamps the decision.
@@ -124,60 +114,28 @@ func (s Settling) Propose(ctx context.Context, findings []verify.Finding, reason
 	if err != nil {
 		return audit.Pending{}, err
 	}
-	body := settlementBody{Reason: reason, What: verify.Summary(findings), Period: periodOf(findings)}
-	for _, f := range findings {
-		body.Covers = append(body.Covers, f.Key())
+	state, err := s.desk.state(ctx)
+	if err != nil {
+		return audit.Pending{}, err
 	}
+	body, words := decided.Settlement(state, findings, reason)
 	data, err := json.Marshal(body)
 	if err != nil {
 		return audit.Pending{}, err
 	}
-	return s.desk.propose(ctx, audit.Proposal{Topic: topicSettle, Body: data}, say.T("Proposal to accept a loss for good. %s Reason: “%s”", body.What, reason))
-}
-
-// periodOf gives the time that some findings are about. It is open when one of them has none, or may reach far back.
-func periodOf(findings []verify.Finding) (p store.Period) {
-	for _, f := range findings {
-		if f.At.IsZero() || f.Kind == verify.AuthorityUnkept {
-			return store.Period{}
-		}
-		if p.Start.IsZero() || f.At.Before(p.Start) {
-			p.Start = f.At
-		}
-		if !f.At.Before(p.End) {
-			p.End = f.At.Add(time.Millisecond)
-		}
-	}
-	return p
+	return s.desk.propose(ctx, audit.Proposal{Topic: ledger.TopicSettle, Body: data}, words)
 }
 
 // acceptedIn names the accepted losses of a period, for a report that does no verification of its own.
 func (d *Desk) acceptedIn(ctx context.Context, p store.Period) (texts []say.Text, err error) {
-	archive, err := d.Archive(ctx)
+	state, err := d.state(ctx)
 	if err != nil {
 		return nil, err
 	}
-	settlements, _, err := d.settlements(ctx, archive)
-	for _, s := range settlements {
+	for _, s := range decided.Settlements(state) {
 		if p.Contains(s.Period.Start) || s.Period.Contains(p.Start) {
 			texts = append(texts, say.Join(" ", s.What, s.Text(d.Config.Zone)))
 		}
 	}
-	return texts, err
-}
-
-// settlements gives the settlements that are in force, oldest first, with the notes of Desk.decisions.
-func (d *Desk) settlements(ctx context.Context, archive *store.Archive) (all []verify.Settlement, notes []say.Text, err error) {
-	decisions, notes, err := d.decisions(ctx, archive)
-	return settlementsIn(decisions), notes, err
-}
-
-func settlementsIn(decisions []stampedDecision) (all []verify.Settlement) {
-	for _, one := range decisions {
-		var body settlementBody
-		if one.Topic == topicSettle && json.Unmarshal(one.Body, &body) == nil {
-			all = append(all, verify.Settlement{Decision: one.withReason(body.Reason), Covers: body.Covers, What: body.What, Period: body.Period})
-		}
-	}
-	return all
+	return texts, nil
 }

@@ -5,7 +5,9 @@ import (
 	"context"
 	"time"
 
+	"tsdesk/core/bag"
 	"tsdesk/core/internal/evidence/index"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/upkeep/continuity"
 	"tsdesk/core/sign"
 	"tsdesk/core/store"
@@ -69,22 +71,38 @@ func (d *Desk) Sign(ctx context.Context, progress func(sign.Result)) (sign.Resul
 	if unfit != nil {
 		result, err = signer.Fail(ctx, unfit)
 	} else {
-		gone, _ := d.disposed(ctx, archive) // without them an entry of an older buffer is stamped again, which loses nothing
-		signer.Numbers, signer.Disposed = run, gone.inBuffer
-		d.stampTrail(ctx, signer, buffer)
-		result, err = signer.Run(ctx)
-		if result.Bags > 0 || len(gone) > 0 {
-			result.Disposed = d.carryOutDisposals(ctx, buffer, archive)
-		}
-		if result.Bags > 0 {
-			_ = store.BufferEraser(buffer).Tidy(ctx) // a reader can be in the way, and then the next run does it
-		}
+		result, err = d.runSigner(ctx, signer, run, ledger.Stores{Buffer: buffer, Archive: archive})
 	}
 	result.Accidents = textsOf(run.Accidents)
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 30*time.Second)
 	defer cancel()
 	if noteErr := run.Finish(ctx, result.Bags > 0); noteErr != nil && err == nil {
 		err = say.Errorf("The run could not note how far it came: %w. Check that both databases can be reached and have room.", noteErr)
+	}
+	return result, err
+}
+
+// runSigner stamps what waits, with the ledger's records, and then carries out the disposals that are in force.
+func (d *Desk) runSigner(ctx context.Context, signer *sign.Signer, run *continuity.Run, stores ledger.Stores) (sign.Result, error) {
+	state, _ := d.ledger.BeforeRun(ctx, stores) // stamping does not depend on it, and the next run tries again
+	signer.Numbers = run
+	if state != nil { // without it an erased entry of an older buffer is stamped again, which loses nothing
+		signer.Disposed = func(e store.Entry) bool { return state.Erased(e.ID) && state.ErasedBytes(e.ID, bag.Sum(e.Content)) }
+	}
+	d.stampTrail(ctx, signer, stores.Buffer)
+	result, err := signer.Run(ctx)
+
+	if result.Bags > 0 {
+		state, _ = d.ledger.AfterRun(ctx, stores) // without it nothing is erased
+		_ = d.ledger.TidyLines(ctx, stores)
+	}
+	if state != nil {
+		c := d.carrier(stores, state)
+		c.Config, c.Checker = d.Config, signer.Checker
+		result.Disposed = d.carryOutDisposals(ctx, c, run)
+	}
+	if result.Bags > 0 {
+		_ = store.BufferEraser(stores.Buffer).Tidy(ctx) // a reader can be in the way, and then the next run does it
 	}
 	return result, err
 }
@@ -97,12 +115,9 @@ func (d *Desk) prepareRun(ctx context.Context, site *continuity.Site, run *conti
 	} else if err != nil {
 		return say.Errorf("Nothing was stamped, because the buffer and the archive could not be held against each other: %w. Check that both can be reached and have room.", err)
 	}
-	// Stamping depends on none of these, and each is tried again by the next run.
+	// Stamping depends on neither of these, and each is tried again by the next run.
 	_ = logAccidents(ctx, site.Buffer, started, run.Accidents)
 	_ = d.history(site.Buffer, site.Archive, nil).Mirror(ctx)
-	ctx, cancel := context.WithTimeout(ctx, trailPatience)
-	defer cancel()
-	_ = d.queueDecisions(ctx, site.Buffer, site.Archive)
 	return nil
 }
 

@@ -72,6 +72,7 @@ func (d *Desk) Archive(ctx context.Context) (*store.Archive, error) {
 		if err := store.NewArchive(db).CheckOwner(ctx, d.owner(), false); err != nil {
 			return nil, errors.Join(err, db.Close())
 		}
+		d.ledger.Serve(store.NewArchive(db))
 		return db, nil
 	})
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/review"
 	"tsdesk/core/trust"
 	"tsdesk/internal/ground/say"
@@ -20,12 +21,11 @@ func (d *Desk) Today(ctx context.Context) (review.Today, error) {
 
 func (d *Desk) today(ctx context.Context, source review.Source) (review.Today, error) {
 	var facts review.Facts
-	if source.Known == nil {
-		var err error
-		if source.Known, err = d.known(ctx, source.Buffer, source.Archive); err != nil {
-			return review.Today{}, err
-		}
+	state, err := d.state(ctx)
+	if err != nil {
+		return review.Today{}, err
 	}
+	_ = d.ledger.TidyFolder(ctx, ledger.Stores{Buffer: source.Buffer, Archive: source.Archive}) // no run looks in a desktop's folder
 	d.addHospitalCertificate(&facts)
 	d.AuthoritySigners().addTo(ctx, &facts)
 	if err := d.addRenewalDue(ctx, &facts); err != nil {
@@ -34,8 +34,7 @@ func (d *Desk) today(ctx context.Context, source review.Source) (review.Today, e
 	d.addCustody(ctx, &facts)
 	d.Backups().addTo(ctx, &facts)
 	d.addHeldUp(ctx, source, &facts)
-	d.addPendingDisposal(ctx, source, &facts)
-	d.addUnstampedDecisions(ctx, source.Archive, &facts)
+	d.addPendingDisposal(ctx, source, state, &facts)
 	facts.Problems = append(facts.Problems, d.Sources().Problems(ctx)...)
 	today, err := source.Today(ctx, facts)
 	return today, unreadable(err)

@@ -11,6 +11,7 @@ import (
 	"tsdesk/core/audit"
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/logs"
 	"tsdesk/core/sign"
@@ -72,18 +73,7 @@ func labelled(label say.Text, value string) say.Text {
 	return say.Join(" ", label, say.Verbatim(value))
 }
 
-func (d *Desk) during(p store.Period) say.Text {
-	side := func(t time.Time) string {
-		if t.IsZero() {
-			return "…"
-		}
-		return t.In(d.Config.Zone).Format(say.Date + " " + say.Clock)
-	}
-	if p.Start.IsZero() && p.End.IsZero() {
-		return say.Text{}
-	}
-	return say.Verbatim(side(p.Start) + " – " + side(p.End))
-}
+func (d *Desk) during(p store.Period) say.Text { return ledger.During(p, d.Config.Zone) }
 
 // trailPatience is how long a sign run waits for the audit trail.
 const trailPatience = 5 * time.Second
@@ -152,6 +142,12 @@ func (d *Desk) Custody(ctx context.Context) audit.Custody {
 	return d.trail.Custody(ctx)
 }
 
-// Acknowledge records that this account has seen a change and agrees with it. The next sign run stamps a
-// proposal that is acknowledged.
-func (d *Desk) Acknowledge(ctx context.Context, id int64) error { return d.trail.Acknowledge(ctx, id) }
+// Acknowledge records that this account has seen a change and agrees with it. A proposal that is acknowledged goes in
+// the ledger, and the next sign run stamps it.
+func (d *Desk) Acknowledge(ctx context.Context, id int64) error {
+	if err := d.trail.Acknowledge(ctx, id); err != nil {
+		return err
+	}
+	_, _ = d.catchUp(ctx, false) // while a database is out of reach, the next run takes it from the trail
+	return nil
+}

@@ -12,6 +12,8 @@ import (
 	"tsdesk/core/entry"
 	"tsdesk/core/internal/base/incident"
 	"tsdesk/core/internal/evidence/judge"
+	"tsdesk/core/internal/evidence/ledger"
+	"tsdesk/core/internal/upkeep/decided"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
@@ -56,16 +58,33 @@ func (d *Desk) entryAndBag(ctx context.Context, id int64) (EntryView, store.Bag,
 	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return EntryView{}, store.Bag{}, err
 	}
-	return d.view(e, verify.ClaimedTime(row), d.recordOptions()), row, nil
+	view := d.view(e, verify.ClaimedTime(row), d.recordOptions())
+	return view, row, d.addWhoMadeIt(ctx, &view)
+}
+
+// addWhoMadeIt says of an entry with one of the ledger's types whether it counts.
+func (d *Desk) addWhoMadeIt(ctx context.Context, view *EntryView) error {
+	if !store.IsOwn(view.Type) || view.Type == store.TypeIncident {
+		return nil
+	}
+	state, err := d.state(ctx)
+	if err != nil {
+		return err
+	}
+	r, _ := ledger.Decode(view.Entry)
+	view.Record.Sections = append(view.Record.Sections, state.Standing(view.ID, r))
+	return nil
 }
 
 func (d *Desk) explainAbsence(ctx context.Context, id int64, err error) error {
 	if !errors.Is(err, store.ErrNotFound) {
 		return err
 	}
-	if archive, archiveErr := d.Archive(ctx); archiveErr == nil {
-		if gone, _ := d.disposed(ctx, archive); gone.has(id) { // without the decisions it is only not explained
-			return fault.Failed(say.Errorf("Entry %d is %w any more. %s", id, err, gone.of(id).Text(d.Config.Zone)))
+	if state, stateErr := d.state(ctx); stateErr == nil { // without it, it is only not explained
+		for _, gone := range decided.Disposals(state) {
+			if gone.Erased(id) {
+				return fault.Failed(say.Errorf("Entry %d is %w any more. %s", id, err, gone.Text(d.Config.Zone)))
+			}
 		}
 	}
 	if buffer, bufferErr := d.Buffer(ctx); bufferErr == nil {
@@ -92,17 +111,15 @@ func (d *Desk) ownRecord(e store.Entry) (entry.Record, bool) {
 	if e.Type == store.TypeSignOff {
 		return review.SignOffRecord(e.Content, d.Config.Zone)
 	}
-	if e.Type == store.TypeLoss {
-		return d.lossRecord(e.Content)
-	}
-	if e.Type == store.TypeHold {
-		return d.holdRecord(e.Content)
-	}
-	if e.Type == store.TypeDecision {
-		return d.decisionRecord(e.Content), true
+	if !store.IsOwn(e.Type) {
+		return entry.Record{}, false
 	}
 	if e.Type != store.TypeIncident {
-		return entry.Record{}, false
+		r, ok := ledger.Decode(e)
+		if !ok {
+			return entry.Record{}, false
+		}
+		return d.ledger.Describe(r, d.Config.Zone), true
 	}
 	i, ok := incident.Parse(e.Content, d.Config.Zone)
 	return entry.Record{Format: "incident", Title: say.T("Incident report"), Time: i.At, Signature: entry.Signature{Status: entry.None},

@@ -2,13 +2,9 @@ package review
 
 import (
 	"context"
-	"encoding/xml"
 	"slices"
-	"strings"
-	"time"
 
-	"tsdesk/core/entry"
-	"tsdesk/core/store"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/verify"
 	"tsdesk/internal/ground/say"
 )
@@ -17,31 +13,55 @@ import (
 // missing, the rest can only be cleared by reconciling the list again, or by an explanation.
 const mostNames = 5000
 
-// Record puts a reconciliation in the buffer, to be stamped. The next sign-off takes in its result, and what it lacks
-// stands as a Difference, in place of what the same file lacked before. The same result is not recorded twice in a row.
+// Record appends a reconciliation to the ledger. The next sign-off takes in its result, and what it lacks stands as a
+// Difference. That takes the place of what the same file lacked before only if every line was checked, by an account
+// that may explain a difference. The same result is not recorded twice in a row.
 func (s Source) Record(ctx context.Context, who string, r Reconciliation) (Reconciliation, error) {
 	before, err := s.readReviews(ctx)
 	if err != nil {
 		return r, err
 	}
-	if i := slices.IndexFunc(before.lists, r.sameFile); i >= 0 && r.repeats(before.lists[i]) {
+	lacking := r.difference()
+	earlier := slices.DeleteFunc(before.open, func(d Difference) bool { return d.sha256 != r.SHA256 })
+	stands := len(r.Missing) > 0 && slices.ContainsFunc(earlier, lacking.isPartOf)
+	replaces := s.Capacity.Counts() && r.isInFull()
+
+	onlyThat := len(earlier) == 0 || len(earlier) == 1 && stands
+	if i := slices.IndexFunc(before.lists, r.sameFile); i >= 0 && r.repeats(before.lists[i]) && (onlyThat || !replaces) {
+		s.keepLines(ctx, lacking)
 		return r, nil
 	}
 	var c changes
-	for _, d := range before.open {
-		if d.sha256 == r.SHA256 {
-			c.Closed = append(c.Closed, d.ID)
-		}
+	if replaces {
+		c.Closed = mapped(earlier, func(d Difference) string { return d.ID })
 	}
-	if len(r.Missing) > 0 {
-		c.Opened = differences{r.difference()}
+	if len(r.Missing) > 0 && (replaces || !stands) {
+		c.Opened = differences{lacking}
+		c.Closed = slices.DeleteFunc(c.Closed, func(id string) bool { return id == lacking.ID })
 	}
-	x := reconciliationXML{Who: who, List: r.stored(), Doubled: r.Doubled[:min(len(r.Doubled), mostNames)], changesXML: c.stored()}
-	x.Notes = mapped(r.Notes, say.Text.String)
-	if r.Entry, err = record(ctx, s.Buffer, x); err != nil {
+	x := &ledger.Comparison{Who: who, Capacity: ledger.Capacity(s.Capacity), List: r.stored(), Changes: c.stored()}
+	if r.Found > 0 { // otherwise they quote the column
+		x.Notes = mapped(r.Notes, say.Text.String)
+	}
+	if r.Entry, err = s.record(ctx, x, lacking); err != nil {
 		return r, say.Errorf("saving the result of the list: %w", err)
 	}
 	return r, nil
+}
+
+// isInFull reports whether every line of the list was held against everything that was stamped.
+func (r Reconciliation) isInFull() bool {
+	return r.Expected > 0 && r.Lines.Unchecked == 0 && r.Verdict != verify.VerdictIncomplete
+}
+
+// isPartOf reports whether another difference with the same list already lacks all that this one does.
+func (d Difference) isPartOf(other Difference) bool {
+	theirs := slices.Sorted(slices.Values(other.stored().Lacks))
+	isNew := func(line ledger.Line) bool {
+		_, found := slices.BinarySearch(theirs, line.Hash())
+		return !found
+	}
+	return d.Expected == other.Expected && !slices.ContainsFunc(d.lines(), isNew)
 }
 
 func (t Tally) sameFile(other Tally) bool { return t.SHA256 == other.SHA256 }
@@ -49,56 +69,7 @@ func (t Tally) sameFile(other Tally) bool { return t.SHA256 == other.SHA256 }
 func (t Tally) repeats(earlier Tally) bool {
 	same := t.Period.Start.Equal(earlier.Period.Start)
 	t.When, t.Period = earlier.When, earlier.Period
-	return same && t == earlier
-}
-
-// reconciliationXML is the stored format, which every later release has to read.
-type reconciliationXML struct {
-	XMLName xml.Name `xml:"urn:tsdesk:signoff:1 Reconciliation"`
-	Who     string   `xml:"Who"`
-	List    tallyXML `xml:"List"`
-	Doubled []string `xml:"Doubled"`
-	Notes   []string `xml:"Note"`
-	changesXML
-}
-
-type tallyXML struct {
-	File       string         `xml:"file,attr"`
-	SHA256     string         `xml:"sha256,attr"`
-	Column     string         `xml:"column,attr"`
-	When       time.Time      `xml:"when,attr"`
-	Start      time.Time      `xml:"start,attr"`
-	End        time.Time      `xml:"end,attr"`
-	Verdict    verify.Verdict `xml:"verdict,attr"`
-	Expected   int            `xml:"expected,attr"`
-	Found      int            `xml:"found,attr"`
-	Doubled    int            `xml:"doubled,attr"`
-	Unexpected int            `xml:"unexpected,attr"`
-}
-
-func (t Tally) stored() tallyXML {
-	return tallyXML{t.File, t.SHA256, t.Column, t.When, t.Period.Start, t.Period.End, t.Verdict, t.Expected, t.Found, t.Doubles, t.Extra}
-}
-
-func (x tallyXML) read() Tally {
-	return Tally{x.File, x.SHA256, x.Column, x.When, store.Period{Start: x.Start, End: x.End}, x.Verdict, x.Expected, x.Found, x.Doubled, x.Unexpected}
-}
-
-func readReconciliation(content []byte) (x reconciliationXML, err error) {
-	err = xml.Unmarshal(content, &x)
-	return x, err
-}
-
-func (x reconciliationXML) record(zone *time.Location) entry.Record {
-	lines := fields{}.
-		add(say.T("Compared by"), say.Verbatim(x.Who)).
-		add(say.T("Period"), span(x.List.read().Period, zone)).
-		add(say.T("The hospital system's list"), x.List.read().Sentence())
-	for _, d := range x.Opened {
-		lines = lines.add(say.T("Missing"), say.Verbatim(strings.Join(d.Missing, ", ")))
-	}
-	lines = lines.add(say.T("Handed in more than once"), say.Verbatim(strings.Join(x.Doubled, ", ")))
-	return lines.record(say.T("Comparison with a list"), x.List.When.In(zone), strings.Join(x.Notes, "\n"))
+	return same && t.stored() == earlier.stored()
 }
 
 // KindList is the kind of problem for what is to be said of the hospital system's lists, other than a Difference.

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"time"
 
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/store"
 )
 
@@ -26,6 +27,8 @@ type Source struct {
 
 	SQLServer bool     // the buffer is there, so its ids may jump
 	Capacity  Capacity // of the account that signs off or explains
+
+	state *ledger.State // nil until withState has read it
 }
 
 // Counts is what was stamped in a period.

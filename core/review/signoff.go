@@ -170,13 +170,13 @@ func (s Source) verdictAfter(ctx context.Context, today Today, open differences)
 	return verdict, sentence, err
 }
 
-// Sign puts a sign-off in the buffer, from where the next run stamps it like any other entry.
+// Sign appends a sign-off to the ledger. The next run stamps it like any other entry.
 func (s Source) Sign(ctx context.Context, today Today, who string, statement Statement) (SignOff, error) {
 	signed, err := s.Preview(ctx, today, who, statement)
 	if err != nil {
 		return SignOff{}, err
 	}
-	if signed.Entry, err = record(ctx, s.Buffer, signed.stored()); err != nil {
+	if signed.Entry, err = s.record(ctx, signed.stored(), signed.changes.Carried...); err != nil {
 		return SignOff{}, say.Errorf("saving the sign-off: %w", err)
 	}
 	signed.Waiting = true

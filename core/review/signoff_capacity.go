@@ -1,5 +1,7 @@
 package review
 
+import "tsdesk/core/internal/evidence/ledger"
+
 // Capacity is the right in which an account signs off or explains. It is stored with what the account signed, so a
 // later change of custodians neither gives nor takes away its force.
 type Capacity string
@@ -13,4 +15,4 @@ const (
 )
 
 // Counts reports whether a sign-off in this capacity clears its days.
-func (c Capacity) Counts() bool { return c == "" || c == AsCustodian || c == AsDeputy || c == AsAnyone }
+func (c Capacity) Counts() bool { return ledger.Capacity(c).Counts() }

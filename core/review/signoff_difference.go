@@ -25,9 +25,10 @@ type Difference struct {
 	Arrived  int // what has come since
 
 	File    string   // the list that the difference is with; empty for a count
-	Missing []string // the lines of that list that have not arrived; at most 5,000
+	Missing []string // the lines of that list that have not arrived; at most 5,000, and those that are still kept
 
 	sha256         string    // of that list
+	unnamed        []string  // the hashes of the missing lines that are no longer kept
 	schemes        []string  // the kinds of id on it
 	checked        time.Time // Arrived takes in what was stamped before this
 	waitingThrough int64     // entries up to this id were in the buffer when the period ended
@@ -70,6 +71,9 @@ func (all differences) problems() (problems []Problem) {
 			Do: say.T("Have IT hand in what is missing, or explain the difference. A late entry is known by its own date, or by the next count.")}
 		if d.File != "" {
 			p.Do = say.T("Save the names of what is missing for IT to hand in, or explain the difference.")
+		}
+		if len(d.unnamed) > 0 {
+			p.Do = say.T("Compare with that list again to see what is missing, or explain the difference.")
 		}
 		if d.Lacking() < 0 {
 			p.Do = say.T("Ask IT whether entries were handed in twice, then explain the difference.")

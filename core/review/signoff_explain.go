@@ -2,13 +2,11 @@ package review
 
 import (
 	"context"
-	"encoding/xml"
 	"slices"
 	"strings"
-	"time"
 	"unicode/utf8"
 
-	"tsdesk/core/entry"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/ground/say"
 )
@@ -26,15 +24,17 @@ func (s Source) Explain(ctx context.Context, who, reason string, ids ...string) 
 	if len(ids) == 0 {
 		return 0, fault.Usage(say.Errorf("Name the difference to explain. tsdesk explain lists those that stand."))
 	}
-	x := explanationXML{Who: who, Capacity: s.Capacity, When: s.at(s.Now).Truncate(tick), Reason: strings.TrimSpace(reason)}
+	x := &ledger.Explanation{Who: who, Capacity: ledger.Capacity(s.Capacity), When: s.at(s.Now).Truncate(tick), Reason: strings.TrimSpace(reason)}
 	for _, id := range ids {
 		i := slices.IndexFunc(open, func(d Difference) bool { return strings.EqualFold(d.ID, id) })
 		if i < 0 {
 			return 0, fault.Usage(say.Errorf("No difference %q stands. tsdesk explain lists those that do.", id))
 		}
-		x.Explained = append(x.Explained, open[i].stored())
+		explained := open[i].stored()
+		explained.Lacks = nil
+		x.Explained = append(x.Explained, explained)
 	}
-	id, err := record(ctx, s.Buffer, x)
+	id, err := s.record(ctx, x)
 	if err != nil {
 		return 0, say.Errorf("saving the explanation: %w", err)
 	}
@@ -51,34 +51,4 @@ func checkExplanation(reason string, capacity Capacity, who string) error {
 		return fault.Failed(say.Errorf("Only a custodian or an acknowledged deputy can explain a difference, and the account %s is neither.", who))
 	}
 	return nil
-}
-
-// explanationXML is the stored format, which every later release has to read.
-type explanationXML struct {
-	XMLName   xml.Name        `xml:"urn:tsdesk:signoff:1 Explanation"`
-	Who       string          `xml:"Who"`
-	Capacity  Capacity        `xml:"Capacity,omitempty"`
-	When      time.Time       `xml:"When"`
-	Reason    string          `xml:"Reason"`
-	Explained []differenceXML `xml:"Difference"`
-}
-
-func readExplanation(content []byte) (x explanationXML, err error) {
-	err = xml.Unmarshal(content, &x)
-	return x, err
-}
-
-func (x explanationXML) changes() (c changes) {
-	for _, d := range x.Explained {
-		c.Closed = append(c.Closed, d.ID)
-	}
-	return c
-}
-
-func (x explanationXML) record(zone *time.Location) entry.Record {
-	lines := fields{}.add(say.T("Explained by"), say.Verbatim(x.Who))
-	for _, d := range x.Explained {
-		lines = lines.add(say.T("Difference"), d.read(zone).Sentence())
-	}
-	return lines.record(say.T("Explanation of a difference"), x.When.In(zone), x.Reason)
 }

@@ -1,145 +1,83 @@
 package review
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"slices"
-	"time"
 
-	"tsdesk/core/bag"
-	"tsdesk/core/store"
-	"tsdesk/core/token"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/internal/ground/say"
 )
 
-// Sign-offs, explanations and reconciliations are all entries of the type SIGNOFF, so they are stamped, and no restore of the buffer
-// takes them back. Each sign-off that counts carries over the differences that are still open. The state of the
-// review therefore follows from the last few of these entries, however old the archive is.
+const clockSlack = ledger.ClockSlack
 
-// clockSlack is how far a reviewer's clock may run ahead of the authority's without harm to a sign-off.
-const clockSlack = 5 * time.Minute
-
-// reviews is what the latest entries of the review add up to.
+// reviews is what the ledger says of the daily review.
 type reviews struct {
-	last     *SignOff  // of those that count, the one that reaches furthest
-	counted  int       // how many count
-	setAside []SignOff // those after it that clear no day, oldest first
-	lists    []Tally   // those reconciled after it, each file once
+	last     *SignOff // of those that count, the one that reaches furthest
+	setAside *SignOff // the newest after it that clears no day
+	lists    []Tally  // those reconciled after it, each file once
 	open     differences
+}
+
+func (s Source) stores() ledger.Stores { return ledger.Stores{Buffer: s.Buffer, Archive: s.Archive} }
+
+// withState gives a source that has read the ledger, so that all its answers are of one moment.
+func (s Source) withState(ctx context.Context) (_ Source, err error) {
+	if s.state == nil {
+		s.state, err = ledger.Of(s.Archive).Read(ctx, s.stores())
+	}
+	return s, err
 }
 
 // lastSignOff gives the sign-off that reaches furthest of those that count, or nil.
 func (s Source) lastSignOff(ctx context.Context) (*SignOff, error) {
-	r, err := s.readReviews(ctx)
-	return r.last, err
+	s, err := s.withState(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return s.readSigned(s.state.Reviews.Last), nil
 }
 
-// readReviews reads the newest sign-offs, going back until it has three that count. The last one alone is not enough:
-// two reviewers may sign at the same moment on two machines, each without seeing the difference that the other opened.
+func (s Source) readSigned(signed *ledger.Signed) *SignOff {
+	if signed == nil {
+		return nil
+	}
+	one := readSignOff(&signed.SignOff, s.Zone)
+	one.Entry, one.Waiting = signed.Entry, signed.Waiting
+	return &one
+}
+
 func (s Source) readReviews(ctx context.Context) (reviews, error) {
-	const enough, mostWaiting = 3, 10_000
-	// An entry moves from the buffer to the archive, so in this order it cannot be missed.
-	waiting, err := s.Buffer.WaitingOfType(ctx, store.TypeSignOff, mostWaiting)
+	s, err := s.withState(ctx)
 	if err != nil {
 		return reviews{}, err
 	}
-	for limit := 8; ; limit *= 4 {
-		archived, err := s.Archive.Newest(ctx, store.TypeSignOff, limit)
-		if err != nil {
-			return reviews{}, err
-		}
-		slices.SortFunc(archived, func(a, b store.Entry) int { return cmp.Or(cmp.Compare(a.Bag, b.Bag), cmp.Compare(a.ID, b.ID)) })
-		r, err := s.replay(ctx, archived, waiting)
-		if err != nil || r.counted >= enough || len(archived) < limit {
-			return r, err
+	recorded := s.state.Reviews
+	r := reviews{last: s.readSigned(recorded.Last), setAside: s.readSigned(recorded.SetAside), lists: mapped(recorded.Lists, readTally)}
+	kept := map[string]string{}
+	if len(recorded.Open) > 0 {
+		for _, line := range ledger.Of(s.Archive).Lines(ctx, s.Buffer) {
+			kept[line.Hash()] = line.Text
 		}
 	}
-}
-
-// replay applies entries in the order in which they were made. One that cannot be read counts for nothing.
-func (s Source) replay(ctx context.Context, archived, waiting []store.Entry) (r reviews, err error) {
-	var closed []string
-	var falseEnds []time.Time // of the sign-offs that were made with the clock ahead
-	apply := func(c changes) {
-		closed = append(closed, c.Closed...)
-		r.open = r.open.after(changes{Opened: c.Opened, Carried: c.Carried, Closed: closed})
-	}
-	seen := map[bag.Hash]bool{}
-	for i, e := range slices.Concat(archived, waiting) {
-		sum := bag.Sum(e.Content)
-		if seen[sum] {
-			continue
-		}
-		seen[sum] = true
-		one, err := readSignOff(e.Content)
-		if err != nil {
-			if x, err := readExplanation(e.Content); err == nil && x.Capacity.Counts() {
-				apply(x.changes())
-			} else if x, err := readReconciliation(e.Content); err == nil {
-				list := x.List.read()
-				r.lists = append(slices.DeleteFunc(r.lists, list.sameFile), list)
-				apply(x.read())
-			}
-			continue
-		}
-		one.Entry, one.Waiting = e.ID, i >= len(archived)
-		one.When, one.Period = s.at(one.When), s.local(one.Period)
-		counts := one.Capacity.Counts()
-		if counts {
-			witness, err := s.witness(ctx, e, one.Waiting)
-			if err != nil {
-				return r, err
-			}
-			// One that starts where a false one ended would leave the false one's days behind, unseen.
-			leaps := slices.ContainsFunc(falseEnds, one.Period.Start.Equal) && (r.last == nil || r.last.Period.End.Before(one.Period.Start))
-			ahead := !witness.IsZero() && one.Period.End.After(witness.Add(clockSlack))
-			if ahead || leaps {
-				falseEnds = append(falseEnds, one.Period.End)
-			}
-			counts = !witness.IsZero() && !ahead && !leaps
-		}
-		if !counts {
-			r.setAside = append(r.setAside, one)
-			apply(changes{Opened: one.changes.Opened})
-			continue
-		}
-		if r.counted++; r.last == nil || !one.Period.End.Before(r.last.Period.End) {
-			r.last, r.setAside, r.lists = &one, nil, nil
-		}
-		apply(one.changes)
-	}
-	for i := range r.open {
-		r.open[i].Period = s.local(r.open[i].Period)
+	for _, d := range recorded.Open {
+		r.open = append(r.open, readDifference(d, s.Zone, kept))
 	}
 	return r, nil
 }
 
-// witness gives the earliest moment at which an entry is known to have existed, without believing its author's clock.
-// That is the earliest of now, the making of its bag, and the stamp on that bag. It is zero for an archived entry whose
-// bag has no token that covers it.
-func (s Source) witness(ctx context.Context, e store.Entry, waiting bool) (time.Time, error) {
-	read := s.Archive.Bag
-	if waiting {
-		read = s.Buffer.Pending
+// record appends to the ledger, and keeps the lines that some differences lack. It gives the record's entry.
+func (s Source) record(ctx context.Context, body ledger.Body, lacking ...Difference) (int64, error) {
+	id, err := ledger.Of(s.Archive).Append(ctx, s.stores(), body)
+	if err == nil {
+		s.keepLines(ctx, lacking...)
 	}
-	b, err := read(ctx, e.Bag)
-	if errors.Is(err, store.ErrNotFound) && waiting {
-		return s.Now, nil
-	} else if err != nil {
-		return optional(time.Time{}, err)
+	return id, err
+}
+
+func (s Source) keepLines(ctx context.Context, lacking ...Difference) {
+	if lines := slices.Concat(mapped(lacking, Difference.lines)...); len(lines) > 0 {
+		_ = ledger.Of(s.Archive).KeepLines(ctx, s.Buffer, lines) // Today says so when a difference cannot name what it lacks
 	}
-	at := s.Now
-	if parsed, err := bag.Parse(b.Content); err == nil && parsed.Seal != nil {
-		at = earliest(at, parsed.Seal.Created)
-	}
-	if waiting {
-		return at, nil
-	}
-	if t, err := token.Parse(b.Response); err == nil && t.Covers(b.Content) {
-		return earliest(at, t.Time), nil
-	}
-	return time.Time{}, nil
 }
 
 // KindSetAside is the kind of problem for a sign-off that clears no day.
@@ -157,8 +95,7 @@ func (s Source) reviewProblems(ctx context.Context) ([]Problem, error) {
 	}
 	folder, err := s.folderProblems(ctx)
 	problems := slices.Concat(open.problems(), folder, listProblems(r.lists))
-	if n := len(r.setAside); n > 0 {
-		one := r.setAside[n-1]
+	if one := r.setAside; one != nil {
 		p := Problem{Kind: KindSetAside, Severity: Notice, Who: Pharmacist, What: one.Caveat(),
 			Do: say.T("Sign off yourself, or have that account named as a deputy in the set-up.")}
 		if one.Capacity.Counts() {

@@ -240,19 +240,25 @@ func released(start, end string) store.Entry {
 func TestSignOffsOfTheFirstRelease(t *testing.T) {
 	onBoth(t, func(t *testing.T, s *site) {
 		testkit.Check(t, config.Save(s.Dir, config.Setting{Key: config.KeyPharmacist, Value: "pia"}, config.Setting{Key: config.KeySteward, Value: "sam"}))
-		s.stamp(s.write(1)...)
-		reaches := func(e store.Entry, want string) {
+		reaches := func(want string) {
 			t.Helper()
-			testkit.Need(s.Add(t.Context(), e))(t)
-			s.stamp()
-			if last := expect(t, s.Hospital, review.Good).LastSignOff; last == nil || !last.Period.End.Equal(at(want)) {
+			if last := testkit.Need(s.Today(t.Context()))(t).LastSignOff; last == nil || !last.Period.End.Equal(at(want)) {
 				t.Errorf("the last sign-off is %+v", last)
 			}
 		}
-		reaches(released("2026-05-04 00:00", "2026-05-04 09:05"), "2026-05-04 09:05")
-		reaches(released("2026-05-04 09:05", "2026-05-06 09:00"), "2026-05-04 09:05") // the clock was ahead
+		s.RunAsReleased(store.Entry{Type: store.TypeKMEHR, Content: s.write(1)[0]})
+		s.RunAsReleased(released("2026-05-04 00:00", "2026-05-04 09:05"))
+		s.RunAsReleased(released("2026-05-04 09:05", "2026-05-06 09:00")) // the clock was ahead
 		s.SetClock(at("2026-05-07 09:00"))
-		reaches(released("2026-05-06 09:00", "2026-05-07 09:00"), "2026-05-04 09:05") // that release believed it by now
+		s.RunAsReleased(released("2026-05-06 09:00", "2026-05-07 09:00")) // that release believed it by now
+		reaches("2026-05-04 09:05")
+
+		testkit.Need(s.Add(t.Context(), released("2026-05-04 09:05", "2026-05-05 09:00")))(t) // it waits during the upgrade
+		s.stamp()
+		reaches("2026-05-05 09:00")
+		testkit.Need(s.Add(t.Context(), released("2026-05-05 09:00", "2026-05-07 09:00")))(t)
+		s.stamp()
+		reaches("2026-05-05 09:00")
 	})
 }
 

@@ -31,6 +31,10 @@ type Facts struct {
 // The verdict is Good only when verifications with all four checks cover everything stamped since then, no finding
 // of any day still stands, and there is no problem above a Notice.
 func (s Source) Today(ctx context.Context, facts Facts) (Today, error) {
+	s, err := s.withState(ctx)
+	if err != nil {
+		return Today{}, err
+	}
 	t, err := s.sinceReview(ctx)
 	if err != nil {
 		return Today{}, err
@@ -65,7 +69,8 @@ func (s Source) Today(ctx context.Context, facts Facts) (Today, error) {
 	if err != nil {
 		return Today{}, err
 	}
-	t.Problems = slices.Concat(problemsOf(t, s.overdue(t), len(unindexed) > 0), reviewed, facts.Problems, s.witnessProblems(t), s.settledProblems())
+	t.Problems = slices.Concat(problemsOf(t, s.overdue(t), len(unindexed) > 0), reviewed, facts.Problems,
+		ledgerProblems(s.state), s.witnessProblems(t), s.settledProblems())
 	if err := s.allowForClosing(ctx, &t); err != nil {
 		return Today{}, err
 	}
@@ -189,6 +194,8 @@ func judge(t Today, everStamped bool) (Verdict, say.Text) {
 		return Damaged, say.T("Entries were lost with the buffer before they were archived.")
 	case len(t.Failures) > 0 && t.Failures[0].Finding.Kind == verify.ArchivePutBack:
 		return Damaged, say.T("The archive was put back to an earlier state.")
+	case len(t.Failures) > 0 && t.Failures[0].Finding.Kind == verify.RecordMissing:
+		return Damaged, say.T("One of tsdesk's own records is missing, and may be a legal hold.")
 	case len(t.Failures) > 0:
 		return Damaged, say.T("A verification found that the archive is not intact.")
 	case len(t.Problems) > 0 && t.Problems[0].Severity > Notice:

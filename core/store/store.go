@@ -28,9 +28,10 @@ const (
 
 	TypeRepack     = "TSREPACK"  // accounts for the id of a refused bag that was taken apart
 	TypeRevocation = "TSREVOKED" // holds the list by which a signer of the authority is revoked
+	TypeLedger     = "TSLEDGER"  // opens the ledger, names the custodians, or says what a disposal has erased
 )
 
-var ownTypes = []string{TypeIncident, TypeSignOff, TypeAudit, TypeLoss, TypeDecision, TypeHold, TypeRepack, TypeRevocation}
+var ownTypes = []string{TypeIncident, TypeSignOff, TypeAudit, TypeLoss, TypeDecision, TypeHold, TypeRepack, TypeRevocation, TypeLedger}
 
 // IsOwn reports whether entries of a type are written by the client program rather than by the hospital system.
 func IsOwn(entryType string) bool { return slices.Contains(ownTypes, entryType) }

@@ -14,6 +14,8 @@ type Disposal struct {
 	Decision
 	// Covers reports whether it is about an entry, which is in a bag.
 	Covers func(bag, entry int64) bool
+	// Erased reports whether such an entry was really removed; a hold may have kept it. When it is nil, all were.
+	Erased func(entry int64) bool
 	// TypeOf gives the type that an entry which stayed in such a bag was stamped with. The bag's seal cannot tell any more.
 	TypeOf func(entry int64) (string, bool)
 }
@@ -32,9 +34,9 @@ type Disposed struct {
 
 const maxDisposedSeries = 1000
 
-// disposalOf gives the place in Disposals of the first that covers an entry, or -1.
+// disposalOf gives the place in Disposals of the first that has removed an entry, or -1.
 func (v *verification) disposalOf(bag, entry int64) int {
-	return slices.IndexFunc(v.Disposals, func(d Disposal) bool { return d.Covers(bag, entry) })
+	return slices.IndexFunc(v.Disposals, func(d Disposal) bool { return d.Covers(bag, entry) && (d.Erased == nil || d.Erased(entry)) })
 }
 
 // checkKeptTypes holds the entries that stay in a bag against the types that a disposal recorded.
@@ -60,7 +62,7 @@ func (v *verification) takeInDisposed(b *examined) {
 		v.disposed[v.disposalOf(b.row.ID, id)].Add(id)
 	}
 	for _, e := range b.entries {
-		if v.disposalOf(b.row.ID, e.ID) >= 0 {
+		if slices.ContainsFunc(v.Disposals, func(d Disposal) bool { return d.Covers(b.row.ID, e.ID) }) {
 			v.undisposed++
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"tsdesk/core/internal/base/outcome"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/store"
 	"tsdesk/internal/ground/say"
 )
@@ -81,10 +82,11 @@ const (
 	TokenUntrusted  Kind = "token-untrusted"
 	RenewalBroken   Kind = "renewal-broken" // the later tokens over a bag or an entry do not hold
 	BagMissing      Kind = "bag-missing"
-	BagReplaced     Kind = "bag-replaced"     // another bag with its id was made or stamped first
-	EntriesLost     Kind = "entries-lost"     // they waited in a buffer that was lost or put back
-	ArchivePutBack  Kind = "archive-put-back" // it stands until a verification has shown what the archive lacks
-	AuthorityUnkept Kind = "authority-unkept" // never a standing finding, but it can be settled: see Report.Unkept
+	BagReplaced     Kind = "bag-replaced"       // another bag with its id was made or stamped first
+	EntriesLost     Kind = "entries-lost"       // they waited in a buffer that was lost or put back
+	ArchivePutBack  Kind = "archive-put-back"   // it stands until a verification has shown what the archive lacks
+	AuthorityUnkept Kind = "authority-unkept"   // never a standing finding, but it can be settled: see Report.Unkept
+	RecordMissing   Kind = ledger.RecordMissing // one of tsdesk's own records is known to have existed, and no store has it
 )
 
 // Check gives the check that a finding of this kind fails.
@@ -92,7 +94,7 @@ func (k Kind) Check() CheckName {
 	switch k {
 	case EntryAltered, EntryRelabelled:
 		return CheckHashes
-	case EntryMissing, EntryMoved, EntryAdded, SearchAltered, EntriesLost:
+	case EntryMissing, EntryMoved, EntryAdded, SearchAltered, EntriesLost, RecordMissing:
 		return CheckPresent
 	case BagMissing, BagReplaced, ArchivePutBack, AuthorityUnkept:
 		return CheckComplete

@@ -51,7 +51,7 @@ type Verifier struct {
 	Since       time.Time         // the site's first run, if the buffer's run log may not go back that far
 	Archived    bag.Link          // the newest bag that the archive is known to have held
 	Undecided   say.Text          // why completeness cannot be judged, whatever the authority says
-	// Losses gives the findings and notes about entries of a period that never reached the archive.
+	// Losses gives the findings and notes about what never reached the archive.
 	Losses func(context.Context, store.Period) ([]Finding, []say.Text, error)
 	// Repacked gives the bytes of a bag that the authority refused and whose entries all got a new one, or nil.
 	// Named is the link that led to its id.

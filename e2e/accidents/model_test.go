@@ -63,6 +63,7 @@ type model struct {
 	snapshots []snapshot
 	backups   []string // on SQLite, one folder of full and incremental ones
 	disposals []agreedDisposal
+	ownRecords
 }
 
 type snapshot struct {
@@ -72,8 +73,10 @@ type snapshot struct {
 }
 
 // TestModel deals out histories. After each step, green has to imply that every entry which tsdesk saw is proven or
-// settled, and no stamped id may have been used again. At the end the manual's steps have to lead back to green.
+// settled, no stamped id may have been used again, and nothing may have been erased or
+// closed that the custodians did not decide. At the end the manual's steps have to lead back to green.
 func TestModel(t *testing.T) {
+	otherSite = newSite(t, nil).stamped().everyKindOfRecord()
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
@@ -102,7 +105,9 @@ func TestModel(t *testing.T) {
 func (m *model) note(format string, args ...any) { m.log = append(m.log, fmt.Sprintf(format, args...)) }
 
 func (m *model) step() {
-	switch n := m.random.IntN(114); {
+	switch n := m.random.IntN(160); {
+	case n >= 114:
+		m.recordStep()
 	case n >= 110:
 		m.moveAwayAndBack()
 	case n >= 104:
@@ -175,8 +180,9 @@ func (m *model) remembered() memory {
 }
 
 func (m *model) run() {
-	before := m.stampedBags()
+	before, checkErased := m.stampedBags(), m.watchErasing()
 	result, err := m.TryRun()
+	checkErased()
 	m.note("run: %d bags, %v, %.80v", result.Bags, result.Accidents, err)
 	if !m.there(archive) || !m.there(buffer) {
 		return
@@ -266,6 +272,7 @@ func (m *model) check() {
 	if id := reuse(slices.DeleteFunc(m.stampedBags(), func(b stampedBag) bool { return m.excused[b.hash] })); id != "" {
 		m.t.Fatalf("the id of %s was used twice", id)
 	}
+	m.checkDifferences()
 	if !m.there(buffer) || !m.there(archive) || m.today().Verdict != review.Good {
 		return
 	}
@@ -308,6 +315,10 @@ func (m *model) followTheManual() {
 	}
 	m.handIn()
 	m.run()
+	if m.searchRowsLost {
+		testkit.Need(m.Reindex(ctx, nil))(m.t)
+		m.VerifyAll()
+	}
 	if m.opened().Verdict == review.Damaged {
 		m.note("recover: %s", m.recover(m.backups...).Sentence())
 		if m.random.IntN(2) == 0 {
@@ -324,9 +335,10 @@ func (m *model) followTheManual() {
 		m.run()
 		m.acknowledgeAll()
 	}
+	m.explainAll()
 	m.wantGreen()
 	m.check()
-	m.wantOK()
+	m.checkWhoDecided(m.wantOK())
 	m.checkDisposals()
 }
 
@@ -344,6 +356,9 @@ func (m *model) handInAgain() {
 // noteSettled counts as settled only the entries that the findings name, by what the authority or a loss says of them.
 func (m *model) noteSettled(findings []verify.Finding) {
 	for _, f := range findings {
+		if f.Kind == verify.RecordMissing { // it may have been the only record of a loss
+			maps.Copy(m.settled, m.unproven())
+		}
 		for _, b := range m.stampedBags() {
 			for _, item := range b.Items {
 				if b.ID == f.Bag && (f.Entry == 0 || f.Entry == item.ID) {

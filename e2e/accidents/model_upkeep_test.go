@@ -2,6 +2,7 @@ package accidents
 
 import (
 	"slices"
+	"strings"
 
 	"tsdesk/core/bag"
 	"tsdesk/core/desk"
@@ -58,9 +59,15 @@ func (m *model) disposeOfOne() {
 	m.acknowledgeAll()
 	id, err := m.proposeDisposal(desk.Disposable{Entries: []int64{e.ID}})
 	m.note("entry %d is to be disposed of: %v", e.ID, err)
+	if err != nil && strings.Contains(err.Error(), "under legal hold") {
+		return
+	}
 	testkit.Check(m.t, err, m.acknowledge(pharmacist, id))
 	decisions := testkit.Need(m.Trail().Decisions(m.t.Context()))(m.t)
 	m.disposals = append(m.disposals, agreedDisposal{e.ID, bag.Sum(e.Content), bag.Sum(decisions[len(decisions)-1].Content)})
+	if m.random.IntN(3) == 0 {
+		m.holdEntry(e)
+	}
 	if m.random.IntN(4) > 0 {
 		m.run()
 	}
@@ -70,8 +77,11 @@ func (m *model) disposedOf(entry bag.Hash) bool {
 	return slices.ContainsFunc(m.disposals, func(d agreedDisposal) bool { return d.entry == entry })
 }
 
-// checkDisposals wants no entry in the archive beside a proven decision to dispose of it.
+// checkDisposals releases all holds, and then wants no entry in the archive beside a proven decision to dispose of it.
 func (m *model) checkDisposals() {
+	for _, h := range m.holds() {
+		m.releaseHold(h.ID)
+	}
 	m.run()
 	proven := m.proven()
 	for _, e := range m.archived() {

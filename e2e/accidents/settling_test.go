@@ -207,10 +207,14 @@ func TestARowThatIsInsertedByHandSettlesNothing(t *testing.T) {
 		if r := s.VerifyAll(); len(r.Settled) > 0 {
 			t.Errorf("a decision that was never stamped: %+v", r.Settled)
 		}
-		s.insert(store.TypeDecision, genuine) // the test would prove nothing if this did not count
+		s.insert(store.TypeDecision, genuine)
 		s.Run()
+		if r := s.VerifyAll(); len(r.Settled) > 0 || !strings.Contains(say.Join(" ", r.Notes...).String(), "about another archive") {
+			t.Errorf("the twin's decision: %+v", r)
+		}
+		s.settle(desk.Selection{Entries: []int64{1}}) // the test would prove nothing if this did not count
 		if r := s.VerifyAll(); len(r.Settled) != 1 {
-			t.Errorf("the genuine decision: %+v", r)
+			t.Errorf("the site's own decision: %+v", r)
 		}
 	})
 }

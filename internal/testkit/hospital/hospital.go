@@ -20,7 +20,9 @@ import (
 	"tsdesk/core/setup"
 	"tsdesk/core/sign"
 	"tsdesk/core/store"
+	"tsdesk/core/token"
 	"tsdesk/core/verify"
+	"tsdesk/internal/testkit"
 )
 
 // Name is the hospital's name.
@@ -219,4 +221,53 @@ func Prescription(k int) []byte {
 <quantity><decimal>1</decimal></quantity><posology><text L="en">1 tablet a day</text></posology></item>
 </transaction></folder></kmehrmessage>
 `, k)
+}
+
+// RunAsReleased adds entries and stamps what waits as a release without the ledger did, and moves the clock on.
+func (h *Hospital) RunAsReleased(entries ...store.Entry) {
+	h.t.Helper()
+	ctx := h.t.Context()
+	signer := sign.Signer{
+		Buffer: testkit.Need(h.Buffer(ctx))(h.t), Archive: testkit.Need(h.Archive(ctx))(h.t), Authority: testkit.Need(h.Authority())(h.t),
+		Checker: token.NewChecker(testkit.Need(h.Trust())(h.t)), ClientID: h.Config.ClientID, Now: h.Now,
+		MaxEntries: h.Config.Sign.MaxBagEntries, MaxClockSkew: h.Config.Sign.MaxClockSkew, Seal: true,
+	}
+	testkit.Need(signer.Buffer.Add(ctx, entries...))(h.t)
+	testkit.Need(signer.Run(ctx))(h.t)
+	h.Advance(5 * time.Minute)
+}
+
+// The accounts that NameCustodians names.
+const (
+	Pharmacist = "fictional-pharmacist"
+	Steward    = "fictional-steward"
+)
+
+// NameCustodians puts two custodians in the settings, and lets entries of any age go.
+func (h *Hospital) NameCustodians() {
+	h.t.Helper()
+	h.WhileClosed(func() {
+		h.check(config.Save(h.Dir, config.Setting{Key: config.KeyPharmacist, Value: Pharmacist},
+			config.Setting{Key: config.KeySteward, Value: Steward}, config.Setting{Key: config.KeyRetentionYears, Value: "0"}))
+	})
+	for _, change := range h.Custody(h.t.Context()).Changes {
+		h.check(errors.Join(h.As(Pharmacist).Acknowledge(h.t.Context(), change.ID), h.As(Steward).Acknowledge(h.t.Context(), change.ID)))
+	}
+}
+
+// As opens the hospital under another account, until the test ends.
+func (h *Hospital) As(account string) *desk.Desk {
+	h.t.Helper()
+	settings := testkit.Need(config.Load(h.Dir, h.overrides))(h.t)
+	d := testkit.Need(desk.Open(h.t.Context(), settings, desk.Options{Now: h.Clock, Account: account}))(h.t)
+	h.t.Cleanup(func() { h.check(d.Close()) })
+	return d
+}
+
+// AgreeToDispose has both custodians decide on a disposal. The next run carries it out.
+func (h *Hospital) AgreeToDispose(which desk.Disposable) {
+	h.t.Helper()
+	ctx, retention := h.t.Context(), h.As(Steward).Retention()
+	proposal := testkit.Need(retention.Propose(ctx, testkit.Need(retention.Preview(ctx, which))(h.t), "Fictional mistake"))(h.t)
+	h.check(h.As(Pharmacist).Acknowledge(ctx, proposal.ID))
 }

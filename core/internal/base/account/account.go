@@ -53,3 +53,14 @@ func ownName() string {
 	}
 	return strconv.Itoa(os.Geteuid())
 }
+
+// Same reports whether two names are one account. A name without a Windows domain stands for it in any domain.
+func Same(a, b string) bool {
+	if a == "" || b == "" || a == Unproven || b == Unproven {
+		return false
+	}
+	return strings.EqualFold(a, b) || strings.EqualFold(a, WithoutDomain(b)) || strings.EqualFold(WithoutDomain(a), b)
+}
+
+// WithoutDomain leaves a Windows domain out of a name.
+func WithoutDomain(name string) string { return name[strings.LastIndexByte(name, '\\')+1:] }

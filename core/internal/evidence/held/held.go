@@ -1,11 +1,9 @@
-// Package held finds entries by what they are, where their id is not known: by the hash of their bytes, or by one of
-// tsdesk's own types.
+// Package held finds entries by the hash of their bytes, where their id is not known.
 package held
 
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"tsdesk/core/bag"
 	"tsdesk/core/store"
@@ -89,26 +87,4 @@ func InBuffer(ctx context.Context, buffer *store.Buffer, wanted Wanted, visit fu
 		}
 	}
 	return err
-}
-
-// mostOfType bounds the entries of one type that are read. The types that are asked for record rare events.
-const mostOfType = 10_000
-
-// OfType gives the entries of one of tsdesk's own types that the archive holds, in order of id. Nothing about them has
-// been checked.
-func OfType(ctx context.Context, archive *store.Archive, ownType string) ([]store.Entry, error) {
-	entries, err := archive.Newest(ctx, ownType, mostOfType)
-	slices.SortFunc(entries, func(a, b store.Entry) int { return int(a.ID - b.ID) })
-	return entries, err
-}
-
-// Anywhere is OfType with those that still wait in the buffer, which may be nil.
-func Anywhere(ctx context.Context, buffer *store.Buffer, archive *store.Archive, ownType string) (entries []store.Entry, err error) {
-	if buffer != nil { // first, because an entry is archived before it leaves the buffer
-		if entries, err = buffer.WaitingOfType(ctx, ownType, mostOfType); err != nil {
-			return nil, err
-		}
-	}
-	archived, err := OfType(ctx, archive, ownType)
-	return append(archived, entries...), err
 }

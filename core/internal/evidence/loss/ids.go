@@ -1,6 +1,8 @@
+// Package loss has the sets of entry ids and hashes by which records name entries that are gone.
 package loss
 
 import (
+	"cmp"
 	"encoding/base64"
 	"encoding/binary"
 	"errors"
@@ -63,10 +65,43 @@ func (ids *IDs) Add(id int64) {
 }
 
 // AddAll puts another set in this one.
-func (ids *IDs) AddAll(others IDs) {
-	for id := range others.All() {
-		ids.Add(id)
+func (ids *IDs) AddAll(others IDs) { *ids = ids.With(others) }
+
+// With gives the ids that are in either set. It changes neither.
+func (ids IDs) With(others IDs) (both IDs) {
+	spans := slices.Concat(ids, others)
+	slices.SortFunc(spans, func(a, b Span) int { return cmp.Compare(a.First, b.First) })
+	for _, s := range spans {
+		if n := len(both); n > 0 && (s.First <= both[n-1].Last || s.First-1 == both[n-1].Last) {
+			both[n-1].Last = max(both[n-1].Last, s.Last)
+		} else {
+			both = append(both, s)
+		}
 	}
+	return both
+}
+
+// Without gives the ids that are not in another set. It changes neither.
+func (ids IDs) Without(others IDs) (rest IDs) {
+	for _, s := range ids {
+		used := false
+		for _, gap := range others[others.place(s.First):] {
+			if gap.First > s.Last {
+				break
+			}
+			if gap.First > s.First {
+				rest = append(rest, Span{s.First, gap.First - 1})
+			}
+			if used = gap.Last >= s.Last; used {
+				break
+			}
+			s.First = gap.Last + 1
+		}
+		if !used {
+			rest = append(rest, s)
+		}
+	}
+	return rest
 }
 
 // All gives the ids in order.

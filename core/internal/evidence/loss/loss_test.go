@@ -6,9 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-	"time"
 
-	"tsdesk/core/bag"
 	"tsdesk/internal/testkit"
 )
 
@@ -45,30 +43,31 @@ func TestWhatIsNoListOfIDsIsRefused(t *testing.T) {
 	}
 }
 
-// The stored form is fixed: every later release has to read it.
-const stored = `<?xml version="1.0" encoding="UTF-8"?>
-<Loss xmlns="urn:tsdesk:loss:1" id="7" from="2026-05-04T07:00:00Z" found="2026-05-04T08:00:00Z">
- <Entries>5-6</Entries>
- <Hashes>AAAAAAAAAAUAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA==</Hashes>
-</Loss>
-`
-
-func TestTheStoredForm(t *testing.T) {
-	from := time.Date(2026, 5, 4, 7, 0, 0, 0, time.UTC)
-	l := Loss{ID: 7, From: from, Found: from.Add(time.Hour), Entries: IDsOf(5, 6), Hashes: Hashes{5: bag.Hash{}}}
-	if got := string(testkit.Must(l.Entry()).Content); got != stored {
-		t.Errorf("got %s", got)
+func TestSetsCombineAsPlainOnesDo(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	deal := func() (ids IDs) {
+		for range random.IntN(40) {
+			ids.Add(random.Int64N(50) - 10)
+		}
+		return ids
 	}
-	if read, ok := Parse([]byte(stored)); !ok || !read.Found.Equal(l.Found) || !slices.Equal(read.Entries, l.Entries) || !maps.Equal(read.Hashes, l.Hashes) {
-		t.Errorf("read %+v", read)
+	for range 500 {
+		a, b := deal(), deal()
+		if got, want := a.With(b), IDsOf(slices.AppendSeq(slices.Collect(a.All()), b.All())...); !slices.Equal(got, want) {
+			t.Fatalf("%v with %v is %v", a, b, got)
+		}
+		if got, want := a.Without(b), a.Where(func(id int64) bool { return !b.Has(id) }); !slices.Equal(got, want) {
+			t.Fatalf("%v without %v is %v", a, b, got)
+		}
 	}
 }
 
-func FuzzParse(f *testing.F) {
-	f.Add([]byte(stored))
-	f.Fuzz(func(t *testing.T, content []byte) {
-		if l, ok := Parse(content); ok && (l.Entries.Count() < 1 || l.Entries.Count() > maxIDs || !l.Entries.Has(l.Entries[0].First)) {
-			t.Errorf("%v", l.Entries)
+func FuzzIDs(f *testing.F) {
+	f.Add([]byte("3, 5-7"))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		var ids IDs
+		if ids.UnmarshalText(text) == nil && len(ids) > 0 && (ids.Count() < 1 || ids.Count() > maxIDs || !ids.Has(ids[0].First)) {
+			t.Errorf("%v", ids)
 		}
 	})
 }

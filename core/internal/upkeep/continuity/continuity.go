@@ -7,8 +7,8 @@
 // own mark is older than the other places say it should be. When all three went back together, only the authority can
 // tell. So each run also asks it, as a "witness", for stamps that the archive lacks.
 //
-// A mark is no evidence, and can only make a verdict worse. What it brings to light is written down as entries, which
-// are stamped: an incident for what happened, and a loss for entries that are gone.
+// A mark is no evidence, and can only make a verdict worse. What it brings to light is written down and stamped: an
+// incident for what happened, and a record in the ledger for entries that are gone.
 package continuity
 
 import (
@@ -30,8 +30,6 @@ type Site struct {
 	Now     func() time.Time
 	Checker *token.Checker // may be nil when there is no trust store to be had
 
-	// Disposed reports whether the custodians have had an entry removed. It may be nil.
-	Disposed func(id int64) bool
 	// Stand makes the findings of a report stand, until a verification of its period no longer finds them.
 	Stand func(context.Context, verify.Report) error
 }

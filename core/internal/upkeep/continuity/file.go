@@ -5,9 +5,12 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"slices"
+	"sync"
 	"time"
 
 	"tsdesk/core/config"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/store"
 	"tsdesk/internal/ground/private"
 )
@@ -45,17 +48,44 @@ func (f File) all() map[string]mark {
 func (f File) read() mark { return f.all()[f.place] }
 
 func (f File) write(m mark) error {
+	return f.change(func(old mark) (mark, bool) {
+		m.Untold, m.Witnessed = nil, cmp.Or(m.Witnessed, old.Witnessed)
+		if m.Records == nil {
+			m.Records = old.Records
+		}
+		return m, old.Tick <= m.Tick
+	})
+}
+
+// changing keeps two parts of one process from undoing each other's change.
+var changing sync.Mutex
+
+func (f File) change(to func(old mark) (next mark, differs bool)) error {
+	changing.Lock()
+	defer changing.Unlock()
 	marks := f.all()
-	if marks[f.place].Tick > m.Tick {
+	next, differs := to(marks[f.place])
+	if !differs {
 		return nil
 	}
-	m.Untold, m.Witnessed = nil, cmp.Or(m.Witnessed, marks[f.place].Witnessed)
-	marks[f.place] = m
+	marks[f.place] = next
 	data, err := json.Marshal(marks)
 	if err != nil {
 		return err
 	}
 	return private.WriteFile(f.path, data)
+}
+
+// Newest implements ledger.Witness.
+func (f File) Newest() []ledger.ID { return f.read().Records }
+
+// NoteNewest implements ledger.Witness.
+func (f File) NoteNewest(ids []ledger.ID) {
+	_ = f.change(func(m mark) (mark, bool) { // a settings folder may be read-only
+		differs := !slices.Equal(m.Records, ids)
+		m.Owner, m.Records = f.owner, ids
+		return m, differs
+	})
 }
 
 // Begin notes that the databases exist, unless the file knows that already.

@@ -9,44 +9,30 @@ import (
 	"time"
 
 	"tsdesk/core/consult"
-	"tsdesk/core/internal/evidence/held"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/evidence/loss"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
 	"tsdesk/internal/ground/say"
 )
 
-// Losses gives every loss that the archive, the buffer or a mark knows of, and one that no run has recorded yet.
-func (st State) Losses(ctx context.Context) (all []loss.Loss, err error) {
-	recorded, err := st.site.recordedLosses(ctx)
-	if err != nil {
-		return nil, err
-	}
+// Losses gives those of the ledger, and those that no run has recorded yet.
+func (st State) Losses(ctx context.Context, recorded *ledger.State) ([]ledger.Loss, error) {
 	fresh, err := st.unrecorded(ctx)
-	for _, l := range slices.Concat(recorded, st.known().Losses, []loss.Loss{fresh}) {
-		if i := slices.IndexFunc(all, func(have loss.Loss) bool { return have.ID == l.ID }); i < 0 && len(l.Entries) > 0 {
-			all = append(all, l)
-		} else if i >= 0 && len(all[i].Hashes) == 0 {
-			all[i].Hashes = l.Hashes
-		}
-	}
-	return all, err
+	return slices.Concat(recorded.Losses, st.notIn(recorded, fresh)), err
 }
 
-func (s *Site) recordedLosses(ctx context.Context) (all []loss.Loss, err error) {
-	entries, err := held.Anywhere(ctx, s.Buffer, s.Archive, store.TypeLoss)
-	for _, e := range entries {
-		if l, ok := loss.Parse(e.Content); ok {
-			all = append(all, l)
-		}
-	}
-	return all, err
+// notIn gives those of the marks' losses, and of a fresh one, that the ledger lacks.
+func (st State) notIn(recorded *ledger.State, fresh ledger.Loss) []ledger.Loss {
+	return slices.DeleteFunc(append(st.known().Losses, fresh), func(l ledger.Loss) bool {
+		return len(l.Entries) == 0 || slices.ContainsFunc(recorded.Losses, func(have ledger.Loss) bool { return have.ID == l.ID })
+	})
 }
 
 // LossesIn gives a finding for each loss in a period that still has entries outstanding, and a note for each other one.
-func (st State) LossesIn(ctx context.Context, p store.Period) (findings []verify.Finding, notes []say.Text, err error) {
+func (st State) LossesIn(ctx context.Context, recorded *ledger.State, p store.Period) (findings []verify.Finding, notes []say.Text, err error) {
 	s := st.site
-	all, err := st.Losses(ctx)
+	all, err := st.Losses(ctx, recorded)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -54,7 +40,7 @@ func (st State) LossesIn(ctx context.Context, p store.Period) (findings []verify
 		if l.Found.Before(p.Start) || !p.End.IsZero() && !l.From.Before(p.End) {
 			continue
 		}
-		lost, err := l.Outstanding(ctx, s.Archive, s.Checker, s.Disposed)
+		lost, err := l.Outstanding(ctx, s.Archive, s.Checker, recorded.Erased)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -69,11 +55,11 @@ func (st State) LossesIn(ctx context.Context, p store.Period) (findings []verify
 }
 
 // KeyOf names the finding about a loss.
-func KeyOf(l loss.Loss) verify.Key {
+func KeyOf(l ledger.Loss) verify.Key {
 	return verify.Key{Kind: verify.EntriesLost, Mark: strconv.FormatInt(l.ID, 10)}
 }
 
-func (s *Site) findingOf(l loss.Loss, lost loss.IDs) verify.Finding {
+func (s *Site) findingOf(l ledger.Loss, lost loss.IDs) verify.Finding {
 	key := KeyOf(l)
 	return verify.Finding{Kind: key.Kind, Mark: key.Mark, At: l.Found, Since: l.Found, Message: l.Text(lost, s.zone())}
 }

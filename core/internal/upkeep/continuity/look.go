@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/evidence/loss"
 	"tsdesk/core/store"
 	"tsdesk/internal/ground/fault"
@@ -80,7 +81,7 @@ func (st State) known() (k mark) {
 		k.Entries, k.Bags = max(k.Entries, m.Entries), max(k.Bags, m.Bags)
 		k.Since, k.Told = earlier(k.Since, m.Since), later(k.Told, m.Told)
 		for _, l := range m.Losses {
-			if !slices.ContainsFunc(k.Losses, func(have loss.Loss) bool { return have.ID == l.ID }) {
+			if !slices.ContainsFunc(k.Losses, func(have ledger.Loss) bool { return have.ID == l.ID }) {
 				k.Losses = append(k.Losses, l)
 			}
 		}
@@ -103,8 +104,8 @@ func (st State) Waiting() int64 {
 func (st State) Witnessed() time.Time { return st.buffer.Witnessed }
 
 // unrecorded gives the entries that later marks saw waiting, and that neither store holds. It has none when all are there.
-func (st State) unrecorded(ctx context.Context) (l loss.Loss, err error) {
-	l = loss.Loss{Found: st.site.Now().Truncate(time.Millisecond), Hashes: loss.Hashes{}}
+func (st State) unrecorded(ctx context.Context) (l ledger.Loss, err error) {
+	l = ledger.Loss{Found: st.site.Now().Truncate(time.Millisecond), Hashes: loss.Hashes{}}
 	for _, m := range st.ahead {
 		gone, err := st.gone(ctx, m)
 		if err != nil {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/evidence/loss"
 	"tsdesk/core/store"
 )
@@ -31,10 +32,11 @@ type mark struct {
 	Hashes  loss.Hashes `json:"hashes,omitempty"`  // of those, at most maxHashes
 	Spent   loss.IDs    `json:"spent,omitempty"`   // entries in the buffer whose ids may have been stamped before
 
-	Losses []loss.Loss `json:"losses,omitempty"` // the last maxLosses, in case their entries are lost too
-	Untold []Accident  `json:"untold,omitempty"` // for the next run to report
-	Told   time.Time   `json:"told,omitzero"`    // the newest stamp that was reported as missing
-	Since  time.Time   `json:"since,omitzero"`   // the first run
+	Losses  []ledger.Loss `json:"losses,omitempty"`  // only in the marks of format 2, until a run has given them to the ledger
+	Records []ledger.ID   `json:"records,omitempty"` // the ledger's newest; only in the file
+	Untold  []Accident    `json:"untold,omitempty"`  // for the next run to report
+	Told    time.Time     `json:"told,omitzero"`     // the newest stamp that was reported as missing
+	Since   time.Time     `json:"since,omitzero"`    // the first run
 
 	// These two move with every run, and alone are no reason for a new tick.
 	Clear     time.Time `json:"clear,omitzero"`     // the last time that nothing was waiting
@@ -44,7 +46,6 @@ type mark struct {
 const (
 	markName  = "continuity"
 	maxHashes = 10_000
-	maxLosses = 50
 )
 
 // parseMark takes what cannot be read for no mark. The other places then show that this one has gone back.

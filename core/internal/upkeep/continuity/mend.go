@@ -3,10 +3,10 @@ package continuity
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"tsdesk/core/internal/base/incident"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/evidence/loss"
 	"tsdesk/core/store"
 	"tsdesk/core/verify"
@@ -60,11 +60,11 @@ func (st State) mend(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	accidents, losses := st.accidents(lost), known.Losses
-	if len(lost.Entries) > 0 {
-		losses = append(losses, lost)
+	if err := ledger.Of(s.Archive).CanWrite(); err != nil && len(lost.Entries) > 0 {
+		return err // before the incident, which would otherwise be reported by each attempt
 	}
-	if err := errors.Join(s.report(ctx, accidents...), s.record(ctx, losses), st.makeStand(ctx, lost)); err != nil {
+	accidents := st.accidents(lost)
+	if err := errors.Join(s.report(ctx, accidents...), st.record(ctx, lost), st.makeStand(ctx, lost)); err != nil {
 		return err
 	}
 	last := st.buffer
@@ -91,7 +91,7 @@ func (st State) mend(ctx context.Context) error {
 			m.Waiting, m.Hashes, m.Clear, m.Witnessed = nil, nil, lost.From, st.witnessedAfterLoss()
 		}
 		m.Entries, m.Bags, m.Since, m.Told = known.Entries, known.Bags, known.Since, known.Told
-		m.Losses, m.Untold = losses[max(0, len(losses)-maxLosses):], append(m.Untold, accidents...)
+		m.Losses, m.Untold = nil, append(m.Untold, accidents...)
 		m.Spent.AddAll(spent)
 		m.takeIn(v)
 	})
@@ -129,7 +129,7 @@ func (s *Site) reserve(ctx context.Context, known mark) error {
 	return store.NumberingOf(s.Buffer).GoOnFrom(ctx, last, known.Bags)
 }
 
-func (st State) accidents(lost loss.Loss) (all []Accident) {
+func (st State) accidents(lost ledger.Loss) (all []Accident) {
 	s := st.site
 	if st.BufferBack {
 		a := Accident{CodeBufferBack, say.T("The buffer was put back to how it was on %s.", s.show(time.UnixMilli(st.buffer.Tick)))}
@@ -139,7 +139,7 @@ func (st State) accidents(lost loss.Loss) (all []Accident) {
 		if len(lost.Entries) > 0 {
 			a.Text = say.Join(" ", a.Text, lost.Text(lost.Entries, s.zone()))
 		} else {
-			a.Text = say.Join(" ", a.Text, say.T("No entry is known to be lost, but any that came in after the last run would be."), loss.HandInAgain(lost.Period(), s.zone()))
+			a.Text = say.Join(" ", a.Text, say.T("No entry is known to be lost, but any that came in after the last run would be."), ledger.HandInAgain(lost.Period(), s.zone()))
 		}
 		all = append(all, a)
 	}
@@ -164,22 +164,25 @@ func (s *Site) report(ctx context.Context, accidents ...Accident) error {
 	return err
 }
 
-// record puts each loss in the buffer, unless a store holds it already.
-func (s *Site) record(ctx context.Context, losses []loss.Loss) error {
-	recorded, err := s.recordedLosses(ctx)
-	for i := 0; err == nil && i < len(losses); i++ {
-		if slices.ContainsFunc(recorded, func(have loss.Loss) bool { return have.ID == losses[i].ID }) {
-			continue
-		}
-		var e store.Entry
-		if e, err = losses[i].Entry(); err == nil {
-			_, err = s.Buffer.Add(ctx, e)
+// record gives the ledger a fresh loss, which may be empty, and those that only the marks know of.
+func (st State) record(ctx context.Context, fresh ledger.Loss) error {
+	if len(fresh.Entries) == 0 && len(st.known().Losses) == 0 {
+		return nil
+	}
+	book, stores := ledger.Of(st.site.Archive), ledger.Stores{Buffer: st.site.Buffer, Archive: st.site.Archive}
+	recorded, err := book.Read(ctx, stores)
+	if err != nil {
+		return err
+	}
+	for _, l := range st.notIn(recorded, fresh) {
+		if _, err := book.Append(ctx, stores, &l); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
-func (st State) makeStand(ctx context.Context, lost loss.Loss) error {
+func (st State) makeStand(ctx context.Context, lost ledger.Loss) error {
 	s := st.site
 	if len(lost.Entries) > 0 {
 		if err := s.stand(ctx, lost.Period(), []verify.Finding{s.findingOf(lost, lost.Entries)}); err != nil {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/evidence/loss"
 	"tsdesk/core/store"
 	"tsdesk/internal/ground/say"
@@ -18,6 +19,7 @@ type Run struct {
 	started   time.Time
 	witnessed time.Time // zero while the authority has not been asked
 	upToDate  bool      // it has answered for all time up to the start
+	prepared  bool      // the ledger has every loss that the marks know of
 	spent     loss.IDs
 	reported  int // of the mark's untold accidents
 
@@ -36,6 +38,7 @@ func (r *Run) Prepare(ctx context.Context, w Witness) error {
 	if err != nil {
 		return err
 	}
+	r.prepared = st.record(ctx, ledger.Loss{}) == nil
 	backlog, err := s.Buffer.Backlog(ctx)
 	if err != nil {
 		return err
@@ -60,6 +63,24 @@ func (r *Run) Prepare(ctx context.Context, w Witness) error {
 		return err
 	}
 	return s.unpackStale(ctx, nil)
+}
+
+// Confirm reports whether the authority has told this run that the archive lacks no stamp but those that it named.
+// After a long stop it asks about all the days that Prepare left to later runs.
+func (r *Run) Confirm(ctx context.Context, w Witness) bool {
+	for !r.upToDate && !r.witnessed.IsZero() && w.Authority != nil {
+		st, err := r.site.Look(ctx)
+		if err != nil {
+			return false
+		}
+		st.buffer.Witnessed = r.witnessed
+		until, err := st.ask(ctx, w)
+		if err != nil || !until.After(r.witnessed) {
+			return false
+		}
+		r.witnessed, r.upToDate = until, !until.Before(r.started)
+	}
+	return r.upToDate
 }
 
 // Spent reports whether the id of a waiting entry may have been stamped before.
@@ -100,10 +121,8 @@ func (r *Run) Finish(ctx context.Context, archived bool) error {
 	return st.write(ctx, gained, func(m *mark) {
 		m.takeIn(v)
 		m.Untold, m.Since = m.Untold[min(r.reported, len(m.Untold)):], earlier(m.Since, r.started)
-		for i, l := range m.Losses {
-			if r.started.Sub(l.Found) > loss.Patience { // its hashes are of no more use, and take room
-				m.Losses[i].Hashes = nil
-			}
+		if r.prepared {
+			m.Losses = nil
 		}
 		m.Witnessed = cmp.Or(r.witnessed, m.Witnessed)
 		if m.Clear = cmp.Or(m.Clear, st.file.Clear, store.Day(r.started).Start); len(m.Waiting) == 0 {

@@ -5,12 +5,15 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"time"
 
 	"tsdesk/core/config"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/upkeep/leftover"
 	"tsdesk/core/store"
+	"tsdesk/core/token"
 	"tsdesk/core/verify"
 	"tsdesk/internal/ground/say"
 )
@@ -20,7 +23,7 @@ import (
 type progress struct {
 	Orders  map[string]done `json:"orders"`            // by the id of the decision's entry
 	Unclean bool            `json:"unclean,omitempty"` // the files have not been scrubbed since the last removal
-	Tried   time.Time       `json:"tried,omitzero"`    // when a scrub last failed
+	Tried   time.Time       `json:"tried,omitzero"`    // when a scrub or a verification last failed
 	Trouble say.Text        `json:"trouble,omitzero"`
 }
 
@@ -31,17 +34,27 @@ type done struct {
 
 const progressName = "archive.disposal"
 
-// Carrier carries orders out. Its caller holds the buffer's lock.
+// Carrier carries out the disposals that are in force. The caller of Run holds the buffer's lock.
 type Carrier struct {
+	ledger.Stores
+	Knowledge
+	Now func() time.Time
+
+	// Only Run needs these.
 	Config  *config.Config
-	Archive *store.Archive
-	Buffer  *store.Buffer
-	Orders  map[int64]Order // those that are stamped, by the id of the decision's entry
-	Holds   Holds           // one that was placed after the decision still keeps its entries
-	Now     func() time.Time
+	Checker *token.Checker
+	// Verify goes through the whole archive, and gives all findings that stand after that. Run calls it before it first
+	// removes anything, unless Verified is set.
+	Verify   func(context.Context) ([]verify.Finding, error)
+	Verified bool
 }
 
-func (c Carrier) load(ctx context.Context) (p progress, err error) {
+// orders gives the decisions to dispose that are stamped.
+func (c *Carrier) orders() []ledger.Decided {
+	return slices.DeleteFunc(c.State.InForce(), func(d ledger.Decided) bool { return d.Order == nil })
+}
+
+func (c *Carrier) load(ctx context.Context) (p progress, err error) {
 	text, err := store.ArchiveShelf(c.Archive).Get(ctx, progressName)
 	if json.Unmarshal([]byte(text), &p) != nil || p.Orders == nil {
 		p = progress{Orders: map[string]done{}} // all is done again, which does no harm
@@ -49,7 +62,7 @@ func (c Carrier) load(ctx context.Context) (p progress, err error) {
 	return p, err
 }
 
-func (c Carrier) save(ctx context.Context, p progress) error {
+func (c *Carrier) save(ctx context.Context, p progress) error {
 	return store.ArchiveShelf(c.Archive).Update(context.WithoutCancel(ctx), progressName, func(string) (string, error) {
 		data, err := json.Marshal(p)
 		return string(data), err
@@ -57,117 +70,83 @@ func (c Carrier) save(ctx context.Context, p progress) error {
 }
 
 // from gives the first bag of an order that is still to be dealt with; open is false when there is none.
-func (c Carrier) from(p progress, entry int64) (first int64, open bool) {
-	bags := c.Orders[entry].Bags
-	d, begun := p.Orders[strconv.FormatInt(entry, 10)]
-	if !begun || d.Holds != c.Holds.name() {
+func (c *Carrier) from(p progress, d ledger.Decided) (first int64, open bool) {
+	bags := d.Order.Bags
+	last, begun := p.Orders[strconv.FormatInt(d.Entry, 10)]
+	if !begun || last.Holds != c.State.Holds().Name() {
 		return math.MinInt64, len(bags) > 0
 	}
-	return d.Through + 1, len(bags) > 0 && d.Through < bags[len(bags)-1].Last
+	return last.Through + 1, len(bags) > 0 && last.Through < bags[len(bags)-1].Last
+}
+
+// next gives an order that has bags left, and the first of those.
+func (c *Carrier) next(p progress) (d ledger.Decided, first int64, open bool) {
+	for _, d := range c.orders() {
+		if first, open := c.from(p, d); open {
+			return d, first, true
+		}
+	}
+	return d, 0, false
 }
 
 // Pending reports whether there is work left, and why the last attempt failed, if it did.
-func (c Carrier) Pending(ctx context.Context) (pending bool, trouble say.Text, err error) {
-	p, err := c.load(ctx)
-	for entry := range c.Orders {
-		_, open := c.from(p, entry)
-		pending = pending || open
+func (c *Carrier) Pending(ctx context.Context) (pending bool, trouble say.Text, err error) {
+	if len(c.orders()) == 0 {
+		return false, trouble, nil
 	}
-	return pending || p.Unclean, p.Trouble, err
+	p, err := c.load(ctx)
+	_, _, open := c.next(p)
+	return open || p.Unclean, p.Trouble, err
 }
 
 // Again has all orders carried out once more, for an archive that may have got entries back.
-func (c Carrier) Again(ctx context.Context) error {
+func (c *Carrier) Again(ctx context.Context) error {
 	p, err := c.load(ctx)
-	if clear(p.Orders); err != nil || len(c.Orders) == 0 {
+	if clear(p.Orders); err != nil || len(c.orders()) == 0 {
 		return err
 	}
 	return c.save(ctx, p)
 }
 
-// Run removes entries until all are gone or budget is spent, and gives how many. When all are gone it scrubs the files.
-func (c Carrier) Run(ctx context.Context, budget time.Duration) (removed int, err error) {
+// Result is what one run has done.
+type Result struct {
+	Removed   int
+	OutOfTime bool // the next run goes on
+}
+
+// errInDoubt ends a run that has to wait. Today works out for what.
+var errInDoubt = errors.New("the ledger may not be whole")
+
+// Run removes entries until all are gone or budget is spent. When it has no more to remove, it scrubs the files.
+func (c *Carrier) Run(ctx context.Context, budget time.Duration) (r Result, err error) {
 	if pending, _, err := c.Pending(ctx); err != nil || !pending {
-		return 0, err
+		return r, err
 	}
 	p, err := c.load(ctx)
-	if err != nil {
-		return 0, err
+	// A scrub or a verification that fails costs as much as one that works.
+	if err != nil || c.Now().Sub(p.Tried).Abs() < time.Hour {
+		return r, err
 	}
-	deadline, finished := time.Now().Add(budget), true
-	for entry := range c.Orders {
-		for first, open := c.from(p, entry); open && err == nil; first, open = c.from(p, entry) {
-			if finished = time.Now().Before(deadline); !finished {
-				break
-			}
-			var n int
-			n, err = c.step(ctx, &p, entry, first)
-			removed += n
+	deadline := time.Now().Add(budget)
+	for d, first, open := c.next(p); open && err == nil && !r.OutOfTime; d, first, open = c.next(p) {
+		verified := c.Verified
+		var n int
+		n, err = c.step(ctx, &p, d, first)
+		if r.Removed += n; c.Verified != verified {
+			deadline = time.Now().Add(budget)
 		}
+		r.OutOfTime = c.Verified == verified && time.Now().After(deadline)
 	}
-	// A scrub that fails, for lack of room, costs as much as one that works.
-	if err == nil && finished && p.Unclean {
-		if c.Now().Sub(p.Tried).Abs() < time.Hour {
-			return removed, nil
-		}
-		if err = errors.Join(store.ArchiveEraser(c.Archive).Scrub(ctx), store.BufferEraser(c.Buffer).Scrub(ctx),
-			leftover.Remove(ctx, c.Config)); err != nil {
+	if errors.Is(err, errInDoubt) {
+		err = nil
+	}
+	if err == nil && !r.OutOfTime && p.Unclean {
+		err = errors.Join(store.ArchiveEraser(c.Archive).Scrub(ctx), store.BufferEraser(c.Buffer).Scrub(ctx), leftover.Remove(ctx, c.Config))
+		if err != nil {
 			p.Tried = c.Now()
 		}
 		p.Unclean = err != nil
 	}
 	p.Trouble = say.Explain(err)
-	return removed, errors.Join(err, c.save(ctx, p))
-}
-
-// step deals with the next few bags of an order.
-func (c Carrier) step(ctx context.Context, p *progress, entry, first int64) (removed int, err error) {
-	const bagsAtOnce = 200
-	order, through := c.Orders[entry], first
-	byBag, seen := map[int64][]int64{}, 0
-	for _, span := range order.Bags {
-		for id := max(span.First, first); id <= span.Last && seen < bagsAtOnce; id, seen = id+1, seen+1 {
-			ids, err := c.removable(ctx, order, id)
-			if err != nil {
-				return 0, err
-			}
-			if through, removed = id, removed+len(ids); len(ids) > 0 {
-				byBag[id] = ids
-			}
-		}
-	}
-	if removed > 0 {
-		eraser := store.ArchiveEraser(c.Archive)
-		p.Unclean = true // before the removal, so that no crash comes between the two
-		if err := errors.Join(eraser.Able(ctx), c.save(ctx, *p)); err != nil {
-			return 0, err
-		}
-		if err := eraser.Remove(ctx, byBag); err != nil {
-			return 0, err
-		}
-	}
-	p.Orders[strconv.FormatInt(entry, 10)] = done{through, c.Holds.name()}
-	return removed, nil
-}
-
-func (c Carrier) removable(ctx context.Context, order Order, bagID int64) (ids []int64, err error) {
-	var stamped time.Time
-	if len(c.Holds) > 0 {
-		row, err := c.Archive.Bag(ctx, bagID)
-		if err != nil && !errors.Is(err, store.ErrNotFound) {
-			return nil, err
-		}
-		stamped = verify.ClaimedTime(row)
-	}
-	err = c.Archive.EachEntry(ctx, bagID, bagID, func(e store.Entry) error {
-		// After the worst of accidents, another entry may have got the same id.
-		if _, byHash := order.Hashes[e.ID]; !order.Entries.Has(e.ID) || byHash && !order.Covers(e) {
-			return nil
-		}
-		if _, held := c.Holds.On(e, stamped); !held {
-			ids = append(ids, e.ID)
-		}
-		return nil
-	})
-	return ids, err
+	return r, errors.Join(err, c.save(ctx, p))
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/evidence/loss"
 	"tsdesk/core/internal/upkeep/disposal"
 	"tsdesk/core/sandbox"
@@ -122,9 +123,9 @@ func TestTheAgeIsTheTokens(t *testing.T) {
 func TestHeldAndDamagedEntriesStay(t *testing.T) {
 	w := newWard(t)
 	p := w.planner()
-	p.Holds = disposal.Holds{disposal.NewHold("an", cutOff, "Fictional case", store.Period{}, "Pat Example5x")}
+	p.Holds = disposal.Holds{ledger.NewHold("an", cutOff, "Fictional case", store.Period{}, "Pat Example5x")}
 	w.want(p, "1 held, 0 younger, 0 damaged", 1, 2, 3, 4, 6)
-	p.Holds = disposal.Holds{disposal.NewHold("an", cutOff, "Fictional case", store.Period{End: longAgo.Add(time.Minute)})}
+	p.Holds = disposal.Holds{ledger.NewHold("an", cutOff, "Fictional case", store.Period{End: longAgo.Add(time.Minute)})}
 	w.want(p, "3 held, 0 younger, 0 damaged", 4, 5, 6)
 
 	w.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = 'altered' WHERE Id = ?`, w.id[2])
@@ -154,7 +155,7 @@ func TestByIDTakesTheNamedEntriesOrNone(t *testing.T) {
 	w.visit(2)
 	w.Tamper(`UPDATE JOURNAL_ARCHIVE SET Content = 'altered' WHERE Id = ?`, w.id[6])
 	p := w.planner()
-	p.Holds = disposal.Holds{disposal.NewHold("an", cutOff, "Fictional case", store.Period{}, "00990000003")}
+	p.Holds = disposal.Holds{ledger.NewHold("an", cutOff, "Fictional case", store.Period{}, "00990000003")}
 
 	plan := testkit.Need(p.ByID(t.Context(), []int64{w.id[4], w.id[2], w.id[2]}))(t)
 	if plan.Entries.String() != loss.IDsOf(w.id[2], w.id[4]).String() ||

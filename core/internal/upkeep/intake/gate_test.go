@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"tsdesk/core/audit"
+	"tsdesk/core/desk"
 	"tsdesk/core/internal/upkeep/intake"
 	"tsdesk/core/sources"
 	"tsdesk/core/store"
@@ -232,4 +233,40 @@ func TestFormat1HasNoSourcesAndSaysWhatToDo(t *testing.T) {
 		testkit.Check(t, sqlserver.Apply(t.Context(), db.Admin, sqlserver.Buffer))
 		testkit.Need(s.Sources().Add(t.Context(), "wards", sources.Settings{}))(t)
 	})
+}
+
+func TestARepeatOfWhatWasDisposedOfGetsAFinalAnswer(t *testing.T) {
+	for name, byAge := range map[string]bool{"by id": false, "by age": true} {
+		t.Run(name, func(t *testing.T) {
+			onBoth(t, func(t *testing.T, s *site) {
+				ctx := t.Context()
+				gone := s.take(delivery(1, "gone"))
+				s.Run()
+				which := desk.Disposable{Entries: []int64{gone.ID}}
+				if byAge {
+					which = desk.Disposable{Before: s.Now()}
+				}
+				s.NameCustodians()
+				s.restart()
+				s.AgreeToDispose(which)
+				s.Run()
+
+				if _, err := s.gate.Ask(ctx, "wards", gone.ID); !errors.Is(err, intake.ErrDisposed) {
+					t.Errorf("asking after it: %v", err)
+				}
+				if again := s.take(delivery(1, "gone")); !errors.Is(again.Err, intake.ErrDisposed) || intake.RefusalFor(again.Err).Retry {
+					t.Errorf("a repeat: %+v", again)
+				}
+
+				// Another entry that had the same id before an accident is lost, and not disposed of.
+				buffer := testkit.Must(s.Buffer(ctx))
+				other := s.take(delivery(2, "other"))
+				testkit.Check(t, buffer.Drop(ctx, []int64{other.ID}))
+				testkit.Must(store.BufferDatabase(buffer).Session().Exec(ctx, `UPDATE TSDESK_RECEIPT SET CurrentId = ? WHERE EntryId = ?`, gone.ID, other.ID))
+				if again := s.take(delivery(2, "other")); again.Err != nil || again.Repeat {
+					t.Errorf("other bytes under the erased id: %+v", again)
+				}
+			})
+		})
+	}
 }

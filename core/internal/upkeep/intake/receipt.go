@@ -1,6 +1,7 @@
 package intake
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"database/sql"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 )
@@ -74,8 +76,8 @@ type Whereabouts struct {
 	bag     int64     // in the archive
 }
 
-// Ask tells a source where an entry is that it handed in. The error is ErrUnknown for any other entry, and ErrLost
-// when neither store holds the bytes.
+// Ask tells a source where an entry is that it handed in. The error is ErrUnknown for any other entry,
+// ErrDisposed when it was erased, and ErrLost when neither store holds the bytes for another reason.
 func (g *Gate) Ask(ctx context.Context, source string, id int64) (Whereabouts, error) {
 	db, err := Open(ctx, g.Site)
 	if err != nil {
@@ -139,6 +141,9 @@ func (g *Gate) locate(ctx context.Context, r receipt) (Whereabouts, error) {
 	}
 	if found, err = r.search(ctx, buffer, archive); err == nil {
 		_ = g.Change(ctx, func(tx sqldb.Session) error { return r.move(ctx, tx, found.ID) }) // only saves the next search
+	}
+	if errors.Is(err, ErrLost) {
+		err = cmp.Or(r.checkDisposed(ctx, ledger.Stores{Buffer: buffer, Archive: archive}, g.Site.Now()), err)
 	}
 	return found, err
 }

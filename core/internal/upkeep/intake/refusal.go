@@ -27,6 +27,7 @@ var (
 	ErrKeyUsed     = &Refusal{"key-conflict", "This idempotency key was used for other bytes. Give each entry a key of its own.", false}
 	ErrUnknown     = &Refusal{"not-found", "This source has no receipt with that id.", false}
 	ErrLost        = &Refusal{"lost", "Neither the buffer nor the archive holds this entry. Hand it in again.", false}
+	ErrDisposed    = &Refusal{"disposed", "Both custodians have disposed of this entry. Do not hand it in again.", false}
 	ErrTooFast     = &Refusal{"too-fast", "This source sends more entries a second than its limit. Send it again later.", true}
 	ErrBusy        = &Refusal{"busy", "There are too many connections or bytes under way. Send it again later.", true}
 	ErrUnavailable = &Refusal{"unavailable", "The database cannot be used just now. Send it again later; a repeat makes no second entry.", true}

@@ -40,6 +40,9 @@ func (g *Gate) Lose(ctx context.Context, from Sender, cause error) *Refusal {
 
 func (g *Gate) refuse(ctx context.Context, from Sender, kind Kind, cause error) *Refusal {
 	r := RefusalFor(cause)
+	if r == ErrDisposed { // nothing is lost, whether or not the sender hears of it
+		kind = Refused
+	}
 	// A sender that repeats itself a thousand times a second must not push the rest out of the log.
 	topic, now := [4]string{from.Way, from.Source, r.Code, string(kind)}, time.Now()
 	if last, known := g.complaints.Load(topic); !known || now.Sub(last.(time.Time)) > time.Minute {

@@ -12,6 +12,7 @@ import (
 	"tsdesk/core/consult"
 	"tsdesk/core/internal/base/aside"
 	"tsdesk/core/internal/evidence/judge"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/internal/link/authority"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
@@ -188,11 +189,8 @@ func (r Repacker) takeApart(ctx context.Context, c refused) error {
 	if err != nil {
 		return err
 	}
-	entry, err := record(row, c.why, r.Now())
-	if err != nil {
-		return err
-	}
-	if _, err := r.Buffer.Add(ctx, entry); err != nil {
+	stores := ledger.Stores{Buffer: r.Buffer, Archive: r.Archive}
+	if _, err := ledger.Of(r.Archive).Append(ctx, stores, record(row, c.why, r.Now())); err != nil {
 		return err
 	}
 	return r.Buffer.Settle(ctx, c.id, nil)

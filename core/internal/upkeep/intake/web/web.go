@@ -112,7 +112,7 @@ func (a api) admitted(route func(w http.ResponseWriter, r *http.Request, source 
 		}
 		switch {
 		case err == nil:
-		case !handsIn(r) && (errors.Is(err, intake.ErrUnknown) || errors.Is(err, intake.ErrLost)):
+		case !handsIn(r) && (errors.Is(err, intake.ErrUnknown) || errors.Is(err, intake.ErrLost) || errors.Is(err, intake.ErrDisposed)):
 			refuse(w, intake.RefusalFor(err)) // an answer to a question, and no entry that was kept out
 		default:
 			refuse(w, a.gate.Refuse(r.Context(), sender(r, source), err))
@@ -215,6 +215,7 @@ type RefusalJSON struct {
 var statuses = map[*intake.Refusal]int{
 	intake.ErrStranger: http.StatusUnauthorized, intake.ErrOwnType: http.StatusForbidden, intake.ErrUnknown: http.StatusNotFound,
 	errCutShort: http.StatusRequestTimeout, intake.ErrKeyUsed: http.StatusConflict, intake.ErrLost: http.StatusGone,
+	intake.ErrDisposed: http.StatusGone,
 	intake.ErrTooLarge: http.StatusRequestEntityTooLarge, errWrapped: http.StatusUnsupportedMediaType,
 	intake.ErrTooFast: http.StatusTooManyRequests, intake.ErrBusy: http.StatusServiceUnavailable, intake.ErrUnavailable: http.StatusServiceUnavailable,
 }

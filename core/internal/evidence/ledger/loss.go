@@ -1,8 +1,4 @@
-// Package loss records entries that were seen waiting in a buffer, and that went with it before they were archived.
-//
-// No bag in the archive lists such entries, so nothing else would ever show that they existed. The record is stamped
-// like any entry, and stands as a finding until the entries are proven after all or both custodians have settled it.
-package loss
+package ledger
 
 import (
 	"cmp"
@@ -14,31 +10,22 @@ import (
 	"tsdesk/core/bag"
 	"tsdesk/core/internal/evidence/held"
 	"tsdesk/core/internal/evidence/judge"
+	"tsdesk/core/internal/evidence/loss"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/internal/ground/say"
 )
 
-// Loss is the content of a store.TypeLoss entry, which every later release has to read.
+// Loss names entries that were seen waiting in a buffer, and that went with it before they were archived. No bag lists
+// them, so nothing else would ever show that they existed. It stands as a finding until they are proven after all, or
+// both custodians have settled it.
 type Loss struct {
-	XMLName xml.Name  `xml:"urn:tsdesk:loss:1 Loss" json:"-"`
-	ID      int64     `xml:"id,attr" json:"id"`       // the same for two records of one loss
-	From    time.Time `xml:"from,attr" json:"from"`   // the last time that nothing was waiting
-	Found   time.Time `xml:"found,attr" json:"found"` // when the loss was noticed
-	Entries IDs       `xml:"Entries" json:"entries"`
-	Hashes  Hashes    `xml:"Hashes,omitempty" json:"hashes,omitempty"` // of those entries, as far as they are known
-}
-
-// Entry gives the record as an entry for the buffer.
-func (l Loss) Entry() (store.Entry, error) {
-	body, err := xml.MarshalIndent(l, "", " ")
-	return store.Entry{Type: store.TypeLoss, Content: []byte(xml.Header + string(body) + "\n")}, err
-}
-
-// Parse reads a record; ok is false for content that is none.
-func Parse(content []byte) (l Loss, ok bool) {
-	err := xml.Unmarshal(content, &l)
-	return l, err == nil && len(l.Entries) > 0
+	XMLName xml.Name    `xml:"urn:tsdesk:loss:1 Loss" json:"-"`
+	ID      int64       `xml:"id,attr" json:"id"`       // the same for two records of one loss
+	From    time.Time   `xml:"from,attr" json:"from"`   // the last time that nothing was waiting
+	Found   time.Time   `xml:"found,attr" json:"found"` // when the loss was noticed
+	Entries loss.IDs    `xml:"Entries" json:"entries"`
+	Hashes  loss.Hashes `xml:"Hashes,omitempty" json:"hashes,omitempty"` // of those entries, as far as they are known
 }
 
 // Period is the time in which the lost entries were handed in.
@@ -47,7 +34,7 @@ func (l Loss) Period() store.Period {
 }
 
 // Text says that some of the entries are lost, and what to do.
-func (l Loss) Text(lost IDs, zone *time.Location) say.Text {
+func (l Loss) Text(lost loss.IDs, zone *time.Location) say.Text {
 	return say.Join(" ",
 		say.N(lost.Count(), "%d entry (id %s) waited in the buffer, and was lost with it before it was archived.",
 			"%d entries (ids %s) waited in the buffer, and were lost with it before they were archived.", lost.Brief()),
@@ -64,7 +51,7 @@ const Patience = 90 * 24 * time.Hour
 
 // Outstanding gives the entries that are still lost: those that no proven bag holds, under their own id or, with the
 // same bytes, under a later one. One that came back and was then disposed of is not lost; disposed may be nil.
-func (l Loss) Outstanding(ctx context.Context, archive *store.Archive, checker *token.Checker, disposed func(int64) bool) (IDs, error) {
+func (l Loss) Outstanding(ctx context.Context, archive *store.Archive, checker *token.Checker, disposed func(int64) bool) (loss.IDs, error) {
 	var failed error
 	holds := func(id int64, hash bag.Hash, known bool) bool {
 		e, err := archive.Entry(ctx, id)
@@ -94,7 +81,7 @@ func (l Loss) Outstanding(ctx context.Context, archive *store.Archive, checker *
 			return failed
 		})
 	}
-	var archived IDs // looked up first, so that a loss of millions is not read one by one
+	var archived loss.IDs // looked up first, so that a loss of millions is not read one by one
 	for i := 0; err == nil && i < len(l.Entries); i++ {
 		err = archive.EachEntryID(ctx, l.Entries[i].First, l.Entries[i].Last, archived.Add)
 	}

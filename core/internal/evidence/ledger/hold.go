@@ -1,4 +1,4 @@
-package disposal
+package ledger
 
 import (
 	"crypto/rand"
@@ -6,18 +6,18 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
 	"tsdesk/core/internal/base/search"
 	"tsdesk/core/store"
+	"tsdesk/internal/ground/say"
 )
 
-// Hold is a legal hold: entries that must not be disposed of, for instance while a case is pending. It is the content of
-// a store.TypeHold entry, which every later release has to read. With both a patient and a period it covers what has both.
+// Hold is a legal hold: entries that must not be disposed of, for instance while a case is pending.
+// With both a patient and a period it covers what has both.
 type Hold struct {
-	XMLName xml.Name   `xml:"urn:tsdesk:hold:1 Hold"`
+	XMLName xml.Name   `xml:"urn:tsdesk:hold:1 Hold" json:"-"`
 	ID      string     `xml:"id,attr"`
 	By      string     `xml:"By"`
 	When    time.Time  `xml:"When"`
@@ -45,10 +45,7 @@ func NewHold(by string, when time.Time, reason string, p store.Period, patient .
 // digests gives two for each name or number: of its letters and digits in their order, and of its words in any order.
 func (h Hold) digests(texts ...string) (all []string) {
 	for _, text := range texts {
-		var words []string
-		for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == '-' }) {
-			words = append(words, search.Plain(word))
-		}
+		words := wordsOf(text)
 		if slices.Sort(words); search.Plain(text) != "" {
 			for _, form := range []string{search.Plain(text), strings.Join(words, "")} {
 				all = append(all, bag.Sum([]byte(h.ID+" "+form)).String())
@@ -67,18 +64,6 @@ func (h Hold) Period() (p store.Period) {
 		p.End = *h.End
 	}
 	return p
-}
-
-// Entry gives the hold as an entry for the buffer.
-func (h Hold) Entry() (store.Entry, error) {
-	body, err := xml.MarshalIndent(h, "", " ")
-	return store.Entry{Type: store.TypeHold, Content: []byte(xml.Header + string(body) + "\n")}, err
-}
-
-// ParseHold reads a hold; ok is false for content that is none.
-func ParseHold(content []byte) (h Hold, ok bool) {
-	err := xml.Unmarshal(content, &h)
-	return h, err == nil && h.ID != ""
 }
 
 // Holds are the holds that are in force.
@@ -107,12 +92,26 @@ func (holds Holds) On(e store.Entry, stamped time.Time) (Hold, bool) {
 	return Hold{}, false
 }
 
-// name is the same for the same holds.
-func (holds Holds) name() string {
+// Name is the same for the same holds.
+func (holds Holds) Name() string {
 	ids := make([]string, len(holds))
 	for i, h := range holds {
 		ids[i] = h.ID
 	}
 	slices.Sort(ids)
 	return strings.Join(ids, " ")
+}
+
+// Covering says in words which entries the hold keeps.
+func (h Hold) Covering(zone *time.Location) say.Text {
+	what := say.T("All entries")
+	if len(h.Patient) > 0 {
+		what = say.T("One patient's entries")
+	}
+	return say.Join(", ", what, During(h.Period(), zone))
+}
+
+func (h Hold) sameAs(other Hold) bool {
+	a, b := h.Period(), other.Period()
+	return h.ID == other.ID && a.Start.Equal(b.Start) && a.End.Equal(b.End) && slices.Equal(h.Patient, other.Patient)
 }

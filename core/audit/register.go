@@ -7,7 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"tsdesk/core/bag"
 	"tsdesk/core/internal/base/sqldb"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/internal/ground/say"
 )
 
@@ -27,6 +29,8 @@ type note struct {
 	Client    string    `json:"client,omitempty"` // whose archive the proposal is about
 	Agrees    string    `json:"agrees,omitempty"` // the hash of the proposal that is acknowledged
 	Withdraws int64     `json:"withdraws,omitempty"`
+
+	Kept *keptEntry `json:"kept,omitempty"`
 }
 
 // custodians are the accounts of the pharmacist and the steward.
@@ -93,8 +97,8 @@ func (c change) roleFor(account string, current custodians, at time.Time) int {
 	return -1
 }
 
-// ledger is what the trail says about custody, from records whose signatures hold.
-type ledger struct {
+// register is what the trail says about custody, from records whose signatures hold.
+type register struct {
 	current    certificate      // the one that signs now
 	signers    []certificate    // the hospital's certificates, oldest first
 	strangers  []certificate    // signed records, and are not the hospital's
@@ -104,17 +108,23 @@ type ledger struct {
 	open       []change  // those that wait for an acknowledgement
 	damageSeen time.Time // of the newest alert about the trail that both custodians have acknowledged
 	signs      []string
+
+	named        []ledger.Offices // all that the trail has ever named
+	appointments []appointment    // the changes of office that were acknowledged, in that order
 }
 
-// readLedger replays the custody records that the hospital has signed.
-func (t *Trail) readLedger(ctx context.Context, s sqldb.Session) (ledger, error) {
-	l := ledger{places: map[string]state{}, current: certificateOf(t.identity.Certificate)}
+// readRegister replays the custody records that the hospital has signed.
+func (t *Trail) readRegister(ctx context.Context, s sqldb.Session) (register, error) {
+	l := register{places: map[string]state{}}
+	if t.identity != nil {
+		l.current = certificateOf(t.identity.Certificate)
+	}
 	stored, err := rows(ctx, s, math.MaxInt32, `WHERE a.Kind IN (?, ?, ?, ?) ORDER BY a.Id`,
 		string(Settings), string(CustodyChange), string(Acknowledgement), string(Withdrawal))
 	if err != nil {
 		return l, err
 	}
-	records := slices.DeleteFunc(readAll(stored), func(r Record) bool { return !r.Damage.IsZero() || r.number != r.ID || r.note == nil })
+	records := slices.DeleteFunc(t.readOnce(stored), func(r Record) bool { return !r.Damage.IsZero() || r.number != r.ID || r.note == nil })
 	l.sortSigners(records)
 	for _, r := range records {
 		if slices.Contains(l.signers, r.signer) {
@@ -124,9 +134,10 @@ func (t *Trail) readLedger(ctx context.Context, s sqldb.Session) (ledger, error)
 	return l, nil
 }
 
-func (l *ledger) apply(r Record) {
+func (l *register) apply(r Record) {
 	if s := r.note.State; s != nil {
 		l.places[s.Place], l.latest = *s, s
+		l.named = append(l.named, s.offices(), r.note.officesBefore())
 	}
 	l.signs = append(l.signs, r.note.Signs...)
 	l.open = slices.DeleteFunc(l.open, func(c change) bool { return c.ID == r.note.Withdraws && c.mayWithdraw(r.Account, l.custodians()) })
@@ -149,6 +160,9 @@ func (l *ledger) apply(r Record) {
 	}
 	l.open = slices.DeleteFunc(l.open, func(c change) bool {
 		closed := !c.waitsFor(0) && !c.waitsFor(1) && c.seenBy != [2]string{}
+		if closed && c.note.changesOffices() {
+			l.appointments = append(l.appointments, appointment{c, r.At})
+		}
 		if closed && len(c.note.Signs) > 0 && c.At.After(l.damageSeen) {
 			l.damageSeen = c.At
 		}
@@ -156,4 +170,26 @@ func (l *ledger) apply(r Record) {
 	})
 }
 
-func (l *ledger) custodians() custodians { return cmp.Or(l.latest, &state{}).Custodians }
+func (l *register) custodians() custodians { return cmp.Or(l.latest, &state{}).Custodians }
+
+// readOnce is readAll for the records of custody, whose signatures would otherwise be checked again for each question.
+// The caller holds t.writing.
+func (t *Trail) readOnce(stored []row) []Record {
+	hashes := make([]bag.Hash, len(stored))
+	var fresh []row
+	for i, one := range stored {
+		hashes[i] = bag.Sum(one.content)
+		if _, known := t.checked[hashes[i]]; !known {
+			fresh = append(fresh, one)
+		}
+	}
+	for _, r := range readAll(fresh) {
+		t.checked[bag.Sum(r.Content)] = r
+	}
+	records := make([]Record, len(stored))
+	for i, one := range stored {
+		records[i] = t.checked[hashes[i]]
+		records[i].ID = one.id
+	}
+	return records
+}

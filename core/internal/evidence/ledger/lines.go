@@ -1,0 +1,159 @@
+package ledger
+
+import (
+	"context"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"tsdesk/core/bag"
+	"tsdesk/core/entry"
+	"tsdesk/core/internal/base/search"
+	"tsdesk/core/store"
+	"tsdesk/internal/ground/private"
+)
+
+// A difference is stamped for good, so it holds only salted hashes of the lines that are missing. The lines themselves
+// are kept where they can be erased: on the buffer's shelf and in the settings folder. Either may be lost, or be closed
+// to this account, and a line counts only if a difference has its hash.
+const (
+	linesOnShelf = "buffer.missing-lines"
+	linesFile    = "missing-lines.json"
+)
+
+// Line is a line of a list, which its SHA-256 names.
+type Line struct {
+	List string `json:"list"`
+	Text string `json:"text"`
+}
+
+// Hash gives what a difference holds of the line.
+func (l Line) Hash() string {
+	sum := bag.Sum([]byte(l.List + " " + l.Text))
+	return base64.StdEncoding.EncodeToString(sum[:12])
+}
+
+func parseLines(data []byte) (lines []Line) {
+	if json.Unmarshal(data, &lines) != nil {
+		return nil
+	}
+	return lines
+}
+
+func (l *Ledger) linesInFolder() []Line {
+	if l.options.Dir == "" {
+		return nil
+	}
+	data, _ := os.ReadFile(filepath.Join(l.options.Dir, linesFile)) // one that is gone has none
+	return parseLines(data)
+}
+
+// Lines gives the lines that are kept, some of them twice.
+func (l *Ledger) Lines(ctx context.Context, buffer *store.Buffer) []Line {
+	text, _ := store.BufferShelf(buffer).Get(ctx, linesOnShelf) // without them a difference only cannot name what it lacks
+	return append(parseLines([]byte(text)), l.linesInFolder()...)
+}
+
+// KeepLines adds lines. Call it after the record that has their hashes was appended.
+func (l *Ledger) KeepLines(ctx context.Context, buffer *store.Buffer, more []Line) error {
+	return both(l.changeLines(ctx, buffer, func(lines []Line) []Line {
+		have := setOf(lines)
+		return append(lines, slices.DeleteFunc(slices.Clone(more), func(one Line) bool { return have[one] })...)
+	}))
+}
+
+// TidyLines erases the lines that no open difference lacks any more.
+func (l *Ledger) TidyLines(ctx context.Context, s Stores) error {
+	stale := setOf(l.Lines(ctx, s.Buffer)) // before the state, or the lines of a new difference would look stale
+	if len(stale) == 0 {
+		return nil
+	}
+	state, err := l.Read(ctx, s)
+	if err != nil {
+		return err
+	}
+	lacking := map[string]bool{}
+	for _, d := range state.Reviews.Open {
+		for _, hash := range d.Lacks {
+			lacking[hash] = true
+		}
+	}
+	if maps.DeleteFunc(stale, func(one Line, _ bool) bool { return lacking[one.Hash()] }); len(stale) == 0 {
+		return nil
+	}
+	return l.forgetLines(ctx, s.Buffer, func(one Line) bool { return stale[one] })
+}
+
+// TidyFolder is TidyLines where the settings folder keeps any.
+func (l *Ledger) TidyFolder(ctx context.Context, s Stores) error {
+	if len(l.linesInFolder()) == 0 {
+		return nil
+	}
+	return l.TidyLines(ctx, s)
+}
+
+// ForgetLinesAbout erases the lines that have a name or a number of some patients.
+func (l *Ledger) ForgetLinesAbout(ctx context.Context, buffer *store.Buffer, patients []entry.Person) error {
+	if len(patients) == 0 {
+		return nil
+	}
+	const shortest = 2
+	theirs := map[string]bool{}
+	for _, p := range patients {
+		for _, word := range append(wordsOf(p.Name), search.Plain(p.ID), search.Plain(p.OtherID)) {
+			theirs[word] = len(word) >= shortest
+		}
+	}
+	return l.forgetLines(ctx, buffer, func(one Line) bool {
+		return slices.ContainsFunc(append(wordsOf(one.Text), search.Plain(one.Text)), func(word string) bool { return theirs[word] })
+	})
+}
+
+func (l *Ledger) forgetLines(ctx context.Context, buffer *store.Buffer, goes func(Line) bool) error {
+	return errors.Join(l.changeLines(ctx, buffer, func(lines []Line) []Line { return slices.DeleteFunc(lines, goes) }))
+}
+
+func (l *Ledger) changeLines(ctx context.Context, buffer *store.Buffer, change func([]Line) []Line) (shelfErr, folderErr error) {
+	shelfErr = store.BufferShelf(buffer).Update(ctx, linesOnShelf, func(old string) (string, error) {
+		lines := change(parseLines([]byte(old)))
+		if len(lines) == 0 {
+			return "", nil
+		}
+		data, err := json.Marshal(lines)
+		return string(data), err
+	})
+	before, path := l.linesInFolder(), filepath.Join(l.options.Dir, linesFile)
+	switch after := change(slices.Clone(before)); {
+	case l.options.Dir == "" || slices.Equal(before, after):
+	case len(after) == 0:
+		folderErr = os.Remove(path)
+	default:
+		data, err := json.Marshal(after)
+		if folderErr = err; err == nil {
+			folderErr = private.WriteFile(path, data)
+		}
+	}
+	return shelfErr, folderErr
+}
+
+func setOf(lines []Line) map[Line]bool {
+	set := make(map[Line]bool, len(lines))
+	for _, one := range lines {
+		set[one] = true
+	}
+	return set
+}
+
+// wordsOf gives the words of a name, without their case, accents and punctuation.
+func wordsOf(text string) (words []string) {
+	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == '-' }) {
+		words = append(words, search.Plain(word))
+	}
+	return words
+}
