@@ -21,4 +21,5 @@ fuzz:
 bench: build server
 	@scripts/need time sqlite3 openssl default-jdk-headless libbcpkix-java libxerial-sqlite-jdbc-java xvfb xauth
 	go run ./e2e/bench $(BENCHFLAGS)
+	go test ./core/internal/evidence/ledger -run '^$$' -bench ThirtyYears -timeout 0
 	go test ./core/review/internal/idlist -run '^$$' -bench Worst -benchtime 1x

@@ -68,7 +68,7 @@ Exit codes: 0 proposed or previewed; 1 this account may not, or a hold or damage
 	}
 	c.Flags().StringVar(&before, "before", "", "the entries that were stamped before this `time`")
 	c.Flags().Int64SliceVar(&which.Entries, "entry", nil, "the entry with this `id`, whatever its age (repeatable)")
-	c.Flags().StringVar(&reason, "reason", "", "why, as `text` that an inspector will read")
+	c.Flags().StringVar(&reason, "reason", "", "why, as `text` that an inspector will read; it stays for good")
 	c.Flags().BoolVar(&preview, "preview", false, "only show what would go")
 	c.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	c.MarkFlagsOneRequired("before", "entry")

@@ -50,6 +50,6 @@ explanation is an entry, which the next run stamps.`,
 			return err
 		}),
 	}
-	c.Flags().StringVar(&reason, "reason", "", "why the difference needs no action, without patient data")
+	c.Flags().StringVar(&reason, "reason", "", "why the difference needs no action, without patient data; it stays for good")
 	return c
 }

@@ -40,7 +40,7 @@ func holdAddCommand(a *app) *cobra.Command {
 	}
 	period.add(c)
 	c.Flags().StringVar(&patient, "patient", "", "the patient's whole `name` or number")
-	c.Flags().StringVar(&reason, "reason", "", "why, as `text` that names no patient")
+	c.Flags().StringVar(&reason, "reason", "", "why, as `text` that names no patient; it stays for good")
 	return c
 }
 
@@ -80,7 +80,7 @@ func holdReleaseCommand(a *app) *cobra.Command {
 			return err
 		}),
 	}
-	c.Flags().StringVar(&reason, "reason", "", "why, as `text` that an inspector will read")
+	c.Flags().StringVar(&reason, "reason", "", "why, as `text` that an inspector will read; it stays for good")
 	return c
 }
 

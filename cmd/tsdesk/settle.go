@@ -47,7 +47,7 @@ Exit codes: 0 proposed; 1 this account may not; 2 nothing to settle, or no custo
 			return nil
 		}),
 	}
-	c.Flags().StringVar(&reason, "reason", "", "why it cannot be got back, as `text` that an inspector will read")
+	c.Flags().StringVar(&reason, "reason", "", "why it cannot be got back, as `text` that an inspector will read; it stays for good")
 	c.Flags().Int64SliceVar(&only.Bags, "bag", nil, "only the findings about the bag with this `id` (repeatable)")
 	c.Flags().Int64SliceVar(&only.Entries, "entry", nil, "only the findings about the entry with this `id` (repeatable)")
 	return c

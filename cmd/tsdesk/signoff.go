@@ -44,8 +44,8 @@ A sign-off records a verdict that is not good as well; it clears no finding. The
 	c.Flags().IntVar(&f.count, "count", 0, "the hospital system's own `number` of entries for the period")
 	c.Flags().StringVar(&f.list, "list", "", "first reconcile the period with the hospital system's list in this `file`")
 	c.Flags().StringVar(&f.column, "column", "", columnHelp)
-	c.Flags().StringVar(&f.explain, "explain", "", "why the difference with --count needs no action")
-	c.Flags().StringVar(&f.remark, "remark", "", "a remark, without patient data")
+	c.Flags().StringVar(&f.explain, "explain", "", "why the difference with --count needs no action; it stays for good")
+	c.Flags().StringVar(&f.remark, "remark", "", "a remark, without patient data; it stays for good")
 	c.Flags().BoolVar(&f.preview, "preview", false, "show the sign-off, and do not record it")
 	c.MarkFlagsMutuallyExclusive("list", "preview")
 	return c

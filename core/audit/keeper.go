@@ -127,7 +127,7 @@ func (k keeper) Agreed(ctx context.Context, state *ledger.State, insist bool) (a
 		return agreed, err
 	}
 	defer t.writing.Release(1)
-	l, err := t.currentRegister(ctx)
+	l, err := t.registerAtHand(ctx)
 	if err != nil {
 		return agreed, err
 	}
@@ -138,4 +138,18 @@ func (k keeper) Agreed(ctx context.Context, state *ledger.State, insist bool) (a
 	}
 	agreed.Custody = l.custodyAfter(state, t.options.Now())
 	return agreed, t.askAbout(ctx, l, agreed.Custody.Now, insist)
+}
+
+// registerAtHand is currentRegister with one round trip less when no settings file has changed. That the trail was put
+// back is then left for the run's own look at it. The caller holds t.writing.
+func (t *Trail) registerAtHand(ctx context.Context) (register, error) {
+	db, err := t.storage.open(ctx)
+	if err != nil || t.watchedFiles() != t.watched.files {
+		return t.currentRegister(ctx)
+	}
+	l, err := t.readRegister(ctx, db.Session())
+	if err != nil || l.latest != nil {
+		return l, err
+	}
+	return t.currentRegister(ctx)
 }

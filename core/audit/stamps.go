@@ -42,15 +42,11 @@ func (t *Trail) BeforeRun(ctx context.Context, buffer *store.Buffer, archive *st
 	if waiting, err := buffer.WaitingOfType(ctx, store.TypeAudit, 1); err != nil || len(waiting) > 0 {
 		return err
 	}
-	return t.addHead(ctx, buffer, archive)
+	return t.AddHead(ctx, buffer)
 }
 
 // AddHead puts an entry in the buffer that names the trail's newest record.
 func (t *Trail) AddHead(ctx context.Context, buffer *store.Buffer) error {
-	return t.addHead(ctx, buffer, nil)
-}
-
-func (t *Trail) addHead(ctx context.Context, buffer *store.Buffer, archive *store.Archive) error {
 	options := ledger.Options{Now: t.options.Now, Person: ledger.Person{Account: t.options.Account}}
 	var last bag.Link
 	err := t.write(ctx, func(tx sqldb.Session) (_ []draft, err error) {
@@ -63,7 +59,11 @@ func (t *Trail) addHead(ctx context.Context, buffer *store.Buffer, archive *stor
 	if err != nil {
 		return err
 	}
-	e, err := ledger.New(options).HeadEntry(ctx, archive, last)
+	lastBag, err := buffer.LastBag(ctx)
+	if err != nil {
+		return err
+	}
+	e, err := ledger.New(options).HeadEntry(last, lastBag)
 	if err == nil {
 		_, err = buffer.Add(ctx, e)
 	}

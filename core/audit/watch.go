@@ -35,7 +35,7 @@ func (t *Trail) watch(ctx context.Context, from origin) error {
 		return err
 	}
 	t.reload()
-	files := digestFiles(slices.Concat(t.config.Files, trustFiles(t.config), []string{t.config.Credentials.Path}))
+	files := t.watchedFiles()
 	if files == t.watched.files {
 		if basis, err := linkAt(ctx, db.Session(), t.watched.basis.ID); err != nil || basis == t.watched.basis {
 			return err
@@ -69,6 +69,10 @@ func (t *Trail) watch(ctx context.Context, from origin) error {
 		t.watched.files = files
 	}
 	return err
+}
+
+func (t *Trail) watchedFiles() bag.Hash {
+	return digestFiles(slices.Concat(t.config.Files, trustFiles(t.config), []string{t.config.Credentials.Path}))
 }
 
 // reload follows settings files that changed under a running process. Unfinished settings are used by nothing, so

@@ -84,8 +84,8 @@ func (s AuthoritySigners) List(ctx context.Context) ([]TrustedCertificate, error
 	if err != nil {
 		return nil, err
 	}
-	inUse, _ := s.InUse(ctx)   // whatever needs the archive reports that it cannot be read
-	folder, _ := s.atHand(ctx) // likewise
+	inUse, _ := s.InUse(ctx)                              // whatever needs the archive reports that it cannot be read
+	folder, _ := s.atHand(ctx, s.desk.ledger.Revocations) // likewise
 	certificates := trusted.Certificates()
 	for _, cert := range slices.Concat(inUse, folder.Certificates) {
 		if _, err := trusted.Verify(cert, folder.Certificates, cert.NotBefore); err == nil || slices.ContainsFunc(inUse, cert.Equal) {
@@ -106,14 +106,20 @@ func (s AuthoritySigners) folder() *revocation.Folder {
 	return revocation.Read(s.desk.Config.Revocation.Dir)
 }
 
+// revocationsOf is one of the ledger's ways to give the revocations in the archive.
+type revocationsOf func(context.Context, ledger.Stores) ([]*ledger.Revocation, error)
+
 // atHand gives the lists in the folder, and those in the archive if there is one to open.
-func (s AuthoritySigners) atHand(ctx context.Context) (*revocation.Folder, error) {
+func (s AuthoritySigners) atHand(ctx context.Context, archived revocationsOf) (*revocation.Folder, error) {
 	folder := s.folder()
-	if archive, err := s.desk.Archive(ctx); err == nil {
-		buffer, _ := s.desk.Buffer(ctx) // the archive's records are read without one too
-		return folder, folder.AddRecords(ctx, ledger.Stores{Buffer: buffer, Archive: archive})
+	archive, err := s.desk.Archive(ctx)
+	if err != nil {
+		return folder, nil
 	}
-	return folder, nil
+	buffer, _ := s.desk.Buffer(ctx) // the archive's records are read without one too
+	records, err := archived(ctx, ledger.Stores{Buffer: buffer, Archive: archive})
+	folder.AddRecords(records)
+	return folder, err
 }
 
 // addTo gives Today the expiry of the signers in use, and what their revocation lists say.

@@ -150,14 +150,16 @@ func (d *Desk) Trust() (*trust.Store, error) {
 	return all, nil
 }
 
-func (d *Desk) checker() (*token.Checker, error) {
+func (d *Desk) checker() (*token.Checker, error) { return d.checkerWith(d.ledger.Revocations) }
+
+func (d *Desk) checkerWith(archived revocationsOf) (*token.Checker, error) {
 	trusted, err := d.Trust()
 	if err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 	defer cancel()
-	folder, err := d.AuthoritySigners().atHand(ctx)
+	folder, err := d.AuthoritySigners().atHand(ctx, archived)
 	if err != nil {
 		return nil, unreadable(err)
 	}

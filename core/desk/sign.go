@@ -134,7 +134,7 @@ func (d *Desk) equip(ctx context.Context, signer *sign.Signer) error {
 	signer.AppendAll = func(ctx context.Context, all []store.Addition) ([]bool, error) {
 		return store.AppendAll(ctx, archive, all)
 	}
-	if signer.Checker, err = d.checker(); err != nil {
+	if signer.Checker, err = d.checkerWith(d.ledger.RevocationsSinceLastRun); err != nil {
 		return err
 	}
 	if signer.Authority, err = d.Authority(); err != nil {

@@ -113,6 +113,11 @@ func (s Source) Mirror(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if before == "" && s.Buffer != nil { // as for nearly every run
+		if failed, err := s.Buffer.VerificationsWith(ctx, string(verify.VerdictFailed)); err != nil || len(failed) == 0 {
+			return err
+		}
+	}
 	_, records, err := s.recorded(ctx)
 	if err != nil || len(records) == 0 && before == "" {
 		return err

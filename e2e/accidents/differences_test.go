@@ -26,7 +26,7 @@ func list(n int, column string) review.List {
 		if k == 1 {
 			remark = hex.EncodeToString(sum[:])
 		}
-		content = fmt.Appendf(content, "%x;Example%dx Pat;%s\n", sum, k, remark)
+		content = fmt.Appendf(content, "%x;Example%dx;%s\n", sum, k, remark)
 	}
 	return review.List{Name: "orders.csv", Content: content, Column: column}
 }
@@ -85,7 +85,7 @@ func TestTheWrongColumnStampsNoName(t *testing.T) {
 				t.Errorf("entry %d, of type %s, names a patient", e.ID, e.Type)
 			}
 		}
-		if missing := s.differences()[0].Missing; len(missing) != 4 || missing[0] != "Example1x Pat" {
+		if missing := s.differences()[0].Missing; len(missing) != 4 || missing[0] != "Example1x" {
 			t.Errorf("the lines that are missing: %q", missing)
 		}
 
@@ -98,7 +98,7 @@ func TestTheWrongColumnStampsNoName(t *testing.T) {
 
 		testkit.Check(t, s.explain(pharmacist, s.differences()[0].ID))
 		s.Run()
-		if _, err := os.Stat(lines); err == nil || len(s.filesWith("Example2x Pat", buffer)) > 0 {
+		if _, err := os.Stat(lines); err == nil || len(s.filesWith("Example2x", buffer)) > 0 {
 			t.Error("the lines outlast their difference")
 		}
 	})

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -47,8 +48,12 @@ func TestEveryReleaseOpens(t *testing.T) {
 			defer files.Close()
 			testkit.Check(t, os.CopyFS(dir, files))
 			h := hospital.Open(t, dir, monday.AddDate(0, 0, 2))
-			readsWhole(t, h)
-			goesOn(t, h)
+			archived, waiting := 9, 3
+			if strings.HasPrefix(filepath.Base(release), "format-") { // its ledger is opened by the next run
+				archived, waiting = 8, 4
+			}
+			readsWhole(t, h, archived)
+			goesOn(t, h, archived, waiting)
 			if filepath.Base(release) != "format-1.zip" {
 				readsLater(t, hospital.Open(t, filepath.Join(dir, laterDir), h.Clock()))
 				readsUpkeep(t, filepath.Join(dir, upkeepDir))
@@ -57,12 +62,12 @@ func TestEveryReleaseOpens(t *testing.T) {
 	}
 }
 
-func readsWhole(t *testing.T, h *hospital.Hospital) {
+func readsWhole(t *testing.T, h *hospital.Hospital, archived int) {
 	ctx := t.Context()
 	if history := testkit.Must(h.Verifications(ctx, store.Day(monday), 100)); len(history) == 0 || history[0].Verdict != verify.VerdictOK {
 		t.Errorf("the verification history: %+v", history)
 	}
-	if report := h.VerifyAll(); report.Verdict != verify.VerdictOK || report.Bags != 4 || report.Entries != 8 {
+	if report := h.VerifyAll(); report.Verdict != verify.VerdictOK || report.Bags != 4 || report.Entries != archived {
 		t.Errorf("the archive: %+v", report)
 	}
 	for k := 1; k <= 6; k++ {
@@ -92,13 +97,13 @@ func readsWhole(t *testing.T, h *hospital.Hospital) {
 }
 
 // goesOn signs the bag and the entry that the release left waiting, and puts its backup to use.
-func goesOn(t *testing.T, h *hospital.Hospital) {
-	if result := h.Run(); result.Bags != 2 || result.Entries != 3 {
+func goesOn(t *testing.T, h *hospital.Hospital, archived, waiting int) {
+	if result := h.Run(); result.Bags != 2 || result.Entries != waiting {
 		t.Errorf("the buffer: %+v", result)
 	}
 	h.Tamper(`DELETE FROM JOURNAL_ARCHIVE WHERE BagId = 1`)
 	testkit.Must(h.Recover(t.Context(), recovery.Request{Backups: testkit.Must(filepath.Glob(filepath.Join(h.Dir, "backups", "*")))}))
-	if report := h.VerifyAll(); report.Verdict != verify.VerdictOK || report.Entries != 11 {
+	if report := h.VerifyAll(); report.Verdict != verify.VerdictOK || report.Entries != archived+waiting {
 		t.Errorf("after signing and recovering: %+v", report)
 	}
 }

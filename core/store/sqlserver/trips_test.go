@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"tsdesk/core/desk"
+	"tsdesk/core/review"
+	"tsdesk/core/store"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 	"tsdesk/internal/testkit/tds"
@@ -34,6 +36,16 @@ func TestRoundTrips(t *testing.T) {
 	for range 4 {
 		atMost(t, 40, "an idle run", server.Record(idle))
 	}
+	h.NameCustodians()
+	testkit.Need(h.Retention().Hold(t.Context(), "Pat Example1x", store.Period{}, "Fictional case"))(t)
+	testkit.Need(h.As(hospital.Pharmacist).SignOff(t.Context(), review.Statement{}))(t)
+	h.AgreeToDispose(desk.Disposable{Entries: []int64{2}})
+	h.Run()
+	h.Run()
+	h.WhileClosed(func() {})
+	idle()
+	atMost(t, 42, "an idle run with records of its own", server.Record(idle))
+
 	atMost(t, 90, "a search for 50 entries", server.Record(func() {
 		if found := testkit.Need(h.Find(t.Context(), desk.Search{}))(t); len(found.Entries) != 50 {
 			t.Errorf("%d found", len(found.Entries))

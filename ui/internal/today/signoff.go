@@ -128,7 +128,8 @@ func (d *signOff) view() kit.Object {
 			kit.Width(130, kit.NewInput(&d.count, say.Text{}).OnChange(d.host.Redraw).OnEnter(d.submit)), comparison(o, err)), say.Text{}),
 		kit.If(d.mayExplain(count), kit.Field(say.T("Why the difference needs no action (optional)"), kit.NewInput(&d.explanation,
 			say.T("Without an explanation, Today stays amber")).OnEnter(d.submit), say.Text{})),
-		kit.Field(say.T("Remark (optional)"), kit.NewInput(&d.remark, say.Text{}).OnEnter(d.submit), say.Text{}),
+		kit.Field(say.T("Remark (optional)"), kit.NewInput(&d.remark, say.Text{}).OnEnter(d.submit),
+			say.T("What you type here stays for good. Name no patient in it.")),
 		kit.Objection(d.signed.Err),
 		kit.Buttons(d.host.CancelButton(), kit.Primary(kit.IconPen, say.T("Sign off"), d.submit).Enabled(err == nil && !d.signed.Busy)),
 	)

@@ -48,7 +48,7 @@ func (r *retention) offerHold() {
 		return kit.Column(
 			kit.Field(say.T("Patient"), kit.NewInput(&patient, say.Text{}), say.T("The whole name or number. Leave it empty to hold everybody's entries of the period.")),
 			kit.Field(say.T("Period"), kit.Row(kit.Muted(say.T("from")), day(&days.From), kit.Muted(say.T("to")), day(&days.To)).Gap(8), say.T("Leave it empty to hold all the patient's entries.")),
-			kit.Field(say.T("Reason"), kit.NewInput(&reason, say.Text{}).OnEnter(place), say.T("An inspector will read this. Name no patient in it.")),
+			kit.Field(say.T("Reason"), kit.NewInput(&reason, say.Text{}).OnEnter(place), say.T("This stays for good, and an inspector will read it. Name no patient in it.")),
 			kit.Objection(placed.Err),
 			kit.Buttons(h.CancelButton(), kit.Primary(kit.IconShield, say.T("Place the hold"), place).Enabled(!placed.Busy)))
 	})
@@ -69,7 +69,7 @@ func (r *retention) offerRelease(hold desk.LegalHold) {
 				kit.Buttons(kit.Primary("", say.T("Close"), h.CloseDialog)))
 		}
 		return kit.Column(kit.Text(say.Join(": ", hold.What, say.Verbatim(hold.Reason))),
-			kit.Field(say.T("Reason"), kit.NewInput(&reason, say.Text{}).OnEnter(propose), say.T("An inspector will read this. Name no patient in it.")),
+			kit.Field(say.T("Reason"), kit.NewInput(&reason, say.Text{}).OnEnter(propose), say.T("This stays for good, and an inspector will read it. Name no patient in it.")),
 			kit.Objection(proposal.Err), kit.Buttons(h.CancelButton(), kit.Primary(kit.IconTick, say.T("Propose"), propose).Enabled(!proposal.Busy)))
 	})
 }

@@ -138,6 +138,6 @@ func (r *retention) previewed() kit.Object {
 		kit.Notice(kit.Warn, say.T("This would go: %s", p.What), say.Join(" ", notes...)),
 		r.namedEntries(),
 		kit.Field(say.T("Reason"), kit.Row(kit.Grow(kit.NewInput(&r.reason, say.Text{}).OnEnter(r.propose)),
-			kit.Primary(kit.IconTick, say.T("Propose"), r.propose).Enabled(!r.proposal.Busy)).Gap(8), say.T("An inspector will read this. Name no patient in it.")),
+			kit.Primary(kit.IconTick, say.T("Propose"), r.propose).Enabled(!r.proposal.Busy)).Gap(8), say.T("This stays for good, and an inspector will read it. Name no patient in it.")),
 		kit.Objection(r.proposal.Err))
 }

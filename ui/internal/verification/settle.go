@@ -50,7 +50,7 @@ func (d *settling) view() kit.Object {
 	return kit.Column(
 		kit.Notice(kit.Bad, say.N(n, "This covers %d finding.", "This covers %d findings."), verify.Summary(d.findings.Value)),
 		kit.Text(say.T("Try to recover first. A loss that both custodians accept stays in every report of its period, and what is lost stays unproven.")),
-		kit.Field(say.T("Reason"), kit.NewInput(&d.reason, say.Text{}).OnEnter(d.propose), say.T("An inspector will read this. Name no patient in it.")),
+		kit.Field(say.T("Reason"), kit.NewInput(&d.reason, say.Text{}).OnEnter(d.propose), say.T("This stays for good, and an inspector will read it. Name no patient in it.")),
 		kit.Objection(d.proposal.Err),
 		kit.Buttons(h.CancelButton(), kit.Primary(kit.IconTick, say.T("Propose"), d.propose).Enabled(!d.proposal.Busy)),
 	)

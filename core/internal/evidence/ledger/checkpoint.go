@@ -32,6 +32,7 @@ type checkpoint struct {
 	shelf      string // the edition on the shelf when this was worked out from it
 	shelfBag   int64  // and the Through of that value
 	hasChanged bool   // in more than Through, since then
+	expected   []ID   // the newest records of the checkpoint that this one replaces
 }
 
 const (
@@ -45,9 +46,7 @@ const (
 
 // startOver gives a checkpoint that covers nothing. It keeps what only this one may know.
 func (c *checkpoint) startOver() *checkpoint {
-	fresh := &checkpoint{Through: fromTheStart, State: &State{Start: c.State.Start}, shelf: c.shelf, hasChanged: true}
-	fresh.State.expect(c.State.Newest)
-	return fresh
+	return &checkpoint{Through: fromTheStart, State: &State{Start: c.State.Start}, shelf: c.shelf, hasChanged: true, expected: c.State.Newest}
 }
 
 func (c *checkpoint) fits(g store.Gained, now time.Time) bool {

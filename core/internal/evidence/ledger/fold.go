@@ -145,7 +145,8 @@ func (f *fold) isForThisArchive(ctx context.Context, r found) (bool, error) {
 	fits := false
 	switch {
 	case errors.Is(err, store.ErrNotFound):
-		fits = r.source == archived && named.ID < r.bag
+		_, isHead := r.Body.(*TrailHead) // it may name a bag that is still pending
+		fits = r.source == archived && named.ID < r.bag || r.source == waiting && isHead
 	case err != nil:
 		return false, err
 	default:

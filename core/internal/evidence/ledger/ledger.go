@@ -14,6 +14,7 @@ package ledger
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"tsdesk/core/bag"
@@ -28,7 +29,8 @@ type Ledger struct {
 	options Options
 	ofCopy  bool
 
-	writing sync.Mutex
+	writing      sync.Mutex
+	afterLastRun atomic.Pointer[State] // nil before the first sign run
 
 	remembering sync.Mutex
 	remembered  *checkpoint // the newest that this process has worked out or read; may be nil

@@ -90,6 +90,8 @@ func (l *Ledger) read(ctx context.Context, s Stores, all bool) (r reading, err e
 	if err != nil {
 		return r, err
 	}
+	f.state.expect(r.base.expected)
+	r.base.expected = nil
 
 	f.state = f.state.clone() // what follows has no stamp yet, and stays out of the checkpoint
 	for _, one := range slices.Concat(strays, r.queue) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/x509"
 	"encoding/pem"
+	"slices"
 
 	"tsdesk/core/store"
 	"tsdesk/internal/ground/say"
@@ -45,7 +46,7 @@ func decodeRevocation(content []byte) (*Revocation, bool) {
 }
 
 // Revocations gives those that the archive holds. Every check of a token asks, so it costs one round trip.
-func (l *Ledger) Revocations(ctx context.Context, s Stores) (all []*Revocation, err error) {
+func (l *Ledger) Revocations(ctx context.Context, s Stores) ([]*Revocation, error) {
 	base, gained, err := l.sinceCheckpoint(ctx, s.Archive)
 	if err != nil {
 		return nil, err
@@ -53,16 +54,23 @@ func (l *Ledger) Revocations(ctx context.Context, s Stores) (all []*Revocation, 
 	if gained.Newest > max(base.Through, 0)+saveAfter { // so that all those bags are not searched again for each token
 		_, _ = l.Read(ctx, s) // whoever needs the state reports why there is none
 	}
-	var rows []store.TypedRow
-	for id := range base.State.Revocations.All() {
+	return revocationsIn(ctx, s.Archive, base.State, gained.Rows)
+}
+
+// RevocationsSinceLastRun is Revocations for a signer, whose last run has read the ledger. It mostly costs no round trip.
+func (l *Ledger) RevocationsSinceLastRun(ctx context.Context, s Stores) ([]*Revocation, error) {
+	if last := l.afterLastRun.Load(); last != nil {
+		return revocationsIn(ctx, s.Archive, last, nil)
+	}
+	return l.Revocations(ctx, s)
+}
+
+func revocationsIn(ctx context.Context, archive *store.Archive, state *State, later []store.TypedRow) (all []*Revocation, err error) {
+	rows := slices.DeleteFunc(later, func(row store.TypedRow) bool { return row.Type != store.TypeRevocation })
+	for id := range state.Revocations.All() {
 		rows = append(rows, store.TypedRow{ID: id})
 	}
-	for _, row := range gained.Rows {
-		if row.Type == store.TypeRevocation {
-			rows = append(rows, row)
-		}
-	}
-	err = eachEntry(ctx, s.Archive, rows, func(e store.Entry) error {
+	err = eachEntry(ctx, archive, rows, func(e store.Entry) error {
 		if r, ok := decodeRevocation(e.Content); ok {
 			all = append(all, r)
 		}

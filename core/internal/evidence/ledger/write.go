@@ -56,6 +56,7 @@ func (l *Ledger) BeforeRun(ctx context.Context, s Stores) (*State, error) {
 	if err := w.catchUp(ctx, false); err != nil {
 		return w.state, err
 	}
+	l.afterLastRun.Store(w.state)
 	outboxErr := w.tendOutbox(ctx, s.Archive)
 	if !w.isDormant() {
 		if _, err := w.enqueue(ctx); err != nil {
@@ -84,7 +85,7 @@ func (w *writer) isDormant() bool {
 // AfterRun reads what a sign run has stamped, and stores the checkpoint.
 func (l *Ledger) AfterRun(ctx context.Context, s Stores) (*State, error) {
 	r, err := l.read(ctx, s, false)
-	if err == nil && r.state.Start != nil {
+	if l.afterLastRun.Store(r.state); err == nil && r.state.Start != nil {
 		_ = errors.Join(r.tendOutbox(ctx, s.Archive), l.save(ctx, s.Archive)) // the next run tries again
 	}
 	return r.state, err
@@ -109,23 +110,25 @@ func (l *Ledger) CanWrite() error {
 	return nil
 }
 
-// HeadEntry gives the signed entry for the trail's newest record. The archive may be nil.
-func (l *Ledger) HeadEntry(ctx context.Context, archive *store.Archive, head bag.Link) (store.Entry, error) {
-	e, _, err := l.sign(ctx, archive, &TrailHead{Record: head.String()}, nil)
+// HeadEntry gives the signed entry for the trail's newest record. Last is the bag that was made last.
+func (l *Ledger) HeadEntry(head, last bag.Link) (store.Entry, error) {
+	e, _, err := l.signAfter(last, &TrailHead{Record: head.String()}, nil)
 	return e, err
 }
 
 func (l *Ledger) sign(ctx context.Context, archive *store.Archive, body Body, after []ID) (store.Entry, ID, error) {
+	newest, err := archive.BagBefore(ctx, math.MaxInt64)
+	if err := unlessAbsent(err); err != nil {
+		return store.Entry{}, ID{}, err
+	}
+	return l.signAfter(bag.Link{ID: newest.ID, Hash: bag.Sum(newest.Content)}, body, after)
+}
+
+func (l *Ledger) signAfter(newest bag.Link, body Body, after []ID) (store.Entry, ID, error) {
 	o := l.options
 	place := Place{ID: newID(), Client: o.Owner.ClientID, Environment: o.Owner.Environment, By: o.Person, After: after}
-	place.At = o.Now().UTC().Truncate(time.Millisecond)
-	if archive != nil {
-		newest, err := archive.BagBefore(ctx, math.MaxInt64)
-		if err == nil {
-			place.Bag = bag.Link{ID: newest.ID, Hash: bag.Sum(newest.Content)}.String()
-		} else if unlessAbsent(err) != nil {
-			return store.Entry{}, place.ID, err
-		}
+	if place.At = o.Now().UTC().Truncate(time.Millisecond); newest.ID != 0 {
+		place.Bag = newest.String()
 	}
 	identity, err := o.Identity()
 	if err != nil {

@@ -1,7 +1,6 @@
 package revocation
 
 import (
-	"context"
 	"crypto/x509"
 
 	"tsdesk/core/internal/evidence/ledger"
@@ -16,10 +15,8 @@ func Record(r trust.Revocation) store.Entry {
 }
 
 // AddRecords takes in the revocations that an archive holds.
-func (f *Folder) AddRecords(ctx context.Context, stores ledger.Stores) error {
-	all, err := ledger.Of(stores.Archive).Revocations(ctx, stores)
+func (f *Folder) AddRecords(all []*ledger.Revocation) {
 	for _, r := range all {
 		f.lists, f.Certificates = append(f.lists, r.Lists...), append(f.Certificates, r.Certificates...)
 	}
-	return err
 }
