@@ -1,11 +1,13 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
 
 	"tsdesk/core/bag"
+	"tsdesk/core/internal/base/memo"
 	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/store"
@@ -52,8 +54,8 @@ func (k keeper) EachKept(ctx context.Context, from bag.Link, visit func(bag.Link
 		}
 		for _, one := range found {
 			next = one.id + 1
-			if r, _, _ := parse(one.content); r.note != nil && r.note.Kept != nil { // Trail.Verify reports one that is damaged
-				err = visit(bag.Link{ID: one.id, Hash: bag.Sum(one.content)}, store.Entry{Type: r.note.Kept.Type, Content: r.note.Kept.Content})
+			if kept := keptIn(one.content); kept != nil { // Trail.Verify reports one that is damaged
+				err = visit(bag.Link{ID: one.id, Hash: bag.Sum(one.content)}, store.Entry{Type: kept.Type, Content: kept.Content})
 			}
 			if err != nil {
 				return held, err
@@ -63,6 +65,15 @@ func (k keeper) EachKept(ctx context.Context, from bag.Link, visit func(bag.Link
 			return held, nil
 		}
 	}
+}
+
+var keptEntries memo.Of[*keptEntry]
+
+func keptIn(content []byte) *keptEntry {
+	return keptEntries.Get(content, func() *keptEntry {
+		r, _, _ := parse(content)
+		return cmp.Or(r.note, &note{}).Kept
+	})
 }
 
 func (k keeper) Holds(ctx context.Context, record bag.Link) (bool, error) {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"tsdesk/core/bag"
+	"tsdesk/core/internal/base/memo"
 	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/internal/ground/say"
@@ -124,7 +124,7 @@ func (t *Trail) readRegister(ctx context.Context, s sqldb.Session) (register, er
 	if err != nil {
 		return l, err
 	}
-	records := slices.DeleteFunc(t.readOnce(stored), func(r Record) bool { return !r.Damage.IsZero() || r.number != r.ID || r.note == nil })
+	records := slices.DeleteFunc(readOnce(stored), func(r Record) bool { return !r.Damage.IsZero() || r.number != r.ID || r.note == nil })
 	l.sortSigners(records)
 	for _, r := range records {
 		if slices.Contains(l.signers, r.signer) {
@@ -172,23 +172,13 @@ func (l *register) apply(r Record) {
 
 func (l *register) custodians() custodians { return cmp.Or(l.latest, &state{}).Custodians }
 
+var custodyRecords memo.Of[Record]
+
 // readOnce is readAll for the records of custody, whose signatures would otherwise be checked again for each question.
-// The caller holds t.writing.
-func (t *Trail) readOnce(stored []row) []Record {
-	hashes := make([]bag.Hash, len(stored))
-	var fresh []row
-	for i, one := range stored {
-		hashes[i] = bag.Sum(one.content)
-		if _, known := t.checked[hashes[i]]; !known {
-			fresh = append(fresh, one)
-		}
-	}
-	for _, r := range readAll(fresh) {
-		t.checked[bag.Sum(r.Content)] = r
-	}
+func readOnce(stored []row) []Record {
 	records := make([]Record, len(stored))
 	for i, one := range stored {
-		records[i] = t.checked[hashes[i]]
+		records[i] = custodyRecords.Get(one.content, func() Record { return read(one) })
 		records[i].ID = one.id
 	}
 	return records

@@ -54,7 +54,6 @@ type Trail struct {
 	config   *config.Config
 	identity *credential.Identity
 	watched  watched
-	checked  map[bag.Hash]Record // see readOnce
 }
 
 // Open gives the trail that the settings name. The database and the key store are opened when first needed, and
@@ -71,7 +70,7 @@ func Open(cfg *config.Config, options Options) *Trail {
 	}
 	t := &Trail{options: options, config: cfg, storage: storage{where: cfg.Audit, opening: semaphore.NewWeighted(1), mayCreate: options.MayCreate}, writing: semaphore.NewWeighted(1)}
 	t.owner, t.usedFile = clientOf(cfg), usedFileIn(cfg.Dir)
-	t.ledgerPort, t.checked = ledger.PortTo(keeper{t}), map[bag.Hash]Record{}
+	t.ledgerPort = ledger.PortTo(keeper{t})
 	t.host, _ = os.Hostname() // a record without it is still worth having
 	t.watched.settings = digestFiles(cfg.Files)
 	return t

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
+	"tsdesk/core/internal/base/memo"
 	"tsdesk/core/internal/evidence/judge"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
@@ -32,9 +33,16 @@ type found struct {
 	hash     bag.Hash
 }
 
+// decoded spares each reading the signatures of the records that the one before it has checked. It holds no entry.
+var decoded memo.Of[found]
+
 func decodeFound(e store.Entry, from source) found {
-	r, ok := Decode(e)
-	return found{Record: r, readable: ok, source: from, entry: e.ID, bag: e.Bag, hash: bag.Sum(e.Content)}
+	r := decoded.Get(slices.Concat([]byte(e.Type+" "), e.Content), func() found {
+		r, ok := Decode(e)
+		return found{Record: r, readable: ok, hash: bag.Sum(e.Content)}
+	})
+	r.source, r.entry, r.bag = from, e.ID, e.Bag
+	return r
 }
 
 // fold decides which records count, and adds them to a state.
@@ -283,6 +291,7 @@ func (f *fold) changeCustody(c *Custody, at time.Time, vouched bool) (refusal er
 func (f *fold) decide(ctx context.Context, r found, d *Decision, s stamp, vouched bool) (refusal error) {
 	state := f.state
 	if r.Place == nil {
+		d = new(*d)
 		if refusal := f.complete(ctx, r, d); refusal != nil {
 			return refusal
 		}

@@ -71,7 +71,7 @@ type Holds []Hold
 
 // On gives a hold that covers an entry with some time of stamping.
 func (holds Holds) On(e store.Entry, stamped time.Time) (Hold, bool) {
-	var known []string // the names and numbers of its patients
+	var known []string            // the names and numbers of its patients
 	read, partial := false, false // an entry that was read in part may be about anybody
 	for _, h := range holds {
 		if !h.Period().Contains(stamped) {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"tsdesk/core/bag"
+	"tsdesk/core/internal/base/memo"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
 	"tsdesk/core/trust"
@@ -118,14 +119,14 @@ func (r *reading) readBuffer(ctx context.Context, buffer *store.Buffer) (err err
 	if buffer == nil {
 		return nil
 	}
-	decoded := map[int64]found{}
+	byID := map[int64]found{}
 	r.staging, err = store.StagingOf(ctx, buffer, types, func(e store.Entry) store.Entry {
-		decoded[e.ID], e.Content = decodeFound(e, waiting), nil // junk takes no room
+		byID[e.ID], e.Content = decodeFound(e, waiting), nil // junk takes no room
 		return e
 	})
 	for _, e := range r.staging.Entries {
 		if slices.Contains(types, e.Type) { // a server may match other letter cases too
-			r.queue = append(r.queue, decoded[e.ID])
+			r.queue = append(r.queue, byID[e.ID])
 		}
 	}
 	return err
@@ -147,12 +148,16 @@ func (r *reading) listKept(ctx context.Context, trail Trail) (early []found, err
 	return early, err
 }
 
+var claimed memo.Of[ID]
+
 // claimedID gives a record's id without checking its signature.
 func claimedID(e store.Entry) ID {
-	if place := placeIn(e.Content); place != nil {
-		return place.ID
-	}
-	return IDOf(e.Content)
+	return claimed.Get(e.Content, func() ID {
+		if place := placeIn(e.Content); place != nil {
+			return place.ID
+		}
+		return IDOf(e.Content)
+	})
 }
 
 func decodeAll(entries []store.Entry) (all []found) {
