@@ -71,8 +71,7 @@ func (d *Desk) addWhoMadeIt(ctx context.Context, view *EntryView) error {
 	if err != nil {
 		return err
 	}
-	r, _ := ledger.Decode(view.Entry)
-	view.Record.Sections = append(view.Record.Sections, state.Standing(view.ID, r))
+	state.AddStanding(&view.Record, view.Entry)
 	return nil
 }
 

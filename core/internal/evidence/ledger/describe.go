@@ -8,6 +8,7 @@ import (
 
 	"tsdesk/core/entry"
 	"tsdesk/core/store"
+	"tsdesk/core/trust"
 	"tsdesk/internal/ground/say"
 )
 
@@ -123,22 +124,33 @@ func (l *Ledger) Describe(r Record, zone *time.Location) entry.Record {
 	return view
 }
 
-// Standing gives the section that says who made the record in an entry, or that it counts for nothing.
-func (s *State) Standing(id int64, r Record) entry.Section {
-	var lines Fields
-	switch _, isHold := r.Body.(*Hold); {
-	case s.Strangers.All.Has(id) && isHold:
-		lines = lines.Add(say.T("Result"), say.T("tsdesk did not make this record. As a precaution, the hold counts all the same."))
-	case s.Strangers.All.Has(id) || r.Body == nil:
-		lines = lines.Add(say.T("Result"), say.T("This is not one of this archive's own records, and counts for nothing."))
+// AddStanding adds to the view of an entry who made its record, or that this counts for nothing.
+func (s *State) AddStanding(view *entry.Record, e store.Entry) {
+	r, readable := Decode(e)
+	_, isHold := r.Body.(*Hold)
+	ours := readable && !s.Strangers.All.Has(e.ID)
+	label, value := say.T("Result"), say.T("It is from before tsdesk signed its own records, and counts.")
+	switch {
+	case !ours && readable && isHold:
+		value = say.T("tsdesk did not make this record. As a precaution, the hold counts all the same.")
+	case !ours:
+		value = say.T("This is not one of this archive's own records, and counts for nothing.")
 	case r.Place != nil:
-		lines = lines.Add(say.T("Recorded by"), r.Place.By.Text()).Add(say.T("Signed with"), say.T("The hospital's key"))
-	case r.Body.entryType() == store.TypeRevocation:
-		lines = lines.Add(say.T("Signed with"), say.T("The key of the list's issuer"))
-	default:
-		lines = lines.Add(say.T("Result"), say.T("It is from before tsdesk signed its own records, and counts."))
+		label, value = say.T("Recorded by"), r.Place.By.Text()
+	case e.Type == store.TypeRevocation:
+		label, value = say.T("Signed with"), say.T("The key of the list's issuer")
 	}
-	return entry.Section{Title: say.T("Who made it"), Fields: lines}
+	view.Sections = append(view.Sections, entry.Section{Title: say.T("Who made it"), Fields: Fields{}.Add(label, value)})
+
+	if r.Broken {
+		view.Signature = entry.Signature{Status: entry.Invalid, Reason: say.T("This record was changed after it was signed.")}
+	} else if r.Place != nil {
+		view.Signature = entry.Signature{Status: entry.Untrusted, Signer: trust.Name(r.Certificate), Certificate: r.Certificate}
+		view.Signature.Revocation = entry.NotChecked
+		if ours {
+			view.Signature.Status, view.Signature.Scope = entry.Valid, say.T("That is the hospital's key, and not a person's own.")
+		}
+	}
 }
 
 func (o Offices) fields() Fields {

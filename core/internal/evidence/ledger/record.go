@@ -3,6 +3,7 @@ package ledger
 import (
 	"bytes"
 	"crypto/rand"
+	"crypto/x509"
 	"encoding/hex"
 	"encoding/xml"
 	"errors"
@@ -124,11 +125,12 @@ type Place struct {
 
 // Record is an entry, decoded. Whether it counts is for the fold to say.
 type Record struct {
-	Body   Body
-	ID     ID
-	Place  *Place // nil unless a signature holds
-	Signer string // the fingerprint of that signature's certificate
-	Broken bool   // it has a signature, which does not hold
+	Body        Body
+	ID          ID
+	Place       *Place // nil unless a signature holds
+	Signer      string // the fingerprint of that signature's certificate
+	Certificate *x509.Certificate
+	Broken      bool // it has a signature, which does not hold
 }
 
 // encode gives the entry for a body, with an enveloped XML signature over it and its place.
@@ -166,30 +168,31 @@ func Decode(e store.Entry) (r Record, ok bool) {
 	}
 	content := e.Content
 	if slices.ContainsFunc(doc.Root().ChildElements(), xmlsig.IsSignature) {
-		signed, signer, err := signedPart(doc)
+		signed, cert, err := signedPart(doc)
 		place := placeIn(signed)
 		if r.Broken = err != nil || place == nil; !r.Broken {
-			content, r.Signer, r.Place, r.ID = signed, signer, place, place.ID
+			content, r.Place, r.ID = signed, place, place.ID
+			r.Certificate, r.Signer = cert, trust.Fingerprint(cert)
 		}
 	}
 	return r, xml.Unmarshal(content, r.Body) == nil && wellFormed(r.Body)
 }
 
 // signedPart gives a document as its signature covers it, so that nothing else can be read from it.
-func signedPart(doc *etree.Document) (content []byte, signer string, err error) {
+func signedPart(doc *etree.Document) (content []byte, signer *x509.Certificate, err error) {
 	root := doc.Root()
 	result, err := xmlsig.VerifyEnveloped(root)
 	if err != nil {
-		return nil, "", err
+		return nil, nil, err
 	}
 	children := root.ChildElements()
 	root.RemoveChild(children[slices.IndexFunc(children, xmlsig.IsSignature)])
 	// A signature leaves out a prefix that nothing uses, and encoding/xml would take xmlns:id for the attribute id.
 	if declaresPrefix(root) {
-		return nil, "", errors.New("a prefix was added")
+		return nil, nil, errors.New("a prefix was added")
 	}
 	content, err = xmlsig.Write(doc)
-	return content, trust.Fingerprint(result.Certificate), err
+	return content, result.Certificate, err
 }
 
 func declaresPrefix(e *etree.Element) bool {

@@ -25,11 +25,10 @@ func (l *Ledger) Append(ctx context.Context, s Stores, body Body) (entry int64, 
 		return 0, err
 	}
 	defer l.writing.Unlock()
-	w.queues = true
 	if err := w.catchUp(ctx, true); err != nil {
 		return 0, err
 	}
-	return w.put(ctx, body)
+	return w.put(ctx, body, true)
 }
 
 // CatchUp records what the custodians have agreed to in the trail, and gives the state after that. It takes no entry
@@ -143,7 +142,6 @@ type writer struct {
 	*Ledger
 	Stores
 	reading
-	queues  bool // records become entries now
 	insists bool
 }
 
@@ -292,14 +290,15 @@ func both(a, b error) error {
 }
 
 func (w *writer) putAndRead(ctx context.Context, body Body) (err error) {
-	if _, err = w.put(ctx, body); err == nil {
+	if _, err = w.put(ctx, body, false); err == nil {
 		w.reading, err = w.read(ctx, w.Stores, false)
 	}
 	return err
 }
 
-// put writes one record to the trail, and to at least one of the other two stores.
-func (w *writer) put(ctx context.Context, body Body) (entry int64, err error) {
+// put writes one record to the trail, and to at least one of the other two stores. Only the last of a turn becomes an
+// entry at once, with all before it.
+func (w *writer) put(ctx context.Context, body Body, isLast bool) (entry int64, err error) {
 	e, id, err := w.sign(ctx, w.Archive, body, w.state.Newest)
 	if err != nil {
 		return 0, err
@@ -318,10 +317,12 @@ func (w *writer) put(ctx context.Context, body Body) (entry int64, err error) {
 	if e.Type != store.TypeSignOff {
 		outboxErr = changeOutbox(ctx, w.Archive, nil, e)
 	}
-	if _, isDecision := body.(*Decision); !w.queues && !isDecision { // the next run can work it out again
-		return 0, both(trailErr, outboxErr)
+	// The next run can work any other record out again, but a decision is reported, and needs two stores now.
+	_, isDecision := body.(*Decision)
+	if !isLast && !isDecision && both(trailErr, outboxErr) == nil {
+		return 0, nil
 	}
-	if w.queues || outboxErr != nil {
+	if isLast || outboxErr != nil {
 		entry, err = w.enqueue(ctx, e)
 	}
 	if err != nil && trailErr == nil {
@@ -332,18 +333,23 @@ func (w *writer) put(ctx context.Context, body Body) (entry int64, err error) {
 	return entry, err
 }
 
-// enqueue makes entries of the records that are none yet, and then of some more. It gives the id of the last.
+// enqueue makes entries of the records that are none yet, and then of some more. It gives the id of the last of those.
+// The opening counts wherever it stands, so it goes after them: they get the ids that they would have without it.
 func (w *writer) enqueue(ctx context.Context, more ...store.Entry) (last int64, err error) {
 	entries := slices.Concat(w.absent, more)
 	if len(entries) == 0 {
 		return 0, nil
+	}
+	at := len(entries) - 1
+	if len(w.absent) > 0 && at > 0 && claimedID(entries[0]) == w.state.Opening {
+		entries, at = append(entries[1:], entries[0]), at-1
 	}
 	ids, err := w.Buffer.Add(ctx, entries...)
 	if err != nil {
 		return 0, err
 	}
 	w.absent = nil
-	return ids[len(ids)-1], nil
+	return ids[at], nil
 }
 
 func (w *writer) tellWitness(newest []ID) {
