@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"math"
 
 	"tsdesk/core/internal/base/sqldb"
@@ -64,28 +65,29 @@ func (q Since) Ask(ctx context.Context, a *Archive) (g Gained, err error) {
 	return g, err
 }
 
-// Staging is what a buffer holds of some types.
-type Staging struct {
-	Entries []Entry // in order of id
-	Pending bool    // a bag waits for its stamp
-}
-
-// StagingOf takes one round trip. It passes each entry through shrink before it reads the next.
-func StagingOf(ctx context.Context, b *Buffer, types []string, shrink func(Entry) Entry) (s Staging, err error) {
+// EachStagedOfTypes visits the buffer's entries of some of tsdesk's own types, in no order and perhaps twice. It reports
+// whether a bag waits for its stamp. With no such entry it takes one round trip.
+func EachStagedOfTypes(ctx context.Context, b *Buffer, types []string, visit func(Entry) error) (pending bool, err error) {
 	condition, args := typeIn(types)
-	scan := func(rows *sql.Rows) (Entry, error) {
-		e, err := scanEntry(rows)
-		return shrink(e), err
+	var ids []int64
+	scan := func(rows *sql.Rows) (id int64, err error) {
+		err = rows.Scan(idColumn{&id})
+		return id, err
 	}
-	readLocked := b.db.Past(sqldb.ReadLocked)
 	err = b.db.Session().Together(ctx, func() []sqldb.Question {
 		return []sqldb.Question{
-			sqldb.IntoAll(&s.Entries, scan, selectEntries(b.db, stagingTable)+readLocked+` WHERE `+condition+` AND `+handedIn(b.db)+
-				` AND `+b.db.Size("Content")+` <= ? ORDER BY Id`, append(args, MaxEntrySize)...),
-			sqldb.Into(&s.Pending, b.db.First(1, `SELECT 1 FROM TSDESK_BAG`+readLocked)),
+			sqldb.IntoAll(&ids, scan, `SELECT Id FROM `+uncommitted(b.db)+` WHERE `+condition+` AND `+b.db.Size("Content")+` <= ?`,
+				append(args, MaxEntrySize)...),
+			sqldb.Into(&pending, b.db.First(1, `SELECT 1 FROM TSDESK_BAG`+b.db.Past(sqldb.ReadLocked))),
 		}
 	})
-	return s, err
+	if err == nil {
+		err = b.eachStaged(ctx, ids, sqldb.SkipOrFail, visit)
+	}
+	if errors.Is(err, sqldb.ErrBusy) { // Today has to open while the hospital system keeps the table locked
+		err = b.eachStaged(ctx, ids, sqldb.ReadLocked, visit)
+	}
+	return pending, err
 }
 
 func typeIn(types []string) (condition string, args []any) {

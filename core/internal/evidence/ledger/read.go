@@ -3,6 +3,7 @@ package ledger
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"time"
 
@@ -36,9 +37,9 @@ type reading struct {
 	gained store.Gained
 	base   *checkpoint // of the archive's records alone
 
-	staging store.Staging
-	queue   []found // the records that wait in the buffer
-	outbox  []store.Entry
+	bagPending bool
+	queue      []found // the records that wait in the buffer
+	outbox     []store.Entry
 
 	kept   []kept        // the trail's copies after those that the checkpoint covers
 	absent []store.Entry // the records that count and are no entry yet, oldest first
@@ -108,7 +109,7 @@ func (l *Ledger) read(ctx context.Context, s Stores, all bool) (r reading, err e
 	r.state.expect(expected)
 
 	// While a bag is pending, a later one can be archived before it.
-	inOrder := s.Buffer != nil && !r.staging.Pending
+	inOrder := s.Buffer != nil && !r.bagPending
 	if r.advance(l.options.Now()) && inOrder && !f.unsure && ctx.Err() == nil {
 		l.remember(r.base)
 	}
@@ -120,15 +121,13 @@ func (r *reading) readBuffer(ctx context.Context, buffer *store.Buffer) (err err
 		return nil
 	}
 	byID := map[int64]found{}
-	r.staging, err = store.StagingOf(ctx, buffer, types, func(e store.Entry) store.Entry {
-		byID[e.ID], e.Content = decodeFound(e, waiting), nil // junk takes no room
-		return e
-	})
-	for _, e := range r.staging.Entries {
+	r.bagPending, err = store.EachStagedOfTypes(ctx, buffer, types, func(e store.Entry) error {
 		if slices.Contains(types, e.Type) { // a server may match other letter cases too
-			r.queue = append(r.queue, byID[e.ID])
+			byID[e.ID] = decodeFound(e, waiting)
 		}
-	}
+		return nil
+	})
+	r.queue = slices.SortedFunc(maps.Values(byID), func(a, b found) int { return cmp.Compare(a.entry, b.entry) })
 	return err
 }
 
