@@ -50,8 +50,10 @@ func (t *Trail) Custody(ctx context.Context) Custody {
 }
 
 func (t *Trail) currentRegister(ctx context.Context) (register, error) {
-	if err := t.watch(ctx, byHand); err != nil {
+	if l, err := t.watchAndRead(ctx, byHand); err != nil {
 		return register{}, err
+	} else if l != nil {
+		return *l, nil
 	}
 	db, err := t.storage.open(ctx)
 	if err != nil {

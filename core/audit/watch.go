@@ -30,15 +30,21 @@ const (
 
 // watch records how the settings differ from what the trail last said of them. The caller holds t.writing.
 func (t *Trail) watch(ctx context.Context, from origin) error {
+	_, err := t.watchAndRead(ctx, from)
+	return err
+}
+
+// watchAndRead also gives the register, if it had to read that and has added nothing to it.
+func (t *Trail) watchAndRead(ctx context.Context, from origin) (unchanged *register, err error) {
 	db, err := t.storage.open(ctx)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	t.reload()
 	files := t.watchedFiles()
 	if files == t.watched.files {
 		if basis, err := linkAt(ctx, db.Session(), t.watched.basis.ID); err != nil || basis == t.watched.basis {
-			return err
+			return nil, err
 		}
 	} else if c := t.config.Credentials; t.identity != nil {
 		if renewed, err := credential.Load(c.Path, c.Password, c.Alias); err == nil {
@@ -46,7 +52,7 @@ func (t *Trail) watch(ctx context.Context, from origin) error {
 		}
 	}
 	if err := t.loadIdentity(); err != nil {
-		return err
+		return nil, err
 	}
 	t.noteUsed()
 	now := t.readState()
@@ -55,6 +61,7 @@ func (t *Trail) watch(ctx context.Context, from origin) error {
 		if e, differs := t.difference(l, now, from); differs && err == nil {
 			return []draft{t.message(e)}, nil
 		}
+		unchanged = &l
 		return nil, err
 	}
 	// Mostly nothing differs, and then no writer has to wait.
@@ -63,12 +70,12 @@ func (t *Trail) watch(ctx context.Context, from origin) error {
 		err = t.extend(ctx, decide)
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if t.watched.basis, err = head(ctx, db.Session()); err == nil {
 		t.watched.files = files
 	}
-	return err
+	return unchanged, err
 }
 
 func (t *Trail) watchedFiles() bag.Hash {

@@ -71,7 +71,7 @@ func TestSigningGoesOnPastAnOpenTransaction(t *testing.T) {
 
 	commitStaging()
 	commitJournal()
-	if r := h.Run(); r.Entries != 3 || r.Waiting != 0 {
+	if r := h.Run(); r.Entries != 4 || r.Waiting != 0 { // with the sign-off, and the opening of the ledger
 		t.Errorf("after the commit: %+v", r)
 	}
 	if said := problems(t, h); strings.Contains(said, "locked") {

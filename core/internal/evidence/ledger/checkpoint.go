@@ -72,8 +72,12 @@ func (l *Ledger) sinceCheckpoint(ctx context.Context, archive *store.Archive) (c
 	}
 	if err == nil && (c == nil || c.shelf != gained.Shelf[0]) {
 		if c, err = l.load(ctx, archive); err == nil {
-			l.remember(c)
 			gained, err = askSince(ctx, archive, c)
+		}
+		if err == nil {
+			c = new(*c)
+			c.shelf = gained.Shelf[0]
+			l.remember(c)
 		}
 	}
 	if err == nil && !c.fits(gained, l.options.Now()) {
@@ -89,17 +93,18 @@ func askSince(ctx context.Context, archive *store.Archive, c *checkpoint) (store
 
 // load reads the stored checkpoint. Its three lines are the signature and the certificate in base64, and the JSON.
 func (l *Ledger) load(ctx context.Context, archive *store.Archive) (*checkpoint, error) {
-	edition, err := store.ArchiveShelf(archive).Get(ctx, editionName)
-	var text string
-	if err == nil {
-		text, err = store.ArchiveShelf(archive).Get(ctx, checkpointName)
-	}
+	text, err := store.ArchiveShelf(archive).Get(ctx, checkpointName)
 	c := &checkpoint{}
 	if !l.readSigned(ctx, text, c) || c.Format != checkpointFormat || c.Owner != l.options.Owner || c.State == nil {
 		c = &checkpoint{Through: fromTheStart, State: &State{}, hasChanged: true}
 	}
-	c.shelf, c.shelfBag = edition, c.Through
+	c.shelf, c.shelfBag = editionOf(text), c.Through
 	return c, err
+}
+
+func editionOf(text string) string {
+	signature, _, _ := strings.Cut(text, "\n")
+	return IDOf([]byte(signature)).String()
 }
 
 func (l *Ledger) readSigned(ctx context.Context, text string, into *checkpoint) bool {
@@ -139,7 +144,7 @@ func (l *Ledger) save(ctx context.Context, archive *store.Archive) error {
 	}
 	encode := base64.StdEncoding.EncodeToString
 	text := encode(signature) + "\n" + encode(identity.Certificate.Raw) + "\n" + string(body)
-	edition := IDOf(signature).String()
+	edition := editionOf(text)
 	for _, value := range [][2]string{{checkpointName, text}, {editionName, edition}} {
 		if err := store.ArchiveShelf(archive).Update(ctx, value[0], func(string) (string, error) { return value[1], nil }); err != nil {
 			return err

@@ -57,12 +57,17 @@ func (l *Ledger) Revocations(ctx context.Context, s Stores) ([]*Revocation, erro
 	return revocationsIn(ctx, s.Archive, base.State, gained.Rows)
 }
 
-// RevocationsSinceLastRun is Revocations for a signer, whose last run has read the ledger. It mostly costs no round trip.
+// RevocationsSinceLastRun is Revocations for a signer, whose last run has read the ledger and stored a checkpoint.
 func (l *Ledger) RevocationsSinceLastRun(ctx context.Context, s Stores) ([]*Revocation, error) {
 	if last := l.afterLastRun.Load(); last != nil {
 		return revocationsIn(ctx, s.Archive, last, nil)
 	}
-	return l.Revocations(ctx, s)
+	stored, err := l.load(ctx, s.Archive)
+	if err != nil || stored.State.Start == nil {
+		return l.Revocations(ctx, s)
+	}
+	l.remember(stored)
+	return revocationsIn(ctx, s.Archive, stored.State, nil)
 }
 
 func revocationsIn(ctx context.Context, archive *store.Archive, state *State, later []store.TypedRow) (all []*Revocation, err error) {
