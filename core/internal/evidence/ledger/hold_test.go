@@ -1,4 +1,4 @@
-package disposal
+package ledger
 
 import (
 	"strings"
