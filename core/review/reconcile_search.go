@@ -15,6 +15,7 @@ import (
 	"tsdesk/core/review/internal/idlist"
 	"tsdesk/core/store"
 	"tsdesk/internal/ground/say"
+	"tsdesk/internal/ground/wary"
 )
 
 const (
@@ -123,7 +124,11 @@ func (q *listSearch) examine(each func(visitor) error) error {
 				q.read[e.ID] = true
 			}
 		}
-		jobs <- job{e, stamped}
+		if len(e.Content) < wary.Large {
+			jobs <- job{e, stamped}
+		} else {
+			q.examineOne(e, stamped) // it is read alone in any case, and a queue of them would fill the memory
+		}
 		return nil
 	})
 }
@@ -176,9 +181,13 @@ func (q *listSearch) readCandidates(ctx context.Context, wanted []string) (cover
 			stamped[hit.ID] = hit.Stamped
 		}
 	}
+	loads, err := store.Survey{Archive: q.Archive}.Loads(ctx, slices.Sorted(maps.Keys(stamped)))
+	if err != nil {
+		return false, err
+	}
 	return true, q.examine(func(visit visitor) error {
-		for part := range slices.Chunk(slices.Sorted(maps.Keys(stamped)), 200) {
-			entries, err := q.Archive.Entries(ctx, part)
+		for _, load := range loads {
+			entries, err := q.Archive.Entries(ctx, load)
 			for _, e := range entries {
 				if err == nil && !store.IsOwn(e.Type) {
 					err = visit(e, stamped[e.ID])

@@ -124,17 +124,13 @@ type sorted struct {
 }
 
 func (r *run) sortOut(ctx context.Context, entries []store.Entry) (s sorted, err error) {
-	archived, err := r.Archive.Entries(ctx, ids(entries))
+	archived, err := r.archivedHashes(ctx, ids(entries))
 	if err != nil {
 		return s, archiveError(err)
 	}
-	content := make(map[int64][]byte, len(archived))
-	for _, e := range archived {
-		content[e.ID] = e.Content
-	}
 	for _, e := range entries {
-		switch theirs, taken := content[e.ID]; {
-		case taken && bytes.Equal(theirs, e.Content), r.Disposed != nil && r.Disposed(e):
+		switch theirs, taken := archived[e.ID]; {
+		case taken && theirs == bag.Sum(e.Content), r.Disposed != nil && r.Disposed(e):
 			s.held = append(s.held, e.ID)
 		case taken:
 			s.taken = append(s.taken, e.ID)
@@ -145,6 +141,28 @@ func (r *run) sortOut(ctx context.Context, entries []store.Entry) (s sorted, err
 		}
 	}
 	return s, nil
+}
+
+// archivedHashes gives the hashes of what the archive has under some ids. Those entries may be far larger than the waiting
+// ones, so they are loaded a few at a time from an archive that can tell their sizes.
+func (r *run) archivedHashes(ctx context.Context, wanted []int64) (_ map[int64]bag.Hash, err error) {
+	loads := [][]int64{wanted}
+	if archive, ok := r.Archive.(*store.Archive); ok {
+		if loads, err = (store.Survey{Archive: archive}).Loads(ctx, wanted); err != nil {
+			return nil, err
+		}
+	}
+	hashes := map[int64]bag.Hash{}
+	for _, load := range loads {
+		archived, err := r.Archive.Entries(ctx, load)
+		if err != nil {
+			return nil, err
+		}
+		for _, e := range archived {
+			hashes[e.ID] = bag.Sum(e.Content)
+		}
+	}
+	return hashes, nil
 }
 
 // reopen gathers a pending bag's entries again. It gives nil for a bag that needs no sending.

@@ -41,3 +41,21 @@ func TestLargeAndUnreadEntries(t *testing.T) {
 		same(s, testkit.Need(store.CatalogueOf(s.archive).UnreadBags(s.Context()))(s), []int64{3})
 	})
 }
+
+func TestArchivedEntriesAreLoadedByTheirSize(t *testing.T) {
+	contract(t, func(s stores) {
+		large := make([]byte, store.MaxEntrySize/2+1)
+		entries := []store.Entry{
+			{ID: 301, Bag: 3, Type: "PDF", Content: large},
+			{ID: 302, Bag: 3, Type: "PDF", Content: []byte("a")},
+			{ID: 303, Bag: 3, Type: "PDF", Content: []byte("damaged")},
+		}
+		testkit.Need(s.archive.Append(s.Context(), stamped(3), entries, store.Derive(stamped(3), entries, search.Fields{})))(s)
+		entries[2].Content = large
+		repair := store.Repair{When: at(9), Bag: stamped(3), Entries: []store.RepairedEntry{{Entry: entries[2], Origin: store.FromBackup}}}
+		testkit.Need(s.archive.Repair(s.Context(), repair))(s)
+
+		loads := testkit.Need(store.Survey{Archive: s.archive}.Loads(s.Context(), []int64{300, 301, 302, 303, 304}))(s)
+		same(s, loads, [][]int64{{301, 302}, {303}})
+	})
+}

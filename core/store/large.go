@@ -2,6 +2,9 @@ package store
 
 import (
 	"context"
+	"database/sql"
+	"maps"
+	"slices"
 
 	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/internal/ground/wary"
@@ -38,4 +41,31 @@ func (a *Archive) largeContent(ctx context.Context, e Entry) (content []byte, er
 		content, err = sqldb.Value[[]byte](ctx, a.db.Session(), `SELECT Content FROM `+entryTable+` WHERE Id = ? AND BagId = ?`, e.ID, e.Bag)
 	})
 	return content, err
+}
+
+// Loads divides the ids that the archive has into lists for Archive.Entries. The rows of one list, with their substitutes,
+// fit in MaxEntrySize together, unless it has only one id.
+func (s Survey) Loads(ctx context.Context, ids []int64) (loads [][]int64, _ error) {
+	db, sizes := s.Archive.db, map[int64]int64{}
+	size := `COALESCE(` + db.Size("Content") + `, 0)`
+	for part := range slices.Chunk(ids, sqldb.ListSize) {
+		listed := sqldb.Numbers(part)
+		if err := db.Session().Each(ctx, func(rows *sql.Rows) error {
+			var id, bytes int64
+			err := rows.Scan(idColumn{&id}, &bytes)
+			sizes[id] += bytes
+			return err
+		}, `SELECT Id, `+size+` FROM `+entryTable+` WHERE Id IN (`+listed+`)
+			UNION ALL SELECT EntryId, `+size+` FROM TSDESK_RECOVERED WHERE EntryId IN (`+listed+`)`); err != nil {
+			return nil, err
+		}
+	}
+	var taken int64
+	for _, id := range slices.Sorted(maps.Keys(sizes)) {
+		if taken += sizes[id]; loads == nil || taken > MaxEntrySize {
+			loads, taken = append(loads, nil), sizes[id]
+		}
+		loads[len(loads)-1] = append(loads[len(loads)-1], id)
+	}
+	return loads, nil
 }

@@ -26,8 +26,8 @@ const (
 	Whole   Depth = '3'
 )
 
-// large is the size in bytes from which an entry is read alone. A reader may need a hundred times as much.
-const large = 128 << 10
+// Large is the size in bytes from which an entry is read alone. A reader may need a hundred times as much.
+const Large = 128 << 10
 
 // huge is the size from which a reading takes much longer than a collection.
 const huge = 4 << 20
@@ -96,7 +96,7 @@ func Begin(content []byte, depth Depth) *Reading {
 	if refused(deaths, depth) {
 		return nil
 	}
-	if len(content) >= large || len(deaths) > 0 {
+	if len(content) >= Large || len(deaths) > 0 {
 		r.Alone()
 	}
 	if len(content) >= huge {

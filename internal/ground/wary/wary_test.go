@@ -110,7 +110,7 @@ func TestEntriesAreReadWithoutAFolder(t *testing.T) {
 }
 
 func TestLargeEntriesAreReadAlone(t *testing.T) {
-	for size, want := range map[int]bool{large - 1: true, large: false} {
+	for size, want := range map[int]bool{Large - 1: true, Large: false} {
 		r := Begin(make([]byte, size), People)
 		free := alone.TryLock()
 		if free {
