@@ -82,11 +82,13 @@ type disposalJSON struct {
 	Bags     int64  `json:"bags"`
 	Held     int    `json:"held"`
 	Younger  int    `json:"patientHasYounger"`
+	InPart   int    `json:"youngerReadInPart"`
 	Damaged  int    `json:"damaged"`
 	More     bool   `json:"more"`
 	Proposal int64  `json:"proposal,omitempty"`
 }
 
 func disposalAsJSON(p desk.Preview) disposalJSON {
-	return disposalJSON{Message: p.What.String(), Entries: p.Entries, Bags: p.Bags, Held: p.Held, Younger: p.Younger, Damaged: p.Damaged, More: p.More}
+	return disposalJSON{Message: p.What.String(), Entries: p.Entries, Bags: p.Bags, Held: p.Held, Younger: p.Younger,
+		InPart: p.YoungerInPart, Damaged: p.Damaged, More: p.More}
 }

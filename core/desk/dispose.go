@@ -34,6 +34,8 @@ type Preview struct {
 	// The entries that are old enough and stay: for a legal hold, a younger entry of their patient, or damage.
 	Held, Younger, Damaged int
 	More                   bool // there are more than one proposal takes
+	// YoungerInPart counts the younger entries that could not be read in full. They may be of a patient whose entries go.
+	YoungerInPart int
 
 	order disposal.Order
 }
@@ -112,6 +114,11 @@ func (r Retention) previewOf(plan disposal.Plan) Preview {
 	if plan.Younger > 0 {
 		p.Notes = append(p.Notes, say.N(plan.Younger, "%d entry stays, because its patient has a younger one.",
 			"%d entries stay, because their patients have younger ones."))
+	}
+	if p.YoungerInPart = plan.YoungerInPart; p.YoungerInPart > 0 {
+		p.Notes = append(p.Notes, say.N(p.YoungerInPart,
+			"%d younger entry could not be read in full. If the unread part names a patient, that does not keep their old entries.",
+			"%d younger entries could not be read in full. If an unread part names a patient, that does not keep their old entries."))
 	}
 	if plan.Unproven > 0 {
 		p.Notes = append(p.Notes, say.N(plan.Unproven, "%d entry stays, because it or its bag is damaged.", "%d entries stay, because they or their bags are damaged."))

@@ -19,6 +19,7 @@ import (
 	"tsdesk/core/internal/evidence/judge"
 	"tsdesk/core/store"
 	"tsdesk/core/token"
+	"tsdesk/internal/ground/wary"
 )
 
 // patients is a set of patients. It keeps short hashes, of which a collision can only make an entry stay.
@@ -27,6 +28,7 @@ type patients struct {
 	mutex   sync.Mutex
 	numbers map[uint64]struct{}
 	names   map[uint64]uint8 // a bit for each combination of numberKinds with which the name was seen
+	unread  int              // entries that may name more patients than they gave
 }
 
 // numberKinds says which kinds of number someone has. Only two of one kind can tell namesakes apart.
@@ -43,10 +45,10 @@ func newPatients() *patients {
 	return &patients{seed: maphash.MakeSeed(), numbers: map[uint64]struct{}{}, names: map[uint64]uint8{}}
 }
 
-// patientsIn gives an entry's patients by today's reading and by the seal's.
-func patientsIn(content []byte) []entry.Person {
+// patientsIn gives an entry's patients by today's reading and by the seal's, and reports whether all of it was read.
+func patientsIn(content []byte) (_ []entry.Person, whole bool) {
 	summary := entry.Summarise(content)
-	return slices.Concat(summary.Patients, summary.Sealed.Patients)
+	return slices.Concat(summary.Patients, summary.Sealed.Patients), !summary.Partial
 }
 
 func (all *patients) numbersOf(p entry.Person) (hashes []uint64, kinds numberKinds) {
@@ -80,6 +82,22 @@ func (all *patients) namesOf(p entry.Person) []uint64 {
 	}
 	slices.Sort(words)
 	return []uint64{maphash.String(all.seed, plain), maphash.String(all.seed, strings.Join(words, ""))}
+}
+
+// addFrom adds the patients of an entry. It is safe for concurrent use.
+func (all *patients) addFrom(content []byte) {
+	people, whole := patientsIn(content)
+	if all.add(people...); !whole {
+		all.mutex.Lock()
+		defer all.mutex.Unlock()
+		all.unread++
+	}
+}
+
+// mayBeIn reports whether the set may have one of an entry's patients.
+func (all *patients) mayBeIn(content []byte) bool {
+	people, _ := patientsIn(content)
+	return slices.ContainsFunc(people, all.mayHave)
 }
 
 // add is safe for concurrent use.
@@ -122,8 +140,12 @@ func (p Planner) patientsSince(ctx context.Context, since time.Time) (*patients,
 	var readers errgroup.Group
 	readers.SetLimit(runtime.GOMAXPROCS(0))
 	read := func(e store.Entry) error {
+		if len(e.Content) >= wary.Large { // it is read alone in any case, and needs no copy for each core
+			all.addFrom(e.Content)
+			return nil
+		}
 		content := bytes.Clone(e.Content)
-		readers.Go(func() error { all.add(patientsIn(content)...); return nil })
+		readers.Go(func() error { all.addFrom(content); return nil })
 		return nil
 	}
 	err := p.Buffer.EachEntry(ctx, read) // first, because an entry is archived before it leaves the buffer

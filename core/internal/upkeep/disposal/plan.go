@@ -47,6 +47,7 @@ type Plan struct {
 	Oldest, Newest time.Time // the stamps of the entries that go
 	Held           int       // entries that a legal hold keeps
 	Younger        int       // entries that stay because their patient has a younger one
+	YoungerInPart  int       // younger entries that were not read in full, and so may be of a patient whose entries go
 	Unproven       int       // entries that stay because they or their bag are damaged: removing them would hide that
 	More           bool      // there are more than one plan takes
 }
@@ -62,6 +63,7 @@ func (p Planner) ByAge(ctx context.Context, before time.Time) (plan Plan, err er
 		if p.younger, err = p.patientsSince(ctx, before); err != nil {
 			return plan, err
 		}
+		plan.YoungerInPart = p.younger.unread
 	}
 	count := int64(0)
 	for next := totals.FirstBag; next <= totals.LastBag && !plan.More; {
@@ -159,7 +161,7 @@ func (p Planner) take(ctx context.Context, plan *Plan, bagID int64, ruling judge
 			plan.Held++
 			return false
 		}
-		if p.younger != nil && slices.ContainsFunc(patientsIn(e.Content), p.younger.mayHave) {
+		if p.younger != nil && p.younger.mayBeIn(e.Content) {
 			plan.Younger++
 			return false
 		}

@@ -105,6 +105,21 @@ func TestAPatientWithAYoungerEntryKeepsTheOldOnes(t *testing.T) {
 	}
 }
 
+func TestAYoungerEntryThatIsReadInPartIsCounted(t *testing.T) {
+	w := newWard(t)
+	w.visit(9)
+	padding := "<folder>" + strings.Repeat("<x/>", 120_000)
+	w.Put([]byte(strings.Replace(string(hospital.Prescription(2)), "<folder>", padding, 1)))
+	p := w.planner()
+	if plan := w.want(p, "0 held, 1 younger, 0 damaged", 1, 3, 4, 5, 6); plan.YoungerInPart != 1 {
+		t.Errorf("%d younger entries were read in part", plan.YoungerInPart)
+	}
+	p.PlainAge = true
+	if plan := w.want(p, "0 held, 0 younger, 0 damaged", 1, 2, 3, 4, 5, 6); plan.YoungerInPart != 0 {
+		t.Errorf("%d are counted, although no younger entry matters", plan.YoungerInPart)
+	}
+}
+
 func TestTheAgeIsTheTokens(t *testing.T) {
 	w := newWard(t)
 	w.visit(2, 9)
