@@ -215,6 +215,19 @@ func (h head) usualWidth() (width int) {
 	return width
 }
 
+// usualLength gives the number of columns that most rows with an id reach. On a tie the lower wins.
+func (h head) usualLength() (length int) {
+	rows := map[int]int{}
+	for _, r := range h {
+		if n := len(r.cells); hasID(r.cells) {
+			if rows[n]++; rows[n] > rows[length] || rows[n] == rows[length] && n < length {
+				length = n
+			}
+		}
+	}
+	return length
+}
+
 // contentOf reports whether a column holds mostly different ids, and whether it holds mostly hashes.
 func contentOf(rows []row, column int) (ids, hashes bool) {
 	distinct, hashed := map[string]bool{}, 0

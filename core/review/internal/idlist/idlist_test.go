@@ -137,3 +137,21 @@ func TestWhatCannotBeReadSaysWhy(t *testing.T) {
 		t.Errorf("no choice is offered: %v", err)
 	}
 }
+
+func TestAnIDOutOfItsPlaceIsNotChecked(t *testing.T) {
+	for text, want := range map[string]int{
+		"1001\n1002\n1003;1004\n":                                     1,
+		"1001,An\n1002,Bo\n1003,Cy,1004,Di\n":                         1,
+		"1001  An\n1002  Bo\n1003  Cy  1004  Di\n":                    1,
+		"Id;Naam\n1001;An\n1002;Bo\n1003;Cy1004;Di\n":                 1,
+		"An;RX-77777\nNaam;Id\nAn;1001\nBo;1002\n":                    1,
+		"Naam;Ref\nAn;RX-777\nBo;RX-778\n\nId;Naam\n1001;An\n1002;Bo": 1,
+		"1001;An\n1002;Bo\n1003;Cy;twice\n":                           0,
+		"Id;Naam\n1001;An\n1002;Bo\n1003;as 1001;again\n":             0,
+		"Report:;RPT-0012\nNaam;Id\nAn;1001\nBo;1002\n":               0,
+	} {
+		if list, err := Read([]byte(text), ""); err != nil || list.Lines.Unchecked != want {
+			t.Errorf("%q: %+v, %v", text, list.Lines, err)
+		}
+	}
+}

@@ -34,7 +34,7 @@ type listSheet struct {
 	sheet        int
 	headerColumn int  // where the first header has the ids
 	width        int  // of most rows
-	columns      int  // that have a header
+	columns      int  // that have a header, or else that most rows reach
 	wordy        bool // some ids are like words or sentences, so that a footer cannot be told from them by its looks
 
 	titles   map[string]bool // their words, since a report repeats them on each page
@@ -48,6 +48,9 @@ func (s *sorter) sortList(t table, top head, p place) error {
 		s.list.Column, s.list.Columns = p.name, p.names
 	}
 	l := listSheet{sorter: s, place: p, sheet: t.sheet, titles: map[string]bool{}, headerColumn: p.column, columns: len(p.header), width: top[p.first:].usualWidth()}
+	if p.header == nil {
+		l.columns = top[p.first:].usualLength()
+	}
 	l.learn(top[p.first:])
 	index := 0
 	err := t.each(func(r row) error {
@@ -118,13 +121,28 @@ func (l *listSheet) sortTitle(r row, last bool) error {
 		return l.take(r, id)
 	case l.header == nil && id == "" && r.width() > 1 && r.width() >= l.width-1 && !strings.HasSuffix(first, ":"):
 		l.list.leaveUnchecked(l.sheet, r, noID)
-	case looksLikeID(first) && len(first) > 4 && !isDay(first) && !l.listed[first] && !boxLike.MatchString(first):
+	case l.isUnlisted(first), !strings.HasSuffix(first, ":") && (r.width() >= l.width && l.isUnlisted(id) || l.continuesTable(r)):
 		l.list.leaveUnchecked(l.sheet, r, strayID)
 	default:
 		l.titles[wordsOf(r)] = true
 		l.passOver(r)
 	}
 	return nil
+}
+
+// isUnlisted reports whether a cell above the list could be an id of another system.
+func (l *listSheet) isUnlisted(cell string) bool {
+	return looksLikeID(cell) && len(cell) > 4 && !isDay(cell) && !l.listed[cell] && !boxLike.MatchString(cell)
+}
+
+// continuesTable reports whether a row has such an id right under another of the same shape.
+func (l *listSheet) continuesTable(r row) bool {
+	for column, cell := range r.cells {
+		if above := l.previous.cell(column); cell != above && l.isUnlisted(cell) && shapeOf(cell) == shapeOf(above) {
+			return true
+		}
+	}
+	return false
 }
 
 // wordsOf gives a row's letters.
@@ -288,7 +306,7 @@ func (l *listSheet) take(r row, id string) error {
 	if stored != "" && stored != id {
 		l.list.Stored[id] = stored
 	}
-	if l.overflows(r) {
+	if l.overflows(r, id) {
 		l.list.leaveUnchecked(l.sheet, r, strayID)
 	} else {
 		l.list.Lines.IDs++
@@ -296,11 +314,19 @@ func (l *listSheet) take(r row, id string) error {
 	return l.keep(len(id) + len(stored))
 }
 
-// overflows reports whether a row has another id beyond the last column of the header, as when two lines were joined.
-func (l *listSheet) overflows(r row) bool {
-	return l.header != nil && slices.ContainsFunc(r.cells[min(len(r.cells), max(l.columns, l.column+1)):], func(cell string) bool {
-		return len(cell) > 3 && hasDigit(cell) && l.shapes.fit(cell) && !l.listed[cell]
-	})
+// overflows reports whether a row has another id beyond the list's last column, as when two lines were joined. With
+// nothing between them, that id ends the cell of the last column.
+func (l *listSheet) overflows(r row, id string) bool {
+	end := max(l.columns, l.column+1)
+	if len(r.cells) <= end {
+		return false
+	}
+	isOther := func(text string) bool {
+		return len(text) > 3 && hasDigit(text) && l.shapes.fit(text) && !l.listed[text]
+	}
+	last := r.cells[end-1]
+	glued := l.column == 0 && len(last) > len(id) && shapeOf(last[len(last)-len(id):]) == shapeOf(id) && isOther(last[len(last)-len(id):])
+	return glued || slices.ContainsFunc(r.cells[end:], isOther)
 }
 
 // sortAside is for a sheet that is hidden, or in which no list was found. It runs when all ids are known.
