@@ -44,7 +44,7 @@ func (p part) isBlank() bool { return p.size == len(p.head) && isBlank(p.head) }
 func isLineEnd(unit uint16) bool { return unit == '\r' || unit == '\n' }
 
 var (
-	sureStart   = regexp.MustCompile(`^((MSH|FHS|BHS)[^\w\s]{2}|<\?xml)`)
+	sureStart   = regexp.MustCompile(`^((MSH|FHS|BHS)[^\w\s]{2}|<\?xml|%PDF-\d)`)
 	likelyStart = regexp.MustCompile(`^(<[A-Za-z]|\[?\s*\{\s*"|%PDF|M(SH?)?\|?(\x0b|$))`)
 )
 
@@ -56,6 +56,7 @@ func (f *framer) startsFrame(p part) bool {
 		return true
 	}
 	next := f.upToEndBlock()
+	marked := bytes.HasPrefix(next, []byte("\x0b\xff\xfe")) || bytes.HasPrefix(next, []byte("\x0b\xfe\xff")) // as UTF-16
 	for len(next) > 0 && isBlank(next[:1]) {
 		next = next[1:]
 	}
@@ -63,7 +64,7 @@ func (f *framer) startsFrame(p part) bool {
 		return false
 	}
 	next = bytes.ReplaceAll(next, []byte{0}, nil)
-	return sureStart.Match(next) || !anyByte && likelyStart.Match(next)
+	return sureStart.Match(next) || (!anyByte || marked && p.width != narrow) && likelyStart.Match(next)
 }
 
 // upToEndBlock peeks ahead, but no further than where the sender may stop and wait for an answer.

@@ -94,6 +94,11 @@ func TestTheHabitsOfSenders(t *testing.T) {
 		"no end":                   {"\x0b" + order + plainFrame("text"), []string{broken, "text"}},
 		"broken off before XML":    {good[:70] + plainFrame("<a/>"), []string{broken, "<a/>"}},
 		"broken off before UTF-16": {good[:70] + plainFrame(le(byteOrderMark+order)), []string{broken, le(byteOrderMark + order)}},
+		"a PDF broken off":         {"\x0b%PDF-1.4 a" + plainFrame("%PDF-1.7 b"), []string{broken, "%PDF-1.7 b"}},
+		"XML in UTF-16 broken off": {
+			"\x0b" + le("<a><b>")[:9] + plainFrame(le(byteOrderMark+"<a/>\r")),
+			[]string{broken, le(byteOrderMark + "<a/>\r")},
+		},
 		"UTF-16 broken off": {
 			"\x0b" + le(order)[:71] + good + "\x0b" + be(order)[:70] + plainFrame(be(order)),
 			[]string{broken, order, broken, be(order)},
