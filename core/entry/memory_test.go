@@ -83,9 +83,16 @@ func TestARecordThatIsCutShortClaimsNothingOfItsRest(t *testing.T) {
 
 // FuzzMemory repeats a piece of a record of each reader, up to 1 MiB: enough to use up the budget for parts.
 func FuzzMemory(f *testing.F) {
+	seeded := map[string]bool{}
 	for _, path := range testkit.Must(filepath.Glob("testdata/*/*")) {
 		content := testkit.Must(os.ReadFile(path))
 		f.Add(content, uint16(len(content)/2), uint8(1), uint16(2))
+		seeded[entry.Summarise(content).Format] = true
+	}
+	for _, format := range []string{"kmehr", "hl7v2", "fhir", "audit", "aorta", "cda", "hl7v3", "pdf"} {
+		if !seeded[format] {
+			f.Errorf("no seed is read as %s, but only as %v", format, seeded)
+		}
 	}
 	f.Fuzz(func(t *testing.T, content []byte, at uint16, length uint8, times uint16) {
 		start := min(int(at), len(content))
