@@ -132,7 +132,7 @@ const notUnderstood = "\nPart of this dosage was not understood"
 func hasDosage(t *testing.T, content, want string) {
 	t.Helper()
 	r := Read(content)
-	m, inDoubt := r.Medicines[0], strings.Contains(want, notUnderstood)
+	m, inDoubt := r.Medicines[0], strings.Contains("\n"+want, notUnderstood)
 	got := m.Dosage.String()
 	if m.Doubtful != inDoubt || !inDoubt && got != want || !strings.HasPrefix(got, want) || inDoubt && r.Caveat().IsZero() {
 		t.Errorf("got %q, want %q", got, want)
@@ -162,12 +162,44 @@ func TestTimesInCDA(t *testing.T) {
 		{pivl(`xmlns="http://hl7.org/fhir"`, `<repeat><when value="HS"/><other value="1"/></repeat>`), ", at bedtime" + notUnderstood},
 		{pivl(`alignment="DM"`, from("19700115")+every("1", "mo")), ", every month" + notUnderstood + " (effectiveTime)"},
 		{pivl(`alignment="DW"`, `<phase><low value="19700105"/><high value="19700109"/></phase>`+every("1", "wk")), ", every week" + notUnderstood},
+		{pivl("", from("19700115")+every("1", "mo")), ", every month" + notUnderstood},
+		{pivl("", every("1", "d")) + pivl(`operator="E"`, from("19700105")+every("1", "wk")) + pivl(`operator="I"`, every("8", "h")),
+			", every day, except every Monday" + notUnderstood},
+		{pivl("", `<nl:frequency><nl:numerator value="2"/><nl:denominator value="1"/></nl:frequency>`), notUnderstood},
 		{pivl(`operator="P"`, every("1", "d")), ", every day" + notUnderstood},
 		{pivl("", `<event code="PCM"/><offset value="-1" unit="h"/>`), ", after breakfast" + notUnderstood},
 		{`<precondition><criterion negationInd="true"><text>koorts</text></criterion></precondition>`, notUnderstood + " (precondition)"},
 	} {
 		hasDosage(t, Change(t, document, Between(document, "<effectiveTime xsi", "</effectiveTime>"), c[0]), "3 at a time"+c[1])
 	}
+}
+
+func TestWhatChangesAStepIsNamedBesideIt(t *testing.T) {
+	const step = `<entryRelationship typeCode="COMP">`
+	document, dosage := field("cda-frequency-lost.xml"), "3 at a time, once a week, as needed (zo nodig)"
+	hasDosage(t, Change(t, document, step, step+`<pauseQuantity value="7" unit="d"/>`), dosage+notUnderstood+" (pauseQuantity)")
+	for part, doubt := range map[string]string{
+		`<repeatNumber value="3"/>`:      notUnderstood + " (repeatNumber)",
+		`<statusCode code="aborted"/>`:   notUnderstood + " (statusCode)",
+		`<statusCode code="completed"/>`: "",
+		`<entryRelationship typeCode="SUBJ"><act><text>alleen bij koorts</text></act></entryRelationship>`: notUnderstood,
+	} {
+		hasDosage(t, Change(t, document, "<doseQuantity>", part+"<doseQuantity>"), dosage+doubt)
+	}
+}
+
+func TestHalfADoseIsNoDose(t *testing.T) {
+	request := func(dosage string) string {
+		return `{"resourceType": "MedicationRequest", "medicationCodeableConcept": {"text": "A"}, "dosageInstruction": [{` + dosage + `}]}`
+	}
+	const five, doses = `{"value": 5, "unit": "mg"}`, `"doseAndRate": [{"doseQuantity": `
+	doubt := strings.TrimPrefix(notUnderstood, "\n")
+	hasDosage(t, request(doses+`{"unit": "tablet"}}]`), doubt)
+	hasDosage(t, request(doses+five+`}], "maxDosePerPeriod": {"denominator": {"value": 1, "unit": "d"}}`), "5 mg"+notUnderstood)
+	hasDosage(t, request(doses+`{"value": 3, "unit": "mg/m2"}}, {"doseQuantity": `+five+`}]`), "3 mg/m2, also stated as 5 mg")
+	order, _, _ := strings.Cut(field("hl7-null-values.hl7"), "RXE")
+	hasDosage(t, order+`RXE||1^A|""||tablet`, doubt+" (RXE-5)")
+	hasDosage(t, order+"RXO|1^A|500||mg\rRXE||1^A|||g", "500 mg"+notUnderstood+" (RXE-5)")
 }
 
 func TestTimesInFHIR(t *testing.T) {

@@ -101,10 +101,24 @@ func (r *reader) notUnderstood(act *etree.Element) (parts []string) {
 	for _, inner := range safexml.Children(act, "entryRelationship", "substanceAdministration") {
 		if isStep := safexml.Attr(inner.Parent(), "typeCode") == "COMP"; isStep || act.Tag == "supply" {
 			parts = append(parts, r.notUnderstood(inner)...)
-			if isStep { // it may be of another medicine
-				check(safexml.Child(inner, "consumable").NotNil())
+			if isStep {
+				for _, e := range aroundStep(inner) {
+					check(e)
+				}
 			}
 		}
 	}
 	return parts
+}
+
+// aroundStep gives what else can change a step: a pause before it, another medicine, a number of doses, an instruction,
+// or a status that ends it.
+func aroundStep(step *etree.Element) []*etree.Element {
+	all := slices.Concat(safexml.Children(step.Parent(), "pauseQuantity"), safexml.Children(step, "consumable"),
+		safexml.Children(step, "repeatNumber"), safexml.Children(step, "entryRelationship"))
+	status := safexml.Child(step, "statusCode")
+	if code := safexml.Attr(status, "code"); codes.Status.Halts(code) && code != "completed" {
+		all = append(all, status)
+	}
+	return all
 }

@@ -20,13 +20,17 @@ import (
 // timings reads a set of times. Each narrows those before it, adds to them, or is an exception to them.
 func (r *reader) timings(all []*etree.Element) say.Text {
 	var parts, alternatives []say.Text
-	repeats := false
+	repeats, excepted := false, false
 	for _, e := range all {
-		words, operator := r.timing(e), safexml.Attr(e, "operator")
+		operator := safexml.Attr(e, "operator")
+		if excepted && (operator == "I" || operator == "") {
+			continue // in words it would read as one more exception, so it is left to be listed as not understood
+		}
+		words := r.timing(e)
 		if slices.Contains([]string{"A", "I", "E"}, operator) {
 			r.technical.Add("operator", r.shown.Attr(e, "operator"))
 		}
-		if operator == "E" && !words.IsZero() {
+		if excepted = excepted || operator == "E"; operator == "E" && !words.IsZero() {
 			words = say.T("except %s", words)
 		}
 		// Without an operator a time is added. But senders also leave it out after a period, which they mean to narrow.
@@ -119,7 +123,7 @@ func (r *reader) frequency(e *etree.Element) say.Text {
 	times, per := safexml.Child(e, "numerator"), safexml.Child(e, "denominator")
 	bounds := cmp.Or(safexml.Child(times, "uncertainRange"), times)
 	low, high := safexml.Child(bounds, "low"), safexml.Child(bounds, "high")
-	if safexml.Attr(per, "value") == "" || safexml.Attr(times, "value")+safexml.Attr(high, "value") == "" {
+	if safexml.Attr(per, "value") == "" || safexml.Attr(per, "unit") == "" || safexml.Attr(times, "value")+safexml.Attr(high, "value") == "" {
 		return say.Text{}
 	}
 	count := r.shown.Attr(times, "value")
@@ -163,6 +167,9 @@ func (r *reader) inPhase(often say.Text, e *etree.Element) say.Text {
 	from, digits, ok := record.ParseHL7Time(safexml.Attr(start, "value"))
 	if !ok || !slices.Contains([]string{"", "DW", "HD"}, alignment) {
 		return often
+	}
+	if unit := safexml.Attr(safexml.Child(e, "period"), "unit"); (unit == "mo" || unit == "a") && from.Year() <= 1970 && from.YearDay() > 1 {
+		return often // it names a day of the month or of the year
 	}
 	until, untilDigits, ends := record.ParseHL7Time(safexml.Attr(end, "value"))
 	if ends && (until.Before(from) || until.Sub(from) > 24*time.Hour) {

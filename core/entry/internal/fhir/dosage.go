@@ -85,7 +85,9 @@ func (n *node) unshown() (paths []string) {
 func (r *reader) dosage(d *node) say.Text {
 	parts := append(r.schedule(r.doses(d), d.first("timing")), r.asNeeded(d))
 	for _, most := range d.all("maxDosePerPeriod") {
-		parts = append(parts, say.T("at most %s", r.ratio(most)))
+		if limit := r.ratio(most); !limit.IsZero() {
+			parts = append(parts, say.T("at most %s", limit))
+		}
 	}
 	if most := d.first("maxDosePerAdministration"); most != nil {
 		parts = append(parts, say.T("at most %s at a time", r.quantity(most)))
@@ -103,9 +105,13 @@ func (r *reader) dosage(d *node) say.Text {
 // one dose, and must not read as two.
 func (r *reader) doses(d *node) say.Text {
 	var parts []say.Text
-	all, ordered := d.all("doseAndRate"), 0
+	all, ordered, stated := d.all("doseAndRate"), 0, false
 	for _, dose := range append(all, d) { // before R4, and in an administration, the dose stands in d itself
+		if quantity := dose.first("doseQuantity"); quantity != nil && quantity.raw("value") == "" {
+			continue // a unit alone would read as one of it, as "tablet" does
+		}
 		amount := say.Join(", ", r.amount(dose, "dose"), r.quantity(dose.first("dose")))
+		isDose := !amount.IsZero()
 		if rate := r.amount(dose, "rate"); !rate.IsZero() && !amount.IsZero() {
 			amount = say.Join(", ", amount, say.T("at a rate of %s", rate))
 		} else if !rate.IsZero() {
@@ -114,8 +120,13 @@ func (r *reader) doses(d *node) say.Text {
 		if amount.IsZero() {
 			continue
 		}
-		amount = say.Join(" ", amount, r.basis(dose))
-		kind := r.concept(dose.first("type"))
+		basis, kind := r.basis(dose), r.concept(dose.first("type"))
+		if amount = say.Join(" ", amount, basis); isDose && basis.IsZero() {
+			if stated && kind.IsZero() {
+				amount = say.T("also stated as %s", amount)
+			}
+			stated = true
+		}
 		switch strings.ToLower(cmp.Or(dose.raw("type", "coding", "code"), dose.raw("type", "text"))) {
 		case "ordered":
 			if r.technical.Add("type", kind.String()); len(all) > 1 {

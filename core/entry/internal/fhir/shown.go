@@ -130,6 +130,9 @@ func (r *reader) span(n *node) say.Text {
 }
 
 func (r *reader) ratio(n *node) say.Text {
+	if n.first("numerator") == nil {
+		return say.Text{}
+	}
 	numerator, per := r.quantity(n.first("numerator")), r.quantity(n.first("denominator"))
 	if per.String() == "1" {
 		return numerator

@@ -189,8 +189,10 @@ func (p *page) step(s step) reading {
 	f := &r.details
 	var code string
 	r.name, code = named(v.part(l.code))
-	r.dose = codes.Amount(codes.Span(v.part(l.dose).take(), v.part(l.doseMax).take()), v.part(l.unit).unit())
-	r.dose = codes.Per(r.dose, letterPeriod(v.part(l.per), codes.Lasting))
+	// A unit without a number would read as one of it, as "tablet" does.
+	if number := codes.Span(v.part(l.dose).take(), v.part(l.doseMax).take()); number != "" {
+		r.dose = codes.Per(codes.Amount(number, v.part(l.unit).unit()), letterPeriod(v.part(l.per), codes.Lasting))
+	}
 	if name == "RXA" {
 		if r.dose.String() == "999" { // with no unit, this is how vaccination messages fill a field that may not be empty
 			r.dose = say.T("amount not known (999)")
