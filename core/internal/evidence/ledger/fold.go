@@ -152,9 +152,13 @@ func (f *fold) isForThisArchive(ctx context.Context, r found) (bool, error) {
 	row, err := f.Archive.Bag(ctx, named.ID)
 	fits := false
 	switch {
+	case errors.Is(err, store.ErrNotFound) && r.source == waiting: // that bag may be pending, or the archive was put back
+		last, err := f.Buffer.LastBag(ctx)
+		if fits = named.ID <= last.ID; err != nil {
+			return false, err
+		}
 	case errors.Is(err, store.ErrNotFound):
-		_, isHead := r.Body.(*TrailHead) // it may name a bag that is still pending
-		fits = r.source == archived && named.ID < r.bag || r.source == waiting && isHead
+		fits = named.ID < r.bag
 	case err != nil:
 		return false, err
 	default:
