@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -61,13 +60,6 @@ type fold struct {
 	ruling  *judge.Ruling
 }
 
-// stamp is what an entry's bag shows of it.
-type stamp struct {
-	at     time.Time // of a token that covers a bag which lists the entry; otherwise zero
-	made   time.Time // when that bag was made, if its seal says
-	proven bool      // the token is also from a trusted authority
-}
-
 // Why a record counts for nothing.
 var (
 	errUnreadable   = say.Errorf("it cannot be read")
@@ -102,108 +94,7 @@ func (f *fold) take(ctx context.Context, r found) (counts bool, err error) {
 	}
 	// Whoever made it, a hold only keeps things.
 	hold, isHold := r.Body.(*Hold)
-	return isHold && r.readable && f.hold(hold), nil
-}
-
-// authenticate says why a record is not this site's own, or gives nil.
-func (f *fold) authenticate(ctx context.Context, r found) (refusal, err error) {
-	if !r.readable {
-		return errUnreadable, nil
-	}
-	if _, isRevocation := r.Body.(*Revocation); isRevocation {
-		return nil, nil
-	}
-	if r.Place == nil && !r.Broken && f.isFromBefore(r) {
-		return nil, nil
-	}
-	if r.Place == nil || !f.keys.has(ctx, r.Signer) {
-		return errUnsigned, nil
-	}
-	ours, err := f.isForThisArchive(ctx, r)
-	if !ours {
-		return errOtherArchive, err
-	}
-	return nil, err
-}
-
-// isFromBefore reports whether an unsigned record was there before this site signed its records.
-func (f *fold) isFromBefore(r found) bool {
-	start := f.state.Start
-	switch {
-	case r.Body.entryType() == store.TypeLedger:
-		return false
-	case start == nil:
-		return f.released
-	}
-	return r.source == archived && r.bag > 0 && r.bag <= start.LastBag || slices.Contains(start.Unsigned, r.ID)
-}
-
-// isForThisArchive holds the bag that a record names against the archive. That bag may be lost, but it cannot be
-// another, or be younger than the record's own.
-func (f *fold) isForThisArchive(ctx context.Context, r found) (bool, error) {
-	owner := store.Owner{ClientID: r.Place.Client, Environment: r.Place.Environment}
-	if f.options.Owner != (store.Owner{}) && owner != f.options.Owner {
-		return false, nil
-	}
-	named, some := bag.ParseLink(r.Place.Bag)
-	if !some || r.source == unqueued {
-		return true, nil
-	}
-	row, err := f.Archive.Bag(ctx, named.ID)
-	fits := false
-	switch {
-	case errors.Is(err, store.ErrNotFound) && r.source == waiting: // that bag may be pending, or the archive was put back
-		last, err := f.Buffer.LastBag(ctx)
-		if fits = named.ID <= last.ID; err != nil {
-			return false, err
-		}
-	case errors.Is(err, store.ErrNotFound):
-		fits = named.ID < r.bag
-	case err != nil:
-		return false, err
-	default:
-		fits = bag.Sum(row.Content) == named.Hash || isDamaged(row)
-	}
-	return fits || f.inTrail(r.ID), nil
-}
-
-func isDamaged(row store.Bag) bool {
-	t, err := token.Parse(row.Response)
-	return err != nil || !t.Covers(row.Content)
-}
-
-func (f *fold) stampOf(ctx context.Context, r found) (s stamp, err error) {
-	if r.source == waiting && r.bag != 0 {
-		pending, err := f.Buffer.Pending(ctx, r.bag)
-		if seal := bag.SealOf(pending.Content); seal != nil {
-			s.made = seal.Created
-		}
-		return s, unlessAbsent(err)
-	}
-	if r.source != archived {
-		return s, nil
-	}
-	if f.ruling == nil || f.ruled != r.bag {
-		row, err := f.Archive.Bag(ctx, r.bag)
-		if err := unlessAbsent(err); err != nil {
-			return s, err
-		}
-		f.ruled, f.ruling = r.bag, new(judge.Bag(row, f.checker()))
-	}
-	if listed, ok := f.ruling.Bag.Find(r.entry); ok && listed == r.hash && f.ruling.Covered {
-		s.at, s.proven = f.ruling.Token.Time, f.ruling.Proven()
-	}
-	if seal := f.ruling.Bag.Seal; seal != nil {
-		s.made = seal.Created
-	}
-	return s, nil
-}
-
-func unlessAbsent(err error) error {
-	if errors.Is(err, store.ErrNotFound) {
-		return nil
-	}
-	return err
+	return isHold && r.readable && f.hold(hold.bounded()), nil
 }
 
 // apply adds a record of this site's own to the state, unless whoever made it had no right to.
@@ -323,36 +214,6 @@ func (f *fold) decide(ctx context.Context, r found, d *Decision, s stamp, vouche
 		state.setErased(decided.ID, decided.Order.Entries)
 	}
 	return nil
-}
-
-// complete reads an unsigned decision, whose two records the hospital's key has to have signed.
-func (f *fold) complete(ctx context.Context, r found, d *Decision) (refusal error) {
-	signers, err := f.trail().Complete(d)
-	if err != nil {
-		return err
-	}
-	listed := f.state.Start != nil && slices.Contains(f.state.Start.Unsigned, r.ID)
-	if !listed && slices.ContainsFunc(signers, func(key string) bool { return !f.keys.has(ctx, key) }) {
-		return errUnsigned
-	}
-	return nil
-}
-
-// existed gives the earliest moment at which a record is known to have existed, without believing its author's clock.
-// It is zero for an archived one that no token covers.
-func (f *fold) existed(r found, s stamp) time.Time {
-	if r.source == archived && s.at.IsZero() {
-		return time.Time{}
-	}
-	now := f.options.Now()
-	at := now
-	for _, other := range []time.Time{s.made, s.at} {
-		if !other.IsZero() && other.Before(at) {
-			at = other
-		}
-	}
-	f.unsure = f.unsure || r.source == archived && s.at.After(now.Add(ClockSlack)) && at.Equal(now)
-	return at
 }
 
 func union(some, others []string) []string {

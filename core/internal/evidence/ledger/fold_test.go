@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"tsdesk/core/internal/base/credential"
@@ -232,5 +233,13 @@ func TestANewTrailGetsTheRecordsThatLast(t *testing.T) {
 	s.WhileClosed(func() { testkit.Check(t, os.WriteFile(s.Config.Archive.Source, before, 0o600)) })
 	if state := s.state(); len(state.Holds()) != 1 {
 		t.Errorf("%+v", state)
+	}
+}
+
+func TestAHoldOfSomebodyElseTakesLittleRoom(t *testing.T) {
+	s := newSite(t)
+	s.stamp(store.Entry{Type: store.TypeHold, Content: []byte(strings.Replace(releasedForms[store.TypeHold], "case", strings.Repeat("é", 1<<20), 1))})
+	if holds := s.state().Holds(); len(holds) != 1 || holds[0].ID != "K7QW2MZA" || len(holds[0].Reason) > 2000 {
+		t.Errorf("%.200v", holds)
 	}
 }

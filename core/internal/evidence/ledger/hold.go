@@ -115,3 +115,15 @@ func (h Hold) sameAs(other Hold) bool {
 	a, b := h.Period(), other.Period()
 	return h.ID == other.ID && a.Start.Equal(b.Start) && a.End.Equal(b.End) && slices.Equal(h.Patient, other.Patient)
 }
+
+// bounded gives a hold that somebody else has written with no more in it than tsdesk would write.
+func (h Hold) bounded() *Hold {
+	const mostDigests = 4000
+	h.ID, h.By, h.Reason = say.Excerpt(h.ID, 40), say.Excerpt(h.By, 200), say.Excerpt(h.Reason, 500)
+	digests := h.Patient[:min(len(h.Patient), mostDigests)]
+	h.Patient = nil
+	for _, digest := range digests {
+		h.Patient = append(h.Patient, say.Excerpt(digest, 64))
+	}
+	return &h
+}
