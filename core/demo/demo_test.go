@@ -50,7 +50,8 @@ func TestTheHistoryHasAllThatItPromises(t *testing.T) {
 		}
 	}
 	if want := map[string]entry.Status{
-		"kmehr": entry.None, "fhir": entry.None, "incident": entry.None, "signoff": entry.None, "hl7v2": entry.Valid, "aorta": entry.Valid, "audit": entry.Valid,
+		"kmehr": entry.None, "fhir": entry.None, "incident": entry.None, "signoff": entry.None, "ledger": entry.None,
+		"hl7v2": entry.Valid, "aorta": entry.Valid, "audit": entry.Valid,
 	}; !maps.Equal(signatures, want) {
 		t.Errorf("formats: %v", signatures)
 	}

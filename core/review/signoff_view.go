@@ -18,7 +18,7 @@ func SignOffRecord(content []byte, zone *time.Location) (r entry.Record, ok bool
 	if !ok {
 		return r, false
 	}
-	r = entry.Record{Format: "signoff", Title: record.Body.Title(), Signature: entry.Signature{Status: entry.None}}
+	r = entry.Record{Format: "signoff", Title: record.Body.Title(), Signature: record.Unjudged()}
 	section := entry.Section{Title: say.T("Daily review")}
 	switch x := record.Body.(type) {
 	case *ledger.SignOff:

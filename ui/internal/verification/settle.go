@@ -44,6 +44,7 @@ func (d *settling) view() kit.Object {
 		return kit.Column(kit.Remark(kit.Busy, say.T("Verifying once more what is in doubt…")), kit.Buttons(h.CancelButton()))
 	case d.proposal.Ready:
 		return kit.Column(kit.Notice(kit.Warn, say.T("Your proposal waits for the other custodian."), d.proposal.Value.Next),
+			kit.Text(d.proposal.Value.What),
 			kit.Text(say.T("They find it on Today and under Audit. The findings stand until they have agreed, and the next sign run has stamped that.")), closing)
 	}
 	n := len(d.findings.Value)

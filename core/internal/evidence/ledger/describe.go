@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -81,9 +82,14 @@ func (f Fields) Add(label, value say.Text) Fields {
 	return append(f, entry.Field{Label: label, Value: value})
 }
 
+// Unjudged gives the record's signature for a list, where no state says whose it is.
+func (r Record) Unjudged() entry.Signature {
+	return entry.Signature{Status: entry.None, Unread: r.Place != nil || r.Broken}
+}
+
 // Describe gives a record as people read it. Package review words those of the daily review.
 func (l *Ledger) Describe(r Record, zone *time.Location) entry.Record {
-	view := entry.Record{Title: r.Body.Title(), Signature: entry.Signature{Status: entry.None}}
+	view := entry.Record{Title: r.Body.Title(), Signature: r.Unjudged()}
 	if r.Place != nil {
 		view.Time = r.Place.At.In(zone)
 	}
@@ -128,7 +134,7 @@ func (l *Ledger) Describe(r Record, zone *time.Location) entry.Record {
 func (s *State) AddStanding(view *entry.Record, e store.Entry) {
 	r, readable := Decode(e)
 	_, isHold := r.Body.(*Hold)
-	ours := readable && !s.Strangers.All.Has(e.ID)
+	ours := readable && !s.Strangers.All.Has(e.ID) && s.knows(r)
 	label, value := say.T("Result"), say.T("It is from before tsdesk signed its own records, and counts.")
 	switch {
 	case !ours && readable && isHold:
@@ -151,6 +157,18 @@ func (s *State) AddStanding(view *entry.Record, e store.Entry) {
 			view.Signature.Status, view.Signature.Scope = entry.Valid, say.T("That is the hospital's key, and not a person's own.")
 		}
 	}
+}
+
+// knows reports whether these bytes can be a record that has counted. Their row may have been changed since.
+func (s *State) knows(r Record) bool {
+	if r.Broken || r.Place != nil && s.Opened() && !slices.Contains(s.Keys, r.Signer) {
+		return false
+	}
+	switch r.Body.(type) {
+	case *TrailHead, *Revocation:
+		return true
+	}
+	return s.Seen.has(r.ID)
 }
 
 func (o Offices) fields() Fields {
