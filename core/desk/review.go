@@ -7,6 +7,7 @@ import (
 
 	"tsdesk/core/audit"
 	"tsdesk/core/config"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/review"
 	"tsdesk/core/store"
 	"tsdesk/internal/ground/fault"
@@ -27,6 +28,7 @@ func (d *Desk) reviewSource(ctx context.Context) (s review.Source, err error) {
 	if s.Archive, err = d.Archive(ctx); err != nil {
 		return s, err
 	}
+	_ = d.ledger.TidyFolder(ctx, ledger.Stores{Buffer: s.Buffer, Archive: s.Archive}) // the next look tries again
 	s.Known, err = d.known(ctx, s.Buffer, s.Archive)
 	return s, err
 }

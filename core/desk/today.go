@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 
-	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/core/review"
 	"tsdesk/core/trust"
 	"tsdesk/internal/ground/say"
@@ -25,7 +24,6 @@ func (d *Desk) today(ctx context.Context, source review.Source) (review.Today, e
 	if err != nil {
 		return review.Today{}, err
 	}
-	_ = d.ledger.TidyFolder(ctx, ledger.Stores{Buffer: source.Buffer, Archive: source.Archive}) // no run looks in a desktop's folder
 	d.addHospitalCertificate(&facts)
 	d.AuthoritySigners().addTo(ctx, &facts)
 	if err := d.addRenewalDue(ctx, &facts); err != nil {

@@ -76,7 +76,7 @@ func (s Source) record(ctx context.Context, body ledger.Body, lacking ...Differe
 
 func (s Source) keepLines(ctx context.Context, lacking ...Difference) {
 	if lines := slices.Concat(mapped(lacking, Difference.lines)...); len(lines) > 0 {
-		_ = ledger.Of(s.Archive).KeepLines(ctx, s.Buffer, lines) // Today says so when a difference cannot name what it lacks
+		_ = ledger.Of(s.Archive).KeepLines(ctx, s.stores(), lines) // Today says so when a difference cannot name what it lacks
 	}
 }
 

@@ -90,11 +90,17 @@ func TestTheWrongColumnStampsNoName(t *testing.T) {
 		}
 
 		lines := filepath.Join(s.Dir, "missing-lines.json")
+		onADesktop := testkit.Read(t, lines)
 		s.dispose(1)
-		if names := s.filesWith("Example1x", buffer, archive); len(names) > 0 || bytes.Contains(testkit.Read(t, lines), []byte("Example1x")) {
+		left, _ := os.ReadFile(lines) // it may be gone
+		if names := s.filesWith("Example1x", buffer, archive); len(names) > 0 || bytes.Contains(left, []byte("Example1x")) {
 			t.Errorf("the name can be read in %v, or among the lines", names)
 		}
+		testkit.Check(t, os.WriteFile(lines, onADesktop, 0o600))
 		s.wantLacking(4)
+		if missing := s.differences()[0].Missing; !slices.Equal(missing, []string{"Example2x", "Example3x", "Example4x"}) {
+			t.Errorf("the lines after the disposal: %q", missing)
+		}
 
 		testkit.Check(t, s.explain(pharmacist, s.differences()[0].ID))
 		s.Run()

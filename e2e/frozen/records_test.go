@@ -21,13 +21,15 @@ import (
 //   - A count lacks three entries, and a list one.
 //   - A hold on entry 4 and the sign-off in entry 20 wait in the buffer.
 //   - The custodians have agreed to dispose of entries 3 and 4, which only the audit trail knows.
-func TestTheUnsignedRecordsOfFormat2KeepCounting(t *testing.T) {
-	ctx, dir := t.Context(), t.TempDir()
-	files := testkit.Must(zip.OpenReader("testdata/records/format-2.zip"))
+func openWithRecords(t *testing.T) *hospital.Hospital {
+	dir, files := t.TempDir(), testkit.Must(zip.OpenReader("testdata/records/format-2.zip"))
 	defer files.Close()
 	testkit.Check(t, os.CopyFS(dir, files))
-	h := hospital.Open(t, dir, time.Date(2026, 12, 25, 3, 55, 0, 0, time.UTC))
+	return hospital.Open(t, dir, time.Date(2026, 12, 25, 3, 55, 0, 0, time.UTC))
+}
 
+func TestTheUnsignedRecordsOfFormat2KeepCounting(t *testing.T) {
+	ctx, h := t.Context(), openWithRecords(t)
 	counts := func(when string, disposed int) {
 		t.Helper()
 		r := h.VerifyAll()
@@ -61,5 +63,15 @@ func TestTheUnsignedRecordsOfFormat2KeepCounting(t *testing.T) {
 	isHeldEntry := func(f verify.Finding) bool { return f.Kind == verify.EntryMissing && f.Entry == 2 }
 	if r := h.VerifyAll(); !slices.ContainsFunc(r.Findings, isHeldEntry) || len(testkit.Must(h.Retention().Holds(ctx))) != 2 {
 		t.Errorf("%+v", r.Findings)
+	}
+}
+
+func TestAHeldEntryThatWasLostBeforeTheUpgradeIsAFinding(t *testing.T) {
+	h := openWithRecords(t)
+	h.Tamper(`DELETE FROM JOURNAL_ARCHIVE WHERE Id = 2`)
+	h.Run()
+	isHeldEntry := func(f verify.Finding) bool { return f.Kind == verify.EntryMissing && f.Entry == 2 }
+	if r := h.VerifyAll(); !slices.ContainsFunc(r.Findings, isHeldEntry) || r.Disposed[0].Count != 1 {
+		t.Errorf("%+v, %+v", r.Findings, r.Disposed)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -46,7 +47,8 @@ const (
 
 // startOver gives a checkpoint that covers nothing. It keeps what only this one may know.
 func (c *checkpoint) startOver() *checkpoint {
-	return &checkpoint{Through: fromTheStart, State: &State{Start: c.State.Start}, shelf: c.shelf, hasChanged: true, expected: c.State.Newest}
+	expected := slices.Concat(c.expected, c.State.Newest)
+	return &checkpoint{Through: fromTheStart, State: &State{Start: c.State.Start}, shelf: c.shelf, hasChanged: true, expected: expected}
 }
 
 func (c *checkpoint) fits(g store.Gained, now time.Time) bool {
@@ -94,9 +96,14 @@ func askSince(ctx context.Context, archive *store.Archive, c *checkpoint) (store
 // load reads the stored checkpoint. Its three lines are the signature and the certificate in base64, and the JSON.
 func (l *Ledger) load(ctx context.Context, archive *store.Archive) (*checkpoint, error) {
 	text, err := store.ArchiveShelf(archive).Get(ctx, checkpointName)
-	c := &checkpoint{}
-	if !l.readSigned(ctx, text, c) || c.Format != checkpointFormat || c.Owner != l.options.Owner || c.State == nil {
-		c = &checkpoint{Through: fromTheStart, State: &State{}, hasChanged: true}
+	c, signer := readSigned(text)
+	usable := c != nil && c.Format == checkpointFormat && c.Owner == l.options.Owner && c.State != nil
+	if keys := l.keyring(nil); !usable || !keys.has(ctx, signer) {
+		fresh := &checkpoint{Through: fromTheStart, State: &State{}, hasChanged: true}
+		if usable { // the hospital may have lost all memory of that key, and its records must not vanish with it
+			fresh.expected = c.State.Newest
+		}
+		c = fresh
 	}
 	c.shelf, c.shelfBag = editionOf(text), c.Through
 	return c, err
@@ -107,19 +114,19 @@ func editionOf(text string) string {
 	return IDOf([]byte(signature)).String()
 }
 
-func (l *Ledger) readSigned(ctx context.Context, text string, into *checkpoint) bool {
+// readSigned gives a checkpoint with the fingerprint of its signer, or nil when its signature does not hold.
+func readSigned(text string) (c *checkpoint, signer string) {
 	lines := strings.SplitN(text, "\n", 3)
 	if len(lines) != 3 {
-		return false
+		return nil, ""
 	}
 	signature, _ := base64.StdEncoding.DecodeString(lines[0]) // what is damaged then fails to hold
 	der, _ := base64.StdEncoding.DecodeString(lines[1])
 	cert, err := x509.ParseCertificate(der)
-	if err != nil {
-		return false
+	if body := []byte(lines[2]); err != nil || !xmlsig.ValueHolds(cert.PublicKey, body, signature) || json.Unmarshal(body, &c) != nil {
+		return nil, ""
 	}
-	keys, body := l.keyring(nil), []byte(lines[2])
-	return keys.has(ctx, trust.Fingerprint(cert)) && xmlsig.ValueHolds(cert.PublicKey, body, signature) && json.Unmarshal(body, into) == nil
+	return c, trust.Fingerprint(cert)
 }
 
 // save stores the checkpoint that this process has come to, if that saves later readers work.

@@ -18,7 +18,8 @@ func (w *writer) catchUp(ctx context.Context, mustOpen bool) error {
 		}
 	}
 	if !w.state.Opened() {
-		if !mustOpen && agreed.Custody.Now.Nobody() && len(w.state.Unsigned) == 0 {
+		hasUnsigned := len(w.state.Unsigned) > 0 || w.state.Strangers.LookReleased
+		if !mustOpen && agreed.Custody.Now.Nobody() && !hasUnsigned {
 			return nil // a site that has recorded nothing takes no entry id for it
 		}
 		opening, err := w.opening(ctx, agreed.Custody.Now)
@@ -71,13 +72,36 @@ func (w *writer) opening(ctx context.Context, offices Offices) (*Opening, error)
 		if d.Order == nil || !d.Unsigned {
 			continue
 		}
-		var there loss.IDs
-		for i := 0; err == nil && i < len(d.Order.Entries); i++ {
-			err = w.Archive.EachEntryID(ctx, d.Order.Entries[i].First, d.Order.Entries[i].Last, there.Add)
+		var kept loss.IDs
+		if err == nil {
+			kept, err = w.neverErased(ctx, d.Order)
 		}
-		o.Erased = append(o.Erased, Erased{d.ID, w.state.ErasedBy(d.ID).Without(there)})
+		o.Erased = append(o.Erased, Erased{d.ID, w.state.ErasedBy(d.ID).Without(kept)})
 	}
 	return o, err
+}
+
+// neverErased gives the entries of an unsigned order that are still there. Where a hold may have kept some, it adds those
+// that still have their search fields: they were lost, since erasing takes those along.
+func (w *writer) neverErased(ctx context.Context, order *Order) (kept loss.IDs, err error) {
+	for _, span := range order.Entries {
+		if err := w.Archive.EachEntryID(ctx, span.First, span.Last, kept.Add); err != nil {
+			return nil, err
+		}
+	}
+	if len(w.state.Placed) == 0 {
+		return kept, nil
+	}
+	for id := range order.Bags.All() {
+		mentions, err := w.Archive.Mentions(ctx, id, id)
+		if err != nil {
+			return nil, err
+		}
+		for _, m := range mentions[id] {
+			kept.Add(m.Entry)
+		}
+	}
+	return kept, nil
 }
 
 // start gives where unsigned records end: as that was noted, or else here.

@@ -30,6 +30,7 @@ type found struct {
 	entry    int64
 	bag      int64
 	hash     bag.Hash
+	size     int
 }
 
 // decoded spares each reading the signatures of the records that the one before it has checked. It holds no entry.
@@ -38,7 +39,7 @@ var decoded memo.Of[found]
 func decodeFound(e store.Entry, from source) found {
 	r := decoded.Get(slices.Concat([]byte(e.Type+" "), e.Content), func() found {
 		r, ok := Decode(e)
-		return found{Record: r, readable: ok, hash: bag.Sum(e.Content)}
+		return found{Record: r, readable: ok, hash: bag.Sum(e.Content), size: len(e.Content)}
 	})
 	r.source, r.entry, r.bag = from, e.ID, e.Bag
 	return r
@@ -70,6 +71,9 @@ var (
 	errUnproven     = say.Errorf("it is not proven")
 )
 
+// mostForeignHold is the size of the largest hold of somebody else that the trail is given a copy of.
+const mostForeignHold = 64 << 10
+
 // take adds one record to the state, and reports whether it counts and is new. An error is a database's.
 func (f *fold) take(ctx context.Context, r found) (counts bool, err error) {
 	if r.readable && f.state.Seen.has(r.ID) && (r.Place == nil || f.keys.has(ctx, r.Signer)) {
@@ -91,10 +95,17 @@ func (f *fold) take(ctx context.Context, r found) (counts bool, err error) {
 	}
 	if r.source != unqueued {
 		f.state.Strangers.add(Stranger{r.entry, s.at, say.Explain(refusal)})
+		f.state.Strangers.LookReleased = f.state.Strangers.LookReleased || r.readable && r.Place == nil
 	}
 	// Whoever made it, a hold only keeps things.
 	hold, isHold := r.Body.(*Hold)
-	return isHold && r.readable && f.hold(hold.bounded()), nil
+	if !isHold || !r.readable || !f.hold(hold.bounded()) {
+		return false, nil
+	}
+	if r.source != unqueued && !r.Broken && r.size <= mostForeignHold { // it may be that of an older tsdesk
+		f.state.Lasting = append(f.state.Lasting, Filed{r.ID, r.entry})
+	}
+	return true, nil
 }
 
 // apply adds a record of this site's own to the state, unless whoever made it had no right to.

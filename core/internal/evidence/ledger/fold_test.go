@@ -13,6 +13,7 @@ import (
 	"tsdesk/core/recovery"
 	"tsdesk/core/sandbox"
 	"tsdesk/core/store"
+	"tsdesk/core/verify"
 	"tsdesk/internal/testkit"
 	"tsdesk/internal/testkit/hospital"
 )
@@ -241,5 +242,49 @@ func TestAHoldOfSomebodyElseTakesLittleRoom(t *testing.T) {
 	s.stamp(store.Entry{Type: store.TypeHold, Content: []byte(strings.Replace(releasedForms[store.TypeHold], "case", strings.Repeat("é", 1<<20), 1))})
 	if holds := s.state().Holds(); len(holds) != 1 || holds[0].ID != "K7QW2MZA" || len(holds[0].Reason) > 2000 {
 		t.Errorf("%.200v", holds)
+	}
+}
+
+func TestRecordsOfAKeyThatNobodyRemembersLeaveAGap(t *testing.T) {
+	s := newSite(t)
+	s.append(&ledger.Loss{ID: 7, From: morning, Found: morning, Entries: loss.IDsOf(90)})
+	s.Run()
+	renewed, kept := testkit.Need(sandbox.Create(t.TempDir(), s.Config.ClientID))(t), filepath.Join(t.TempDir(), "kept")
+	used := filepath.Join(s.Dir, "certificates-used.json")
+	s.WhileClosed(func() {
+		testkit.Check(t, os.WriteFile(s.Config.Credentials.Path, testkit.Read(t, renewed.KeyStore), 0o600), os.Rename(used, kept),
+			os.Remove(s.Config.Audit.Source), os.Remove(filepath.Join(s.Dir, "continuity.json")))
+	})
+	for range 2 {
+		if r := s.VerifyAll(); len(r.Findings) != 1 || r.Findings[0].Kind != verify.RecordMissing {
+			t.Errorf("%+v", r.Findings)
+		}
+		s.append(&ledger.Comparison{})
+	}
+	s.WhileClosed(func() { testkit.Check(t, os.Rename(kept, used)) })
+	if r := s.VerifyAll(); len(r.Findings) != 1 || r.Findings[0].Kind != verify.EntriesLost {
+		t.Errorf("with the old certificate known again: %+v", r.Findings)
+	}
+}
+
+func TestTheHoldOfAnOlderTsdeskOutlivesItsRow(t *testing.T) {
+	s := newSite(t)
+	entry := s.stamp(store.Entry{Type: store.TypeHold, Content: []byte(releasedForms[store.TypeHold])})
+	s.Run()
+	s.Tamper(`DELETE FROM JOURNAL_ARCHIVE WHERE Id = ?`, entry)
+	if state := testkit.Need(s.ledger().ReadAll(t.Context(), s.stores()))(t); len(state.Holds()) != 1 {
+		t.Errorf("%+v", state)
+	}
+}
+
+func TestAnInsertedRowDoesNotCountOnceTheCheckpointIsLost(t *testing.T) {
+	s := site{hospital.New(t, morning), t}
+	s.Prescribe(1)
+	s.Run()
+	s.stamp(store.Entry{Type: store.TypeLoss, Content: []byte(releasedForms[store.TypeLoss])})
+	s.Tamper(`DELETE FROM TSDESK_META WHERE Name LIKE 'archive.ledger%'`)
+	s.WhileClosed(func() { testkit.Check(t, os.Remove(s.Config.Audit.Source)) })
+	if s.Run(); len(s.state().Losses) > 0 {
+		t.Error("it counts")
 	}
 }

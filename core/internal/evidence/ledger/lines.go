@@ -46,23 +46,46 @@ func parseLines(data []byte) (lines []Line) {
 	return lines
 }
 
-func (l *Ledger) linesInFolder() []Line {
-	if l.options.Dir == "" {
-		return nil
+// folderLines is the file in the settings folder.
+type folderLines struct {
+	// Erased is how many entries had been erased when it was written. No run looks in a desktop's folder, so the whole
+	// file goes once there are more.
+	Erased int64  `json:"erased"`
+	Lines  []Line `json:"lines"`
+}
+
+func (l *Ledger) linesPath() string { return filepath.Join(l.options.Dir, linesFile) }
+
+func (l *Ledger) inFolder() (file folderLines) {
+	if data, err := os.ReadFile(l.linesPath()); l.options.Dir == "" || err != nil || json.Unmarshal(data, &file) != nil {
+		return folderLines{}
 	}
-	data, _ := os.ReadFile(filepath.Join(l.options.Dir, linesFile)) // one that is gone has none
-	return parseLines(data)
+	return file
+}
+
+func (s *State) erasedCount() (n int64) {
+	for _, e := range s.Erasures {
+		n += e.Entries.Count()
+	}
+	return n
 }
 
 // Lines gives the lines that are kept, some of them twice.
 func (l *Ledger) Lines(ctx context.Context, buffer *store.Buffer) []Line {
 	text, _ := store.BufferShelf(buffer).Get(ctx, linesOnShelf) // without them a difference only cannot name what it lacks
-	return append(parseLines([]byte(text)), l.linesInFolder()...)
+	return append(parseLines([]byte(text)), l.inFolder().Lines...)
 }
 
 // KeepLines adds lines. Call it after the record that has their hashes was appended.
-func (l *Ledger) KeepLines(ctx context.Context, buffer *store.Buffer, more []Line) error {
-	return both(l.changeLines(ctx, buffer, func(lines []Line) []Line {
+func (l *Ledger) KeepLines(ctx context.Context, s Stores, more []Line) error {
+	state, err := l.Read(ctx, s)
+	if err != nil {
+		return err
+	}
+	if err := l.dropOutdatedFolder(state); err != nil {
+		return err
+	}
+	return both(l.changeLines(ctx, s.Buffer, state.erasedCount(), func(lines []Line) []Line {
 		have := setOf(lines)
 		return append(lines, slices.DeleteFunc(slices.Clone(more), func(one Line) bool { return have[one] })...)
 	}))
@@ -76,6 +99,9 @@ func (l *Ledger) TidyLines(ctx context.Context, s Stores) error {
 	}
 	state, err := l.Read(ctx, s)
 	if err != nil {
+		return err
+	}
+	if err := l.dropOutdatedFolder(state); err != nil {
 		return err
 	}
 	lacking := map[string]bool{}
@@ -92,7 +118,7 @@ func (l *Ledger) TidyLines(ctx context.Context, s Stores) error {
 
 // TidyFolder is TidyLines where the settings folder keeps any.
 func (l *Ledger) TidyFolder(ctx context.Context, s Stores) error {
-	if len(l.linesInFolder()) == 0 {
+	if len(l.inFolder().Lines) == 0 {
 		return nil
 	}
 	return l.TidyLines(ctx, s)
@@ -115,11 +141,18 @@ func (l *Ledger) ForgetLinesAbout(ctx context.Context, buffer *store.Buffer, pat
 	})
 }
 
-func (l *Ledger) forgetLines(ctx context.Context, buffer *store.Buffer, goes func(Line) bool) error {
-	return errors.Join(l.changeLines(ctx, buffer, func(lines []Line) []Line { return slices.DeleteFunc(lines, goes) }))
+func (l *Ledger) dropOutdatedFolder(state *State) error {
+	if file := l.inFolder(); len(file.Lines) > 0 && file.Erased != state.erasedCount() {
+		return os.Remove(l.linesPath())
+	}
+	return nil
 }
 
-func (l *Ledger) changeLines(ctx context.Context, buffer *store.Buffer, change func([]Line) []Line) (shelfErr, folderErr error) {
+func (l *Ledger) forgetLines(ctx context.Context, buffer *store.Buffer, goes func(Line) bool) error {
+	return errors.Join(l.changeLines(ctx, buffer, l.inFolder().Erased, func(lines []Line) []Line { return slices.DeleteFunc(lines, goes) }))
+}
+
+func (l *Ledger) changeLines(ctx context.Context, buffer *store.Buffer, erased int64, change func([]Line) []Line) (shelfErr, folderErr error) {
 	shelfErr = store.BufferShelf(buffer).Update(ctx, linesOnShelf, func(old string) (string, error) {
 		lines := change(parseLines([]byte(old)))
 		if len(lines) == 0 {
@@ -128,13 +161,13 @@ func (l *Ledger) changeLines(ctx context.Context, buffer *store.Buffer, change f
 		data, err := json.Marshal(lines)
 		return string(data), err
 	})
-	before, path := l.linesInFolder(), filepath.Join(l.options.Dir, linesFile)
+	before, path := l.inFolder().Lines, l.linesPath()
 	switch after := change(slices.Clone(before)); {
 	case l.options.Dir == "" || slices.Equal(before, after):
 	case len(after) == 0:
 		folderErr = os.Remove(path)
 	default:
-		data, err := json.Marshal(after)
+		data, err := json.Marshal(folderLines{erased, after})
 		if folderErr = err; err == nil {
 			folderErr = private.WriteFile(path, data)
 		}

@@ -53,6 +53,8 @@ type Strangers struct {
 	All    loss.IDs
 	New    loss.IDs   // since the last sign-off
 	Latest []Stranger // a few
+	// LookReleased says that one would count on a site of an earlier release. Only a stamped opening rules that out for good.
+	LookReleased bool
 }
 
 // Stranger is one of them.

@@ -125,7 +125,7 @@ func (w *writer) isDormant() bool {
 	state := w.state
 	isMore := func(e store.Entry) bool { return e.Type != store.TypeLedger }
 	isRival := func(r found) bool { return r.readable && r.Body.entryType() == store.TypeLedger }
-	isCutOver := state.Start != nil && state.Start.LastBag > 0
+	isCutOver := state.Start != nil && state.Start.LastBag > 0 || state.Strangers.LookReleased
 	return len(state.Seen.ids) == len(w.absent) && len(state.Missing) == 0 && !isCutOver &&
 		!slices.ContainsFunc(w.absent, isMore) && !slices.ContainsFunc(w.queue, isRival)
 }
@@ -133,10 +133,12 @@ func (w *writer) isDormant() bool {
 // mirror gives the trail the records that it lacks: those of an earlier release or another machine, and all after the
 // trail was lost. The daily review's are left out, being many and soon outdated.
 func (w *writer) mirror(ctx context.Context) error {
+	room := 200 // so that a flood of holds does not hold up a run
 	for _, filed := range w.state.Lasting[w.base.Mirrored:] {
-		if w.state.TrailErr != nil || w.inTrail(filed.ID) {
+		if w.state.TrailErr != nil || room == 0 || w.inTrail(filed.ID) {
 			continue
 		}
+		room--
 		e, err := w.Buffer.Staged(ctx, filed.Entry)
 		if err != nil || claimedID(e) != filed.ID {
 			e, err = w.Archive.Entry(ctx, filed.Entry)

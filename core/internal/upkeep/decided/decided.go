@@ -75,7 +75,7 @@ func DisposalsUnderWay(ctx context.Context, stores ledger.Stores, state *ledger.
 func Gaps(state *ledger.State) (findings []verify.Finding) {
 	for _, id := range state.Missing {
 		findings = append(findings, verify.Finding{Kind: verify.RecordMissing, Mark: id.String(), Message: say.T(
-			"One of tsdesk's own records (%.8s) is in no database any more. It may have been a legal hold or a decision.", id.String())})
+			"One of tsdesk's own records (%.8s) is gone, or was signed with a key that this machine does not know. It may have been a legal hold or a decision.", id.String())})
 	}
 	return findings
 }
