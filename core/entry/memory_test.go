@@ -81,6 +81,16 @@ func TestARecordThatIsCutShortClaimsNothingOfItsRest(t *testing.T) {
 	}
 }
 
+func TestASummaryWithMoreTextThanItKeepsIsPartial(t *testing.T) {
+	for words, want := range map[int]bool{100_000: false, 600_000: true} {
+		order := field("hl7-attending-as-author.hl7") + "\rNTE|1||" + strings.Repeat("word ", words) + "last"
+		s := entry.Summarise([]byte(order))
+		if kept := strings.Contains(strings.Join(s.Text, " "), "last"); s.Partial != want || kept == want {
+			t.Errorf("%d words: partial is %t, and the last word kept %t", words, s.Partial, kept)
+		}
+	}
+}
+
 // FuzzMemory repeats a piece of a record of each reader, up to 1 MiB: enough to use up the budget for parts.
 func FuzzMemory(f *testing.F) {
 	seeded := map[string]bool{}

@@ -60,6 +60,21 @@ func TestWhatDeathsLeadTo(t *testing.T) {
 	}
 }
 
+func TestTwoReadingsOfOneEntryAreOneDeath(t *testing.T) {
+	dir := t.TempDir()
+	Keep(func() string { return dir })
+	Begin(poison, Summary)
+	r := Begin(poison, Summary)
+	kept.Store(nil)
+	_ = r.folder.file.Close()
+	_ = r.folder.lock.Unlock()
+	program(dir, func() {
+		if deaths := deathsOf(poison); len(deaths) != 1 {
+			t.Errorf("deaths at the depths %c", deaths)
+		}
+	})
+}
+
 func TestOnlyAReadingAsDeepAcquits(t *testing.T) {
 	dir := t.TempDir()
 	die(t, dir, Summary)

@@ -105,6 +105,19 @@ func TestWordyEntriesLeaveRoomForTheRestOfTheirBagAndFillVolumes(t *testing.T) {
 	}
 }
 
+func TestAnEntryWhosePeopleDoNotFitMayBeOfAnyPatient(t *testing.T) {
+	t.Parallel()
+	h := hospital.New(t, morning)
+	crowd := "MSH|^~\\&|||||||ADT^A17|1|P|2.5\r"
+	for k := range 200 {
+		crowd += fmt.Sprintf("PID|||%d||Family%[1]dx^Given%[1]dx\r", 7000+k)
+	}
+	h.Put(wordy(1, 45_000), wordy(2, 45_000), wordy(3, 45_000), []byte(crowd))
+	h.Run()
+	catalogued(t, h, 4)
+	inPart(t, h, desk.Search{Words: "last3x", Patient: "family7199x"}, 4)
+}
+
 func TestAPageOfLargeRecordsEndsEarlyAndLosesNone(t *testing.T) {
 	t.Parallel()
 	h := hospital.New(t, morning)

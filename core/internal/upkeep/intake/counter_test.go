@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"tsdesk/core/internal/base/sqldb"
 	"tsdesk/core/internal/upkeep/intake"
 	"tsdesk/core/review"
 	"tsdesk/core/sources"
@@ -182,6 +183,20 @@ func TestRefusalsAreCountedAndCleared(t *testing.T) {
 		s.gate.NoteRefusals(ended) // what cannot be stored is kept for the next time
 		s.gate.NoteRefusals(ctx)
 		if got := s.status(); got.Refused != 0 || got.Deferred != 1 || s.today() != "" {
+			t.Errorf("%+v; Today says %q", got, s.today())
+		}
+	})
+}
+
+func TestALossThatNobodyHasSeenIsNotCleared(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *site) {
+		for range 3 {
+			_ = s.gate.Lose(t.Context(), intake.Sender{Source: "wards"}, intake.ErrBusy)
+		}
+		now := intake.At(s.gate.Site.Now())
+		seenOne := intake.Clearing{Source: "wards", Who: "an", Reason: "Sent again", Seen: now, Now: now, Lost: 1}
+		testkit.Check(t, s.gate.Change(t.Context(), func(tx sqldb.Session) error { return seenOne.Apply(t.Context(), tx) }))
+		if got := s.status(); got.Lost != 2 || s.today() == "" {
 			t.Errorf("%+v; Today says %q", got, s.today())
 		}
 	})

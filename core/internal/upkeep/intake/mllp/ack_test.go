@@ -104,3 +104,12 @@ func TestWhichAcknowledgementASenderGets(t *testing.T) {
 		}
 	}
 }
+
+func TestABatchIsAnsweredWhenAnyOfItsMessagesAsks(t *testing.T) {
+	const silent = "MSH|^~\\&|||||||OMP|1|P|2.5|||NE|NE\r"
+	for batch, want := range map[string]bool{order + silent: true, silent + order: true, silent + silent: false} {
+		if got := answer([]byte(batch), narrow, reply{}, time.Time{}); (got != nil) != want {
+			t.Errorf("%q is answered with %q", batch, got)
+		}
+	}
+}
