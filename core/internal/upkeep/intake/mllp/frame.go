@@ -84,32 +84,56 @@ func (f *framer) peek(n int, pause time.Duration) []byte {
 	return b
 }
 
-var recordMark = regexp.MustCompile(`(?m)(^|[\r\x{feff}])\s*(MSH|FHS|BHS)[^\w\s]{3}|MSH\|\^|<\?xml|xmlns|"resourceType"`)
+var recordMark = regexp.MustCompile(`[\r\n\x{feff}]\s{0,16}(MSH|FHS|BHS)[[:punct:]]{2}[^\w\s]|MSH\|\^|<\?xml|xmlns|"resourceType"`)
+
+// longestMark is more than the bytes that recordMark can match.
+const longestMark = 32
+
+// outside is what has come between frames, from its first byte that is no padding.
+type outside struct {
+	head      []byte // without zeros, so that UTF-16 reads as ASCII
+	size      int
+	isMessage bool
+}
+
+// add looks only at the new bytes and a few before them, since they may come one at a time.
+func (o *outside) add(piece []byte) {
+	for o.size == 0 && len(piece) > 0 && isBlank(piece[:1]) {
+		piece = piece[1:]
+	}
+	if piece = piece[:min(len(piece), intake.HeadSize-o.size)]; len(piece) == 0 {
+		return
+	}
+	from := len(o.head) - longestMark
+	o.head, o.size = append(o.head, bytes.ReplaceAll(piece, []byte{0}, nil)...), o.size+len(piece)
+	latest := o.head[max(from, 0):]
+	if from < 0 {
+		latest = slices.Concat([]byte{'\n'}, latest) // it starts a line
+	}
+	o.isMessage = o.isMessage || o.size == intake.HeadSize || recordMark.Match(latest)
+}
 
 // await reads up to and including the start of the next frame. It skips what senders put between frames: line ends,
 // keep-alive bytes, a byte order mark, a banner. What seems to be a message whose start block is missing is not
 // dropped in silence: its head comes with errNoFrame.
-func (f *framer) await() (stray []byte, err error) {
+func (f *framer) await() (head []byte, err error) {
 	defer f.stream.hurry(0)
-	for isMessage := false; ; {
-		if isMessage {
+	for stray := (outside{}); ; {
+		if stray.isMessage {
 			f.stream.hurry(midLinePause) // its sender may be waiting for an answer
 		}
 		n, err := f.plain()
 		switch {
 		case n > 0:
-			if piece := f.pass(n); len(stray) < intake.HeadSize && (len(stray) > 0 || !isBlank(piece)) {
-				stray = append(stray, piece[:min(n, intake.HeadSize-len(stray))]...)
-				isMessage = recordMark.Match(bytes.ReplaceAll(stray, []byte{0}, nil)) || len(stray) == intake.HeadSize
-			}
+			stray.add(f.pass(n))
 			continue
 		case err == nil && f.buffered()[0] == endBlock:
-			if f.pass(1); len(stray) == 0 {
+			if f.pass(1); stray.size == 0 {
 				continue
 			}
-			return stray, errNoFrame
-		case isMessage:
-			return stray, errNoFrame
+			return stray.head, errNoFrame
+		case stray.isMessage:
+			return stray.head, errNoFrame
 		case err == nil:
 			f.pass(1)
 		}

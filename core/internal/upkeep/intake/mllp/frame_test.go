@@ -103,6 +103,10 @@ func TestTheHabitsOfSenders(t *testing.T) {
 			"\x0b" + le(order)[:71] + good + "\x0b" + be(order)[:70] + plainFrame(be(order)),
 			[]string{broken, order, broken, be(order)},
 		},
+		"no start, after a long banner": {
+			strings.Repeat("x", 8000) + "\r BHS#^~\\&" + good + strings.Repeat("x", 8000) + "BHS#^~\\&" + good,
+			[]string{stray, order, order},
+		},
 		"no start": {
 			order + "\x1c\r" + good + order + good + order[70:] + "\x1c\r" + le(order),
 			[]string{stray, order, stray, order, stray, stray},

@@ -1,7 +1,6 @@
 package mllp
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"crypto/tls"
@@ -89,7 +88,7 @@ func (l *link) exchange(ctx context.Context) bool {
 	stray, err := l.frames.await()
 	if errors.Is(err, errNoFrame) {
 		// An answer that comes when the next frame has begun would be taken for that frame's.
-		l.lose(ctx, bytes.ReplaceAll(stray, []byte{0}, nil), errUnframed, !l.frames.hasMore())
+		l.lose(ctx, stray, errUnframed, !l.frames.hasMore())
 		return !stranger
 	} else if err != nil {
 		return false
