@@ -251,6 +251,10 @@ func TestDutchMessages(t *testing.T) {
 	if names(r.Patients) != "Vera van Drieman (1) + Jan Ander (2)" || r.Medicines[1].Patient != r.Patients[1] || r.Title.String() == "Prescription" {
 		t.Errorf("%s:\n%s", r.Title, Shown(r))
 	}
+	counted := Read(Change(t, sample("full", "dispenses.hl7v3.xml"), "<support2>", `<repeatNumber value="3"/><support2>`))
+	if Shows(t, counted, "not understood (repeatNumber)"); r.Medicines[0].Doubtful {
+		t.Error("a dosage without a number of doses is in doubt")
+	}
 	order := sample("full", "stopped.hl7v3.xml")
 	for _, content := range []string{order, "<Envelope><Body>" + order + "</Body></Envelope>"} {
 		want := []string{"Verzinnofen 200 mg (stopped or interrupted (stopgezet))", "Verzinnofen 200 mg (request to dispense)"}

@@ -189,6 +189,9 @@ func (r *reader) requests(all []*etree.Element, m *record.Medicine) {
 		}
 		lines = append(lines, say.Join(": ", warning, say.Join(", ", parts...)))
 		unknown = append(unknown, r.notUnderstood(request)...)
+		if len(r.shown.Unshown(safexml.Child(request, "repeatNumber").NotNil(), r.isTechnical)) > 0 { // the number of doses
+			unknown = append(unknown, "repeatNumber")
+		}
 	}
 	m.Dosage = say.Join("\n", append(texts, lines...)...)
 	m.Doubt(unknown)
