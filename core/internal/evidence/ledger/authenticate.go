@@ -54,7 +54,7 @@ func (f *fold) isForThisArchive(ctx context.Context, r found) (bool, error) {
 		return true, nil
 	}
 	row, err := f.Archive.Bag(ctx, named.ID)
-	fits := false
+	var fits bool
 	switch {
 	case errors.Is(err, store.ErrNotFound) && r.source == waiting: // that bag may be pending, or the archive was put back
 		last, err := f.Buffer.LastBag(ctx)
