@@ -2,7 +2,7 @@
 //
 // A file in testdata is never changed or removed. After a change of format, freeze one more:
 //
-//	go test ./e2e/frozen -freeze format-2
+//	go test ./e2e/frozen -freeze ledger-2
 package frozen
 
 import (
