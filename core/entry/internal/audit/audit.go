@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/beevik/etree"
 
@@ -56,11 +57,14 @@ func (Format) Summarise(in *record.Input) (s record.Summary) {
 }
 
 // inReadingOrder turns a name as HL7 v2 and DICOM write it, family^given^middle, into one as people do.
+// Free text that has a caret, with no given name after it, stays as it is.
 func inReadingOrder(p record.Person) record.Person {
-	if parts := strings.SplitN(p.Name, "^", 4); len(parts) > 1 {
-		family, _, _ := strings.Cut(parts[0], "&")
-		p.Name = cmp.Or(record.Words(record.Words(parts[1:min(3, len(parts))]...), family), p.Name)
+	parts := strings.SplitN(p.Name, "^", 4)
+	if len(parts) == 1 || parts[1] != "" && !strings.ContainsFunc(parts[1], unicode.IsLetter) {
+		return p
 	}
+	family, _, _ := strings.Cut(parts[0], "&")
+	p.Name = cmp.Or(record.Words(record.Words(parts[1:min(3, len(parts))]...), family), p.Name)
 	return p
 }
 
