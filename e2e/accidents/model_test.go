@@ -366,7 +366,7 @@ func (m *model) noteSettled(findings []verify.Finding) {
 				}
 			}
 		}
-		for _, e := range m.archived() {
+		for _, e := range m.records() { // a loss can be settled while its record still waits
 			var loss struct {
 				ID     string `xml:"id,attr"`
 				Hashes string
