@@ -40,6 +40,7 @@ func TestThePharmacistHoldsAndProposesToDispose(t *testing.T) {
 	w.Sees("waits for the other custodian")
 
 	testkit.Check(t, steward.Acknowledge(t.Context(), steward.Custody(t.Context()).Changes[0].ID))
+	h.WhileClosed(func() {}) // the service follows the settings, which now name the custodians
 	h.Run()
 	w = open(t, h)
 	w.Click("Verify")

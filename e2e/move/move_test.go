@@ -179,8 +179,8 @@ func TestReleasedSiteMovesThereAndBackThroughKills(t *testing.T) {
 		holdsAll(t, filepath.Join(dir, name+"-2.db"), filepath.Join(original, name+".db"))
 	}
 	intact(t, h, 8)
-	quietRun(t, h, 3) // what the release left waiting
-	intact(t, h, 11)
+	quietRun(t, h, 4) // what the release left waiting, and the cut-over
+	intact(t, h, 12)
 }
 
 func working(t *testing.T) *hospital.Hospital {
