@@ -33,7 +33,10 @@ func TestMain(m *testing.M) {
 		panic(err)
 	}
 	program = filepath.Join(dir, "tsdesk")
-	if out, err := exec.Command("go", "build", "-tags", "nowindow", "-o", program, "tsdesk/cmd/tsdesk").CombinedOutput(); err != nil {
+	// As the packages build the service. With cgo, a cap on its memory would count 8 MiB of unused stack for each thread.
+	build := exec.Command("go", "build", "-o", program, "tsdesk/cmd/tsdesk")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	if out, err := build.CombinedOutput(); err != nil {
 		panic(string(out))
 	}
 	code := m.Run()

@@ -117,7 +117,7 @@ func TestTheRealWindowTakesClicksAndKeys(t *testing.T) {
 
 	s.see("a green verdict", 305, 168, green)
 	s.click(1250, 380)
-	s.see("the sign-off dialog", 875, 518, blue)
+	s.see("the sign-off dialog", 875, 530, blue)
 	s.do("type", "3")
 	s.do("key", "Tab")
 	s.do("type", "Typed for real")
