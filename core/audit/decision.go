@@ -32,8 +32,8 @@ func termsIn(pair [2]Record) *ledger.Terms {
 	return &ledger.Terms{
 		ID: ledger.IDOf(proposal.Content), Proposed: proposal.At, What: proposal.Detail,
 		Topic: proposal.note.Proposal.Topic, Body: string(proposal.note.Proposal.Body),
-		ProposedBy:     ledger.Person{Account: proposal.Account, ByRoot: proposal.ByRoot},
-		AcknowledgedBy: ledger.Person{Account: agreement.Account, ByRoot: agreement.ByRoot},
+		ProposedBy:     proposal.person(),
+		AcknowledgedBy: agreement.person(),
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
+	"tsdesk/core/internal/evidence/ledger"
 	"tsdesk/internal/ground/fault"
 	"tsdesk/internal/ground/say"
 )
@@ -172,12 +173,9 @@ type Record struct {
 }
 
 // Who gives the account, and says so when that rests on root's word.
-func (r Record) Who() say.Text {
-	if r.ByRoot {
-		return say.T("%s (as root)", r.Account)
-	}
-	return say.Verbatim(r.Account)
-}
+func (r Record) Who() say.Text { return r.person().Text() }
+
+func (r Record) person() ledger.Person { return ledger.Person{Account: r.Account, ByRoot: r.ByRoot} }
 
 // About says in one line what the record concerns, naming at most limit patients and entries each.
 func (r Record) About(limit int) say.Text {

@@ -43,7 +43,7 @@ func extract(content []byte) (text string, code int) {
 	}
 	var lines []string
 	for line := range strings.Lines(w.String()[:min(w.Len(), maxText)]) {
-		if words := strings.FieldsFunc(line, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }); len(words) > 0 {
+		if words := printedWords(line); len(words) > 0 {
 			lines = append(lines, strings.Join(words, " "))
 		}
 	}
@@ -243,4 +243,9 @@ func (f *font) measure(raw string) (width float64, count int) {
 		}
 	}
 	return width, count
+}
+
+// printedWords splits text at spaces, and at whatever cannot be printed.
+func printedWords(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) })
 }

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/beevik/etree"
@@ -174,7 +173,7 @@ func drawn(annotation pdf.Value) (text string) {
 	if strings.ContainsRune(w.String(), utf8.RuneError) {
 		return ""
 	}
-	return strings.Join(strings.FieldsFunc(w.String(), func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }), " ")
+	return strings.Join(printedWords(w.String()), " ")
 }
 
 // xfaData gives the values of an XFA form, whose pages may hold no more than a request to open it in another program.

@@ -45,7 +45,7 @@ func NewHold(by string, when time.Time, reason string, p store.Period, patient .
 // digests gives two for each name or number: of its letters and digits in their order, and of its words in any order.
 func (h Hold) digests(texts ...string) (all []string) {
 	for _, text := range texts {
-		words := wordsOf(text)
+		words := search.NameWords(text)
 		if slices.Sort(words); search.Plain(text) != "" {
 			for _, form := range []string{search.Plain(text), strings.Join(words, "")} {
 				all = append(all, bag.Sum([]byte(h.ID+" "+form)).String())

@@ -9,8 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
-	"unicode"
 
 	"tsdesk/core/bag"
 	"tsdesk/core/entry"
@@ -132,12 +130,12 @@ func (l *Ledger) ForgetLinesAbout(ctx context.Context, buffer *store.Buffer, pat
 	const shortest = 2
 	theirs := map[string]bool{}
 	for _, p := range patients {
-		for _, word := range append(wordsOf(p.Name), search.Plain(p.ID), search.Plain(p.OtherID)) {
+		for _, word := range append(search.NameWords(p.Name), search.Plain(p.ID), search.Plain(p.OtherID)) {
 			theirs[word] = len(word) >= shortest
 		}
 	}
 	return l.forgetLines(ctx, buffer, func(one Line) bool {
-		return slices.ContainsFunc(append(wordsOf(one.Text), search.Plain(one.Text)), func(word string) bool { return theirs[word] })
+		return slices.ContainsFunc(append(search.NameWords(one.Text), search.Plain(one.Text)), func(word string) bool { return theirs[word] })
 	})
 }
 
@@ -181,12 +179,4 @@ func setOf(lines []Line) map[Line]bool {
 		set[one] = true
 	}
 	return set
-}
-
-// wordsOf gives the words of a name, without their case, accents and punctuation.
-func wordsOf(text string) (words []string) {
-	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == '-' }) {
-		words = append(words, search.Plain(word))
-	}
-	return words
 }

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"sync"
 	"time"
-	"unicode"
 
 	"golang.org/x/sync/errgroup"
 
@@ -76,10 +75,7 @@ func (all *patients) namesOf(p entry.Person) []uint64 {
 	if plain == "" {
 		return nil
 	}
-	words := strings.FieldsFunc(p.Name, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == '-' })
-	for i, word := range words {
-		words[i] = search.Plain(word)
-	}
+	words := search.NameWords(p.Name)
 	slices.Sort(words)
 	return []uint64{maphash.String(all.seed, plain), maphash.String(all.seed, strings.Join(words, ""))}
 }
